@@ -1,0 +1,3 @@
+"""Keypose: video to character animation."""
+
+__version__ = "0.1.0"

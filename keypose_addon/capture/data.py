@@ -1,0 +1,73 @@
+"""What was seen: raw landmarks for a whole clip, never filtered.
+
+Points that were not seen are NaN, with confidence 0. Image points have x and z in picture widths and y in picture
+heights, from the top left of the upright picture. World points are metres along the camera's axes: x right, y down,
+z away. Every array's first axis is the frame.
+"""
+
+from dataclasses import dataclass, fields, is_dataclass, replace
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ..arrays import Array
+
+Part = TypeVar("Part")
+
+
+@dataclass(frozen=True)
+class Body:
+    image: Array  # T x 33 x 3; z is NaN where the source has no depth
+    world: Array  # T x 33 x 3, centred on the hips; NaN where the source has no depth
+    confidence: Array  # T x 33
+
+
+@dataclass(frozen=True)
+class Hands:
+    image: Array  # T x 2 x 21 x 3, left then right
+    world: Array  # T x 2 x 21 x 3, centred on each hand
+    confidence: Array  # T x 2
+
+
+@dataclass(frozen=True)
+class Face:
+    image: Array  # T x 478 x 3
+    blendshapes: Array  # T x 52, in the order of landmarks.BLENDSHAPES
+    rotation: Array  # T x 3 x 3, as MediaPipe gives it: x right, y up, z toward the camera
+    confidence: Array  # T
+
+
+@dataclass(frozen=True)
+class Person:
+    body: Body
+    hands: Hands | None = None
+    face: Face | None = None
+    second_look: Body | None = None  # the same body from an independent pass over the footage
+    measured: Array | None = None  # T x 33 x 3: true 3D points from a keypoint file, metres, Z up
+
+
+@dataclass(frozen=True)
+class Capture:
+    times: Array  # T, rising, in seconds of video
+    size: tuple[int, int]  # width and height of the upright picture, in square pixels
+    people: tuple[Person, ...]  # the main performer first
+    drift: Array | None = None  # T x 2: how far the background has moved since the first frame, in picture widths
+    cuts: tuple[float, ...] = ()  # the time of the first frame of each new shot
+    warnings: tuple[str, ...] = ()
+
+    def pixels(self, image_points: Array) -> Array:
+        """Image points with all three axes in pixels."""
+        width, height = self.size
+        return image_points * np.array([width, height, width])
+
+
+def select_frames(part: Part, frames: slice | Array) -> Part:
+    """A Capture, or any part of one, with only some of its frames."""
+    whole: Any = part
+    if isinstance(whole, np.ndarray):
+        whole = whole[frames]
+    elif isinstance(whole, tuple):
+        whole = tuple(select_frames(item, frames) for item in whole)
+    elif is_dataclass(whole) and not isinstance(whole, type):
+        whole = replace(whole, **{f.name: select_frames(getattr(whole, f.name), frames) for f in fields(whole)})
+    return whole

@@ -1,0 +1,33 @@
+"""How the body is solved."""
+
+from dataclasses import dataclass
+
+from .option import option
+
+
+@dataclass(frozen=True, kw_only=True)
+class BodySettings:
+    solver: str = option(
+        "fit",
+        "Solver",
+        "How landmarks become a moving skeleton",
+        choices={
+            "fit": "Fit the whole clip at once: true depth, travel and planted feet",
+            "direct": "Pose each frame as it comes, as live capture does",
+        },
+    )
+    depth_stretch: float = option(
+        0.4,
+        "Depth Stretch",
+        "Scales the tracker's depths. Lower it if the character hunches, raise it if poses look flat",
+        limits=(0, 2),
+    )
+    head_gain: float = option(
+        2.0, "Head Gain", "Scales head turns, which the tracker reads as about half their size", limits=(0, 5)
+    )
+    smoothing: float = option(1.0, "Smoothing", "Higher is calmer, lower is sharper", limits=(0, 10))
+    fov: float = option(
+        0.0, "Field of View", "The lens's angle across the picture's long side, in degrees; 0 finds it", limits=(0, 150)
+    )
+    height: float = option(0.0, "Performer Height", "In metres; 0 takes an average adult", limits=(0, 3))
+    mirror: bool = option(False, "Mirror", "Swap left and right, as a mirror does")

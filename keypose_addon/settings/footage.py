@@ -1,0 +1,13 @@
+"""Which part of the input is read, and how."""
+
+from dataclasses import dataclass
+
+from .option import option
+
+
+@dataclass(frozen=True, kw_only=True)
+class FootageSettings:
+    start: float = option(0.0, "Start", "Second of the video at which the take starts", limits=(0, 86400))
+    end: float = option(0.0, "End", "Second of the video at which the take ends; 0 is its end", limits=(0, 86400))
+    person: int = option(0, "Person", "Who to follow, counted from 1; 0 is the main performer", limits=(0, 99))
+    cache: bool = option(True, "Reuse Tracking", "Keep what was tracked, so that baking again takes a moment")

@@ -1,0 +1,1 @@
+"""From a Capture to a Motion: what the body did."""

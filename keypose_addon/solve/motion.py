@@ -1,0 +1,85 @@
+"""What the body did: the skeleton's movement in metres, Z up, floor at 0. It knows no tracker and no rig."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ..arrays import Array
+from ..capture.landmarks import BLENDSHAPES
+from ..geometry import slerp
+from . import skeleton
+
+_FLIP_X = np.array([-1.0, 1, 1])
+
+
+def _other_side(name: str) -> str:
+    for ours, theirs in (("Left", "Right"), ("Right", "Left"), (".L", ".R"), (".R", ".L")):
+        if name.endswith(ours):
+            return name.removesuffix(ours) + theirs
+    return name
+
+
+@dataclass(frozen=True)
+class Camera:
+    """Where the footage was filmed from. It looks roughly along +Y, so a performer who faces it faces -Y."""
+
+    rotation: Array  # 3 x 3, from the camera's axes (x right, y down, z away) to the world's
+    position: Array  # 3
+    focal: float  # pixels
+    size: tuple[int, int]
+
+
+@dataclass(frozen=True)
+class Motion:
+    times: Array  # T, rising, in seconds from the start of the take
+    root: Array  # T x 3, the point between the hip joints
+    rotations: Array  # T x J x 3 x 3, each joint's turn from rest in world axes (not relative to its parent)
+    confidence: dict[str, Array]  # part name to T values in 0..1. A part that is missing here is not baked
+    offsets: Array = field(default_factory=skeleton.OFFSETS.copy)  # J x 3, this performer's proportions
+    contacts: Array | None = None  # T x 2 x 2 in 0..1: left and right foot, heel and toe
+    face: Array | None = None  # T x 52, in the order of BLENDSHAPES
+    gaze: Array | None = None  # T x 2 x 2 radians in the head: left and right eye, to the left and upward
+    camera: Camera | None = None
+    warnings: tuple[str, ...] = ()
+
+    def positions(self) -> Array:
+        """T x J x 3."""
+        return skeleton.joint_positions(self.root, self.rotations, self.offsets)
+
+    def at(self, times: Array) -> "Motion":
+        """The same motion sampled at other times; it holds still beyond its ends."""
+        place = np.interp(times, self.times, np.arange(len(self.times)))
+        before = np.floor(place).astype(int)
+        after = np.minimum(before + 1, len(self.times) - 1)
+        share = place - before
+
+        def blend(values: Array) -> Array:
+            return values[before] + (values[after] - values[before]) * share.reshape(-1, *[1] * (values.ndim - 1))
+
+        return replace(
+            self,
+            times=times,
+            root=blend(self.root),
+            rotations=slerp(self.rotations[before], self.rotations[after], share[:, None]),
+            confidence={part: blend(values) for part, values in self.confidence.items()},
+            contacts=None if self.contacts is None else blend(self.contacts),
+            face=None if self.face is None else blend(self.face),
+            gaze=None if self.gaze is None else blend(self.gaze),
+        )
+
+    def mirrored(self) -> "Motion":
+        """Left and right exchanged, across the plane X = 0."""
+        swap, flip = list(skeleton.OTHER_SIDE), np.outer(_FLIP_X, _FLIP_X)
+        shapes = [BLENDSHAPES.index(_other_side(name)) for name in BLENDSHAPES]
+        camera = self.camera
+        return replace(
+            self,
+            root=self.root * _FLIP_X,
+            rotations=self.rotations[:, swap] * flip,
+            offsets=self.offsets[swap] * _FLIP_X,
+            confidence={_other_side(part): values for part, values in self.confidence.items()},
+            contacts=None if self.contacts is None else self.contacts[:, ::-1],
+            face=None if self.face is None else self.face[:, shapes],
+            gaze=None if self.gaze is None else self.gaze[:, ::-1] * np.array([-1, 1]),
+            camera=camera and replace(camera, rotation=camera.rotation * flip, position=camera.position * _FLIP_X),
+        )

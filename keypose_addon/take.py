@@ -1,0 +1,20 @@
+"""A performance that is ready to bake."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from .capture.data import Capture, Person
+from .solve.motion import Motion
+
+
+@dataclass(frozen=True)
+class Take:
+    source: Path
+    motion: Motion
+    capture: Capture | None = None  # None for a BVH. Frame for frame with the motion, but in video time, unmirrored
+    person: Person | None = None  # the one of capture.people whom the motion follows
+    start: float = 0.0  # the second of the video that is the motion's time 0
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return (self.capture.warnings if self.capture else ()) + self.motion.warnings

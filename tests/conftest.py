@@ -1,0 +1,61 @@
+"""Fixtures for all tests. The sample video is tracked once, and nothing touches the user's own cache."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parent.parent
+
+
+@pytest.fixture(scope="session", autouse=True)
+def own_cache(tmp_path_factory):
+    """Captures go to a scratch folder unless KEYPOSE_CACHE names one; the models are fetched only once."""
+    from keypose_addon.capture.models import models_folder
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("KEYPOSE_MODELS", str(models_folder()))
+        patch.setenv("KEYPOSE_CACHE", os.environ.get("KEYPOSE_CACHE") or str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
+@pytest.fixture(scope="session")
+def shared():
+    folder = ROOT.parent / "shared"
+    if not folder.is_dir():
+        pytest.skip("needs the third-party test files in ../shared")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def sample_video():
+    return ROOT / "sample_rigs" / "sample.mp4"
+
+
+@pytest.fixture(scope="session")
+def sample_take(sample_video, own_cache):
+    from keypose_addon.pipeline import load_take
+    from keypose_addon.settings import Settings
+
+    return load_take(sample_video, Settings())
+
+
+@pytest.fixture
+def empty_scene():
+    import bpy
+
+    bpy.ops.wm.read_factory_settings(use_empty=True)
+    return bpy.context.scene
+
+
+@pytest.fixture(scope="session")
+def keypose():
+    """Run the command line in a process of its own. Calling `cli.main` in this one is quicker where it will do."""
+
+    def run(*arguments, **options):
+        command = [sys.executable, "-m", "keypose_addon", *map(str, arguments)]
+        return subprocess.run(command, capture_output=True, text=True, timeout=600, **{"cwd": ROOT, **options})
+
+    return run
