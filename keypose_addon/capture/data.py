@@ -5,7 +5,9 @@ heights, from the top left of the upright picture. World points are metres along
 z away. Every array's first axis is the frame.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, fields, is_dataclass, replace
+from itertools import zip_longest
 from typing import Any, TypeVar
 
 import numpy as np
@@ -71,3 +73,39 @@ def select_frames(part: Part, frames: slice | Array) -> Part:
     elif is_dataclass(whole) and not isinstance(whole, type):
         whole = replace(whole, **{f.name: select_frames(getattr(whole, f.name), frames) for f in fields(whole)})
     return whole
+
+
+def unseen_like(part: Part, frames: int) -> Part:
+    """The same kind of part, or a whole Person, for `frames` frames in which nothing was seen."""
+    whole: Any = part
+    if isinstance(whole, np.ndarray):
+        whole = np.full((frames, *whole.shape[1:]), np.nan, whole.dtype)
+    elif whole is not None:
+        whole = replace(whole, **{f.name: unseen_like(getattr(whole, f.name), frames) for f in fields(whole)})
+        if hasattr(whole, "confidence"):
+            whole.confidence[:] = 0
+    return whole
+
+
+def _joined(parts: Sequence[Any], lengths: Sequence[int]) -> Any:
+    """Parts of one kind end to end, where None stands for a stretch in which the part was not seen."""
+    model = next((part for part in parts if part is not None), None)
+    if model is None:
+        return None
+    filled = [unseen_like(model, count) if part is None else part for part, count in zip(parts, lengths, strict=True)]
+    if isinstance(model, np.ndarray):
+        return np.concatenate(filled)
+    return replace(model, **{f.name: _joined([getattr(p, f.name) for p in filled], lengths) for f in fields(model)})
+
+
+def join_captures(pieces: Sequence[Capture]) -> Capture:
+    """Stretches of one clip end to end. A person keeps their place in `people` from piece to piece."""
+    lengths = [len(piece.times) for piece in pieces]
+    return Capture(
+        times=np.concatenate([piece.times for piece in pieces]),
+        size=pieces[0].size,
+        people=tuple(_joined(person, lengths) for person in zip_longest(*(piece.people for piece in pieces))),
+        drift=_joined([piece.drift for piece in pieces], lengths),
+        cuts=tuple(cut for piece in pieces for cut in piece.cuts),
+        warnings=tuple(dict.fromkeys(warning for piece in pieces for warning in piece.warnings)),
+    )

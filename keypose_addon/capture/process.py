@@ -1,0 +1,100 @@
+"""Running a worker process. Native trackers live there, so that a crash cannot take Blender down."""
+
+import json
+import os
+import queue
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from contextlib import suppress
+from importlib.util import find_spec
+from pathlib import Path
+from types import TracebackType
+from typing import Any, Self
+
+from ..errors import KeyposeError
+from .messages import Message, receive
+
+SILENCE_LIMIT_S = 120.0  # a worker reports every frame; this allows for a cold start under a virus scanner
+_DOCTOR = "Run `keypose doctor` to see what is missing"
+
+
+def _environment() -> dict[str, str]:
+    """The child cannot import an installed extension by its Blender name, nor see Blender's wheels folder."""
+    folders = [str(Path(__file__).resolve().parents[2])]
+    if (spec := find_spec("mediapipe")) and spec.origin:
+        folders.append(str(Path(spec.origin).parents[1]))
+    folders.append(os.environ.get("PYTHONPATH", ""))
+    return os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, folders)), "OPENBLAS_NUM_THREADS": "1"}
+
+
+class Worker:
+    """A child that runs `keypose_addon.<module>` on one job (see `worker.serve`). Closing it ends the child."""
+
+    def __init__(self, module: str, job: dict[str, Any], subject: object) -> None:
+        self._subject = subject
+        self._log = tempfile.TemporaryFile()  # noqa: SIM115  (lives as long as the child)
+        self._messages: queue.SimpleQueue[Message | None] = queue.SimpleQueue()
+        self._last_heard = time.monotonic()
+        self.finished = False
+        self.process = subprocess.Popen(
+            [sys.executable, "-P", "-B", *(["-s"] if sys.flags.no_user_site else []), "-m", f"keypose_addon.{module}"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=self._log,
+            env=_environment(),
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+        )
+        self._listener = threading.Thread(target=self._listen, daemon=True)
+        self._listener.start()
+        assert self.process.stdin
+        with suppress(OSError):  # a child that is dead already is reported by `poll`
+            self.process.stdin.write(json.dumps(job).encode() + b"\n")
+            self.process.stdin.flush()
+
+    def _listen(self) -> None:
+        assert self.process.stdout
+        while message := receive(self.process.stdout):
+            self._last_heard = time.monotonic()
+            self._messages.put(message)
+        self._messages.put(None)
+
+    def poll(self, wait_s: float = 0.0) -> Message | None:
+        """The next message, if one comes in time. Sets `finished` at the end of the job; raises if it failed."""
+        try:
+            message = self._messages.get(timeout=wait_s)
+        except queue.Empty:
+            if time.monotonic() - self._last_heard > SILENCE_LIMIT_S:
+                raise KeyposeError(self._subject, "the tracker stopped answering", _DOCTOR) from None
+            return None
+        if message is None:
+            raise KeyposeError(self._subject, f"the tracker crashed ({self._last_words()})", _DOCTOR)
+        if "error" in message.header:
+            raise KeyposeError(*message.header["error"])
+        self.finished = "finished" in message.header
+        return None if self.finished else message
+
+    def _last_words(self) -> str:
+        with suppress(subprocess.TimeoutExpired):
+            self.process.wait(timeout=1)
+        self._log.seek(0)
+        lines = self._log.read().decode(errors="replace").strip().splitlines()
+        # Exit code 1 is a Python exception, whose last line names it.
+        return lines[-1][:200] if lines and self.process.returncode == 1 else f"exit code {self.process.returncode}"
+
+    def close(self) -> None:
+        self.process.kill()
+        self.process.wait()
+        self._listener.join(timeout=1)
+        for stream in (self.process.stdin, self.process.stdout, self._log):
+            with suppress(OSError):
+                assert stream
+                stream.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: type | None, error: BaseException | None, trace: TracebackType | None) -> None:
+        self.close()

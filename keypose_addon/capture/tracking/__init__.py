@@ -1,0 +1,1 @@
+"""The trackers. Only a worker process imports this package."""

@@ -1,0 +1,45 @@
+"""MediaPipe itself, and what every landmarker needs of it."""
+
+import sys
+from collections.abc import Iterable
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+
+from ...arrays import Array
+from ..models import Model
+
+# MediaPipe imports these for plots and audio. They would cost a second at each start, and are not in the zip.
+for _unused in ("matplotlib", "matplotlib.pyplot", "sounddevice"):
+    sys.modules.setdefault(_unused, ModuleType(_unused))
+
+import mediapipe  # noqa: E402
+from mediapipe.tasks.python import BaseOptions, vision  # noqa: E402
+
+# MediaPipe smooths video landmarks by their timestamps, which makes them lag. Frames this far apart are left raw.
+_FRAME_STEP_MS = 10_000
+
+
+class Landmarker:
+    """One of MediaPipe's landmarkers ("Pose", "Hand" or "Face") that follows its subject from frame to frame."""
+
+    def __init__(self, kind: str, model: Model, folder: Path, **options: Any) -> None:
+        # A buffer, since MediaPipe fails on some Windows paths.
+        base = BaseOptions(model_asset_buffer=(folder / model.file).read_bytes())
+        settings = getattr(vision, f"{kind}LandmarkerOptions")(base, vision.RunningMode.VIDEO, **options)
+        self._task = getattr(vision, f"{kind}Landmarker").create_from_options(settings)
+        self._clock_ms = 0
+
+    def detect(self, picture: Array) -> Any:
+        self._clock_ms += _FRAME_STEP_MS
+        image = mediapipe.Image(mediapipe.ImageFormat.SRGB, np.ascontiguousarray(picture))
+        return self._task.detect_for_video(image, self._clock_ms)
+
+    def close(self) -> None:
+        self._task.close()
+
+
+def points(landmarks: Iterable[Any]) -> Array:
+    return np.array([(point.x, point.y, point.z) for point in landmarks], np.float32)

@@ -1,0 +1,58 @@
+"""What the commands print. Progress and warnings go to stderr, results to stdout."""
+
+import ctypes
+import os
+import sys
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+from ..progress import Progress
+
+_REDRAW_S = 0.1  # on a terminal
+_LOG_LINE_S = 5.0  # in a log, where a quick failure should leave only its own line
+
+
+@contextmanager
+def progress_line() -> Iterator[Progress]:
+    """A progress callback: one line that is redrawn on a terminal, and a line now and then in a log."""
+    terminal = sys.stderr.isatty()
+    shown_at = time.monotonic()
+
+    def show(stage: str, share: float) -> None:
+        nonlocal shown_at
+        if time.monotonic() - shown_at >= (_REDRAW_S if terminal else _LOG_LINE_S):
+            shown_at = time.monotonic()
+            line = f"{stage} {share:.0%}"
+            print(f"{line:40}\r" if terminal else f"{line}\n", end="", file=sys.stderr, flush=True)
+
+    try:
+        yield show
+    finally:
+        if terminal:
+            print(f"{'':40}\r", end="", file=sys.stderr, flush=True)
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in dict.fromkeys(warnings):
+        print(f"keypose: warning: {warning}", file=sys.stderr)
+
+
+def _flush_stdout() -> None:
+    sys.stdout.flush()
+    ctypes.CDLL("ucrtbase" if sys.platform == "win32" else None).fflush(None)
+
+
+@contextmanager
+def blender_hushed() -> Iterator[None]:
+    """Drop the log that Blender's importers, exporters and renderer print to standard output."""
+    _flush_stdout()
+    kept, nowhere = os.dup(1), os.open(os.devnull, os.O_WRONLY)
+    os.dup2(nowhere, 1)
+    try:
+        yield
+    finally:
+        _flush_stdout()
+        os.dup2(kept, 1)
+        os.close(kept)
+        os.close(nowhere)

@@ -1,0 +1,34 @@
+"""Command-line flags, made from the settings."""
+
+import argparse
+from collections.abc import Container
+from typing import Any
+
+from ..settings import GROUPS, Settings, options
+
+
+def flag_name(name: str, default: object) -> str:
+    return ("--no-" if default is True else "--") + name.replace("_", "-")
+
+
+def add_settings(parser: argparse.ArgumentParser, only: Container[str] | None = None) -> None:
+    """Add a flag for each setting, or for those named in `only`."""
+    for title, group in GROUPS.items():
+        section = parser.add_argument_group(title.lower())
+        for name, default, about in options(group):
+            if only is not None and name not in only:
+                continue
+            text = about.help
+            details: dict[str, Any]
+            if isinstance(default, bool):
+                details = {"action": "store_false" if default else "store_true"}
+                text = f"Do not {text[0].lower()}{text[1:]}" if default else text
+            else:
+                details = {"type": type(default), "default": default, "choices": about.choices and list(about.choices)}
+                details["metavar"] = "FILE" if about.is_path else None
+                text += f" (default: {default})" if default else ""
+            section.add_argument(flag_name(name, default), dest=name, help=text.replace("%", "%%"), **details)
+
+
+def read_settings(arguments: argparse.Namespace) -> Settings:
+    return Settings(**{name: getattr(arguments, name, default) for name, default, _ in options(Settings)})

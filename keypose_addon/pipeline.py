@@ -1,0 +1,70 @@
+"""From any input to a Take. Nothing here needs Blender, so it can run on a thread beside it."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from .capture.data import Capture, Person, select_frames
+from .capture.store import read_capture
+from .capture.track import track_video
+from .errors import KeyposeError
+from .progress import Progress, silent
+from .settings import Settings
+from .solve.detail import add_detail
+from .solve.direct import DirectSolver
+from .solve.motion import Motion
+from .take import Take
+
+
+def load_capture(source: Path, settings: Settings, progress: Progress = silent) -> Capture:
+    """What was seen in a video or a saved capture, between the settings' start and end."""
+    is_capture = source.suffix.lower() == ".npz"
+    capture = read_capture(source) if is_capture else track_video(source, settings, progress)
+    capture = select_frames(capture, _within(source, capture.times, settings))
+    if not any(map(_was_seen, capture.people)):
+        raise KeyposeError(source, "nobody was found in it", "Film one person, well lit and large in the picture")
+    return capture
+
+
+def solve_take(source: Path, capture: Capture, settings: Settings, progress: Progress = silent) -> Take:
+    person = _chosen_person(source, capture, settings)
+    progress("Solving", 0.0)
+    motion = DirectSolver(settings).solve(capture.times, person.body, capture.size)
+    motion = add_detail(motion, capture, person, settings)
+    progress("Solving", 1.0)
+    return Take(source, _as_take(motion, settings), capture, person, settings.start)
+
+
+def load_take(source: Path, settings: Settings, progress: Progress = silent) -> Take:
+    if source.suffix.lower() != ".bvh":
+        return solve_take(source, load_capture(source, settings, progress), settings, progress)
+    from .retarget.from_bvh import load_bvh_motion
+
+    motion = load_bvh_motion(source, settings)
+    motion = motion.at(motion.times[_within(source, motion.times, settings)])
+    return Take(source, _as_take(motion, settings), start=settings.start)
+
+
+def _as_take(motion: Motion, settings: Settings) -> Motion:
+    motion = replace(motion, times=motion.times - settings.start)
+    return motion.mirrored() if settings.mirror else motion
+
+
+def _within(source: Path, times: np.ndarray, settings: Settings) -> slice:
+    frames = slice(np.searchsorted(times, settings.start), np.searchsorted(times, settings.end or np.inf, "right"))
+    if frames.start >= frames.stop:
+        cause = f"it has no frames between the start and the end (it spans {times[0]:.2f} to {times[-1]:.2f} s)"
+        raise KeyposeError(source, cause, "Choose a start and an end within it")
+    return frames
+
+
+def _was_seen(person: Person) -> bool:
+    return any(part is not None and part.confidence.any() for part in (person.body, person.hands, person.face))
+
+
+def _chosen_person(source: Path, capture: Capture, settings: Settings) -> Person:
+    number, count = max(settings.person, 1), len(capture.people)
+    if number > count or not _was_seen(capture.people[number - 1]):
+        raise KeyposeError(source, f"person {number} is not in it ({count} found)", "Choose another person")
+    return capture.people[number - 1]
