@@ -1,0 +1,1 @@
+"""Flat characters, as plain data: vector puppets and drawings."""
