@@ -1,5 +1,6 @@
 """From any input to a Take. Nothing here needs Blender, so it can run on a thread beside it."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -44,6 +45,15 @@ def load_take(source: Path, settings: Settings, progress: Progress = silent) -> 
     motion = load_bvh_motion(source, settings)
     motion = motion.at(motion.times[_within(source, motion.times, settings)])
     return Take(source, _as_take(motion, settings), start=settings.start)
+
+
+def load_takes(source: Path, settings: Settings, people: Sequence[int], progress: Progress = silent) -> list[Take]:
+    """A take for each of several people in one video, all in the first one's space."""
+    if len(people) == 1:
+        return [load_take(source, replace(settings, person=people[0]), progress)]
+    capture = load_capture(source, replace(settings, person=max(people)), progress)
+    takes = [solve_take(source, capture, replace(settings, person=person), progress) for person in people]
+    return [replace(take, motion=take.motion.beside(takes[0].motion)) for take in takes]
 
 
 def _as_take(motion: Motion, settings: Settings) -> Motion:

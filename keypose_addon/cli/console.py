@@ -1,7 +1,5 @@
 """What the commands print. Progress and warnings go to stderr, results to stdout."""
 
-import ctypes
-import os
 import sys
 import time
 from collections.abc import Iterable, Iterator
@@ -36,23 +34,3 @@ def progress_line() -> Iterator[Progress]:
 def warn(warnings: Iterable[str]) -> None:
     for warning in dict.fromkeys(warnings):
         print(f"keypose: warning: {warning}", file=sys.stderr)
-
-
-def _flush_stdout() -> None:
-    sys.stdout.flush()
-    ctypes.CDLL("ucrtbase" if sys.platform == "win32" else None).fflush(None)
-
-
-@contextmanager
-def blender_hushed() -> Iterator[None]:
-    """Drop the log that Blender's importers, exporters and renderer print to standard output."""
-    _flush_stdout()
-    kept, nowhere = os.dup(1), os.open(os.devnull, os.O_WRONLY)
-    os.dup2(nowhere, 1)
-    try:
-        yield
-    finally:
-        _flush_stdout()
-        os.dup2(kept, 1)
-        os.close(kept)
-        os.close(nowhere)

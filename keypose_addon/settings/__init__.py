@@ -10,6 +10,7 @@ from .detail import DetailSettings
 from .footage import FootageSettings
 from .keys import KeySettings
 from .option import Option
+from .puppet import PuppetSettings
 from .rig import RigSettings
 
 GROUPS: dict[str, type] = {
@@ -18,6 +19,7 @@ GROUPS: dict[str, type] = {
     "Hands and Face": DetailSettings,
     "Rig": RigSettings,
     "Keys": KeySettings,
+    "Puppets": PuppetSettings,
 }
 
 
@@ -28,7 +30,7 @@ def options(group: type) -> Iterator[tuple[str, Any, Option]]:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Settings(KeySettings, RigSettings, DetailSettings, BodySettings, FootageSettings):
+class Settings(PuppetSettings, KeySettings, RigSettings, DetailSettings, BodySettings, FootageSettings):
     def __post_init__(self) -> None:
         for name, _, about in options(Settings):
             value = getattr(self, name)

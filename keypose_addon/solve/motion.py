@@ -10,6 +10,7 @@ from ..geometry import slerp
 from . import skeleton
 
 _FLIP_X = np.array([-1.0, 1, 1])
+_SIZE_RATIO = (0.6, 1.6)  # a child beside an adult, and the reverse
 
 
 def _other_side(name: str) -> str:
@@ -83,3 +84,13 @@ class Motion:
             gaze=None if self.gaze is None else self.gaze[:, ::-1] * np.array([-1, 1]),
             camera=camera and replace(camera, rotation=camera.rotation * flip, position=camera.position * _FLIP_X),
         )
+
+    def beside(self, other: "Motion") -> "Motion":
+        """This motion moved along the floor into the space of another, which the same camera filmed."""
+        if self.camera is None or other.camera is None:
+            return self
+        # One picture cannot tell a small person from a far one, but both stand on one floor below one camera.
+        heights = other.camera.position[2], self.camera.position[2]
+        ratio = np.clip(heights[0] / heights[1], *_SIZE_RATIO) if min(heights) > 0 else 1.0
+        shift = other.camera.position - self.root[0] + (self.root[0] - self.camera.position) * ratio
+        return replace(self, root=self.root + shift * (1, 1, 0), camera=other.camera)

@@ -1,0 +1,58 @@
+"""`keypose bake`: an input and a character in, an animated file out."""
+
+import argparse
+from pathlib import Path
+
+from ..blender.bake_file import bake_file
+from .console import progress_line, warn
+from .flags import add_settings, read_settings
+
+
+def _role(text: str) -> tuple[int, str]:
+    person, _, armature = text.partition("=")
+    if not (person.isdecimal() and armature):
+        raise argparse.ArgumentTypeError(f"'{text}' should be a person's number and an armature's name, as in 2=Bob")
+    return int(person), armature
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("input", type=Path, metavar="INPUT", help="a video, photo, capture, keypoint file or BVH")
+    parser.add_argument(
+        "--rig",
+        type=Path,
+        metavar="FILE",
+        help=".blend, .glb, .gltf, .vrm, .fbx, .svg or char_cfg.yaml (default: the sample character)",
+    )
+    parser.add_argument("--armature", default="", metavar="NAME", help="which armature, if the file has several")
+    parser.add_argument(
+        "-o", "--output", type=Path, required=True, metavar="OUT", help=".blend, .glb, .fbx, .bvh, .mp4, .gif or .png"
+    )
+    parser.add_argument("--preview", type=Path, metavar="FILE", help="a video of the footage beside the character")
+    parser.add_argument(
+        "--cast",
+        type=_role,
+        action="append",
+        metavar="PERSON=ARMATURE",
+        help="bake several people onto several armatures in one shared space: give it once for each",
+    )
+    add_settings(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    settings = read_settings(arguments)
+    with progress_line() as progress:
+        warnings = bake_file(
+            arguments.input,
+            arguments.output,
+            settings,
+            rig=arguments.rig,
+            armature=arguments.armature,
+            cast=dict(arguments.cast or ()),
+            preview=arguments.preview,
+            progress=progress,
+        )
+    warn(warnings)
+    print(f"Baked {arguments.input} into {arguments.output}")
+    if arguments.preview:
+        print(f"The preview is {arguments.preview}")
+    return 0

@@ -1,0 +1,72 @@
+"""Footage with the tracked skeleton drawn over it."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import cv2
+import numpy as np
+
+from .arrays import Array
+from .capture import landmarks as lm
+from .capture.data import Capture, Person
+from .capture.video import Video
+from .errors import KeyposeError
+
+_LEFT, _RIGHT, _MIDDLE = (255, 150, 40), (60, 190, 255), (245, 245, 245)
+_BACKDROP = (40, 42, 46)
+_SHOWN_CONFIDENCE = 0.3
+_FACE_STEP = 4  # every point would hide the face
+
+
+def _colour(edge: tuple[int, int]) -> tuple[int, int, int]:
+    sides = {np.sign(lm.OTHER_SIDE[point] - point) for point in edge}
+    return _LEFT if sides == {1} else _RIGHT if sides == {-1} else _MIDDLE
+
+
+def draw_person(picture: Array, person: Person, frame: int) -> None:
+    """Draw one frame of a person on an RGB picture: the left side orange, the right blue."""
+    size = np.array(picture.shape[1::-1])
+
+    def line(ends: Array, colour: tuple[int, int, int], width: int) -> None:
+        if np.isfinite(ends[:, :2]).all():
+            start, end = np.clip(ends[:, :2] * size, -size, 2 * size).round().astype(int).tolist()
+            cv2.line(picture, start, end, colour, width, cv2.LINE_AA)
+
+    for edge in lm.BODY_EDGES:
+        if person.body.confidence[frame, list(edge)].min() > _SHOWN_CONFIDENCE:
+            line(person.body.image[frame, list(edge)], _colour(edge), 2)
+    if person.hands:
+        for hand, colour in zip(person.hands.image[frame], (_LEFT, _RIGHT), strict=True):
+            for edge in lm.HAND_EDGES:
+                line(hand[list(edge)], colour, 1)
+    if person.face:
+        for point in person.face.image[frame, ::_FACE_STEP]:
+            line(np.stack([point, point]), _MIDDLE, 1)
+
+
+def _pictures_at(source: Path, times: Sequence[float]) -> Iterator[Array | None]:
+    """The picture on show at each of the rising times; None for a source that has no pictures."""
+    try:
+        frames = Video(source).frames()
+    except KeyposeError:
+        frames = iter(())
+    shown, coming = None, next(frames, None)
+    for time in times:
+        while coming and (shown is None or coming[0] - time < time - shown[0]):
+            shown, coming = coming, next(frames, None)
+        yield shown and shown[1]
+
+
+def footage_frames(
+    source: Path, capture: Capture, people: Sequence[Person], times: Sequence[float], height: int
+) -> Iterator[Array]:
+    """An RGB picture `height` pixels high for each time in the video."""
+    width = 2 * max(round(height * capture.size[0] / capture.size[1] / 2), 1)  # video coders want even sides
+    for time, footage in zip(times, _pictures_at(source, times), strict=True):
+        if footage is None:
+            picture = np.full((height, width, 3), _BACKDROP, np.uint8)
+        else:
+            picture = cv2.resize(footage, (width, height), interpolation=cv2.INTER_AREA)
+        for person in people:
+            draw_person(picture, person, int(np.abs(capture.times - time).argmin()))
+        yield picture
