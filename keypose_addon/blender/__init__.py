@@ -1,0 +1,1 @@
+"""The only user of bpy and mathutils: read rigs, write keys, import, export, render."""

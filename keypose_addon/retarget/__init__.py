@@ -1,0 +1,1 @@
+"""Putting a Motion on a rig. A rig is plain data here."""
