@@ -1,0 +1,1 @@
+"""Making baked curves fit for editing: fewer keys, and loops that close."""
