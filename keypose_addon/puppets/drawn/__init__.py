@@ -1,0 +1,1 @@
+"""Drawn characters: a picture, a mask and a skeleton, in the files of AnimatedDrawings."""
