@@ -12,7 +12,7 @@ from ..files import cache_folder
 from .data import Capture
 from .store import read_capture, save_capture
 
-TRACKING_REVISION = 1  # raise it when the trackers change what they give for the same footage
+TRACKING_REVISION = 2  # raise it when the trackers change what they give for the same footage
 _MOST_BYTES = 2_000_000_000  # hours of footage; beyond it the captures unused for longest go
 
 
