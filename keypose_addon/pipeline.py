@@ -14,6 +14,7 @@ from .progress import Progress, silent
 from .settings import Settings
 from .solve.detail import add_detail
 from .solve.direct import DirectSolver
+from .solve.fit import solve_fit
 from .solve.motion import Motion
 from .take import Take
 
@@ -31,7 +32,10 @@ def load_capture(source: Path, settings: Settings, progress: Progress = silent) 
 def solve_take(source: Path, capture: Capture, settings: Settings, progress: Progress = silent) -> Take:
     person = _chosen_person(source, capture, settings)
     progress("Solving", 0.0)
-    motion = DirectSolver(settings).solve(capture.times, person.body, capture.size)
+    if settings.solver == "fit":
+        motion = solve_fit(capture, person, settings, progress)
+    else:
+        motion = DirectSolver(settings).solve(capture.times, person.body, capture.size)
     motion = add_detail(motion, capture, person, settings)
     progress("Solving", 1.0)
     return Take(source, _as_take(motion, settings), capture, person, settings.start)

@@ -38,7 +38,7 @@ def _limb(parent: Array, rest: Array, hinge: Array, upper: Array, lower: Array, 
     return first, shortest_arc(upper, lower) @ first
 
 
-def _head(points: Array, seen: Array, chest: Array, gain: float) -> Array:
+def aim_head(points: Array, seen: Array, chest: Array, gain: float) -> Array:
     left = _toward(chest[..., 0], points[:, lm.EAR[0]] - points[:, lm.EAR[1]], seen)
     ahead = (points[:, lm.NOSE] + middle(points, lm.EYE)) / 2 - middle(points, lm.EAR)
     level = np.array([0, -np.cos(_GAZE_DROP), -np.sin(_GAZE_DROP)])
@@ -47,6 +47,10 @@ def _head(points: Array, seen: Array, chest: Array, gain: float) -> Array:
     turn = np.arctan2(across[:, 1], across[:, 0])
     wanted = np.clip(turn * gain, -_MOST_HEAD_TURN, _MOST_HEAD_TURN)
     return about(chest[..., 2], wanted - turn) @ head
+
+
+def neck_between(chest: Array, head: Array) -> Array:
+    return slerp(chest, head, _NECK_SHARE)
 
 
 def aim_skeleton(points: Array, confidence: Array, head_gain: float) -> Array:
@@ -59,8 +63,8 @@ def aim_skeleton(points: Array, confidence: Array, head_gain: float) -> Array:
 
     turns = {"hips": align(X, Z, hip_line, up), "chest": align(Z, X, up, shoulder_line)}
     turns["spine"] = align(Z, X, up, shoulder_line + hip_line)
-    turns["head"] = _head(points, seen[:, lm.EAR].mean(1), turns["chest"], head_gain)
-    turns["neck"] = slerp(turns["chest"], turns["head"], _NECK_SHARE)
+    turns["head"] = aim_head(points, seen[:, lm.EAR].mean(1), turns["chest"], head_gain)
+    turns["neck"] = neck_between(turns["chest"], turns["head"])
     standing = align(Z, X, Z, hip_line)
     for k, (side, sign) in enumerate(zip(SIDES, (1, -1), strict=True)):
 
@@ -82,6 +86,11 @@ def aim_skeleton(points: Array, confidence: Array, head_gain: float) -> Array:
         ahead = _toward(rotate(shin, sole), points[:, lm.TOE[k]] - points[:, lm.HEEL[k]], seen[:, lm.TOE[k]])
         turns[f"foot.{side}"] = align(sole, X, ahead, shin[..., 0])
     return follow_parents(turns)
+
+
+def relaxed_rotations() -> Array:
+    """J x 3 x 3: standing at ease, which is the pose of a body that is not seen at all."""
+    return aim_skeleton(np.zeros((1, lm.BODY_COUNT, 3)), np.zeros((1, lm.BODY_COUNT)), 1.0)[0]
 
 
 def follow_parents(turns: dict[str, Array]) -> Array:

@@ -12,7 +12,7 @@ from .smoothing import ramp
 CAMERA_TO_WORLD = np.array([[1.0, 0, 0], [0, 0, 1], [0, -1, 0]])
 """A level camera that looks along +Y."""
 
-USUAL_FOV_DEG = 66.0  # across the long side: phones and webcams lie within about 8 degrees of it
+USUAL_FOV_DEG = 68.0  # across the long side: phones and webcams lie within about 8 degrees of it
 _EDGE_MARGIN = 0.03  # of the picture: beyond its edge by this much, a landmark is the tracker's guess
 _SCALE_POINTS = [*lm.SHOULDER, *lm.ELBOW, *lm.HIP, *lm.KNEE, *lm.ANKLE, *lm.EAR]
 _WORLD_DEPTH_STRETCH = 0.8  # the world landmarks are a little too deep as well
@@ -24,11 +24,15 @@ def focal_length(size: tuple[int, int], fov_deg: float) -> float:
     return float(max(size) / 2 / np.tan(np.radians(fov_deg or USUAL_FOV_DEG) / 2))
 
 
+def in_picture(body: Body) -> Array:
+    """T x 33: 1 for a landmark inside the picture, falling to 0 just outside."""
+    flat = np.nan_to_num(body.image[..., :2], nan=-1.0)
+    return ramp(np.minimum(flat, 1 - flat).min(-1), -_EDGE_MARGIN, 0.0)
+
+
 def trust(body: Body) -> Array:
     """T x 33: the tracker's confidence, and none outside the picture."""
-    flat = np.nan_to_num(body.image[..., :2], nan=-1.0)
-    inside = np.minimum(flat, 1 - flat).min(-1)
-    return np.nan_to_num(body.confidence) * ramp(inside, -_EDGE_MARGIN, 0.0)
+    return np.nan_to_num(body.confidence) * in_picture(body)
 
 
 def middle(points: Array, pair: tuple[int, int]) -> Array:

@@ -1,5 +1,6 @@
 """What the body did: the skeleton's movement in metres, Z up, floor at 0. It knows no tracker and no rig."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -94,3 +95,16 @@ class Motion:
         ratio = np.clip(heights[0] / heights[1], *_SIZE_RATIO) if min(heights) > 0 else 1.0
         shift = other.camera.position - self.root[0] + (self.root[0] - self.camera.position) * ratio
         return replace(self, root=self.root + shift * (1, 1, 0), camera=other.camera)
+
+
+def join_motions(pieces: Sequence[Motion], main: Motion) -> Motion:
+    """Body motions of rising times as one, with the proportions and camera of `main`."""
+    return replace(
+        main,
+        times=np.concatenate([piece.times for piece in pieces]),
+        root=np.concatenate([piece.root for piece in pieces]),
+        rotations=np.concatenate([piece.rotations for piece in pieces]),
+        confidence={part: np.concatenate([piece.confidence[part] for piece in pieces]) for part in main.confidence},
+        contacts=np.concatenate([piece.contacts for piece in pieces if piece.contacts is not None]),
+        warnings=tuple(dict.fromkeys(warning for piece in pieces for warning in piece.warnings)),
+    )

@@ -1,0 +1,78 @@
+"""What gravity and the floor demand. These terms also find the camera's tilt and roll."""
+
+import numpy as np
+
+from ...arrays import Array
+from ...capture import landmarks as lm
+from ...geometry import length
+from .equations import Rows
+from .evidence import difference, robust
+from .model import CENTRE, POINTS, SOLE_RISE, SOLES
+from .scene import FLOOR, Scene
+from .sightings import Sightings, blur
+
+GRAVITY = 9.81  # m/s²
+PLANTED_SPREAD = 0.015  # metres from the floor
+SUNK_SPREAD = 0.02  # metres below it
+LOWEST_SPREAD = 0.1  # metres: with no contact found, the lowest point of the feet is still likely near the floor
+BALANCE_SPREAD = 0.08  # metres between the point the body presses on and the middle of the planted soles
+BALANCE_BLUR_S = 0.15
+TRUNK_SPREAD = 0.3  # metres that the shoulders commonly are from above the hips
+SEATED_TRUNK_SPREAD = 0.06  # the same, where the legs are out of view
+OUTLIER_SPREADS = 2.0
+
+
+def sole_heights(points: Array, scene: Scene) -> Array:
+    """T x 2 x 2 metres above the floor: left and right, heel and toe."""
+    return scene.height(points[:, SOLES]) - SOLE_RISE
+
+
+def floor(points: Array, contacts: Array, seen: Sightings, scene: Scene, leniency: float) -> Rows:
+    heights, planted = sole_heights(points, scene).reshape(-1, 4), contacts.reshape(-1, 4)
+    lowest = heights == heights.min(1, keepdims=True)
+    outlier = OUTLIER_SPREADS * leniency
+    weight = planted * robust((heights / PLANTED_SPREAD) ** 2, outlier) / PLANTED_SPREAD**2
+    weight += (heights < 0) * robust((heights / SUNK_SPREAD) ** 2, outlier) / SUNK_SPREAD**2
+    weight += lowest * robust((heights / LOWEST_SPREAD) ** 2, 0.5 * leniency) / LOWEST_SPREAD**2
+    from_anchor = points[:, SOLES.ravel()] - scene.anchor
+    by_shared = {index: from_anchor @ change for index, change in scene.up_derivatives().items()}
+    return Rows(
+        heights,
+        weight * seen.legs_seen[:, None],
+        np.eye(POINTS)[SOLES.ravel()],
+        np.broadcast_to(scene.up, from_anchor.shape),
+        by_shared | {FLOOR: np.ones_like(heights)},
+    )
+
+
+def _plumb(points: Array, mix: Array, expected: Array, weight: Array, spread: Array, scene: Scene) -> Rows:
+    """Two rows a frame, that hold the vector `mix` makes at `expected` from the vertical."""
+    up = scene.up
+    level = (np.eye(3) - np.outer(up, up))[:2]
+    vector = (mix[:, None] @ points)[:, 0] - expected
+    error = vector @ level.T
+    weight = weight * robust((length(error) / spread) ** 2, OUTLIER_SPREADS) / spread**2
+    by_shared = {
+        index: -np.outer(vector @ change, up[:2]) - np.outer(vector @ up, change[:2])
+        for index, change in scene.up_derivatives().items()
+    }
+    both = np.repeat(mix[:, None], 2, 1)
+    return Rows(error, np.stack([weight] * 2, 1), both, np.broadcast_to(level, (len(points), 2, 3)), by_shared)
+
+
+def balance(points: Array, contacts: Array, seen: Sightings, scene: Scene) -> Rows:
+    """The centre of mass is over the planted soles, but for the lean that its acceleration needs."""
+    planted = contacts.reshape(-1, 4)
+    mix = np.zeros((len(points), POINTS))
+    mix[:, CENTRE] = 1
+    mix[:, SOLES.ravel()] = -(planted + 1e-6) / (planted + 1e-6).sum(1, keepdims=True)
+    velocity = np.gradient(points[:, CENTRE], seen.step, axis=0) if len(points) > 1 else np.zeros((1, 3))
+    push = blur(np.gradient(velocity, seen.step, axis=0), BALANCE_BLUR_S, seen.step) if len(points) > 1 else velocity
+    lean = push * ((mix[:, None] @ points)[:, 0] @ scene.up / GRAVITY)[:, None]
+    return _plumb(points, mix, lean, planted.max(1) * seen.legs_seen, np.array(BALANCE_SPREAD), scene)
+
+
+def upright(points: Array, seen: Sightings, scene: Scene) -> Rows:
+    mix = np.tile(difference(list(zip(lm.HIP, lm.SHOULDER, strict=True))).mean(0), (len(points), 1))
+    spread = SEATED_TRUNK_SPREAD + (TRUNK_SPREAD - SEATED_TRUNK_SPREAD) * seen.legs_seen
+    return _plumb(points, mix, np.zeros(3), np.ones(len(points)), spread, scene)

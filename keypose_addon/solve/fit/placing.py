@@ -1,0 +1,85 @@
+"""From a fit in the camera's space to a Motion that stands on the floor."""
+
+import numpy as np
+
+from ...arrays import Array
+from ...capture import landmarks as lm
+from ...geometry import about, align, slerp
+from ...settings import Settings
+from .. import skeleton
+from ..aiming import SEEN, Y, Z, aim_head, follow_parents, neck_between, part_confidence, relaxed_rotations
+from ..direct import standing_root
+from ..lifting import CAMERA_TO_WORLD
+from ..motion import Camera, Motion
+from ..smoothing import ramp
+from .model import Posed, offsets_for
+from .optimise import Fit, lifted
+from .scene import SHAPE
+from .sightings import Sightings, blur
+
+_HEAD_BLUR_S = 0.06
+_SOLE_BLUR_S = 0.04  # a sole takes about a tenth of a second to roll flat
+_FREE_TWIST = np.radians(45)  # the chest may turn this far before legs that are out of view follow it
+_STANCE_BLUR_S = 0.3
+_LOWER_BODY = [0, *skeleton.PARTS["leg.L"], *skeleton.PARTS["leg.R"]]
+
+
+def heading(rotations: Array) -> Array:
+    """Radians about the vertical of the turn nearest to each rotation."""
+    return np.arctan2(rotations[..., 1, 0] - rotations[..., 0, 1], rotations[..., 0, 0] + rotations[..., 1, 1])
+
+
+def _settle_feet(turns: dict[str, Array], contacts: Array, step: float) -> None:
+    """A planted sole lies flat, and planted toes stay flat when the heel lifts."""
+    down = blur(contacts, _SOLE_BLUR_S, step)
+    for k, side in enumerate(skeleton.SIDES):
+        foot = turns[f"foot.{side}"]
+        flat = about(Z, heading(foot))
+        foot = slerp(foot, align(Y, Z, foot[..., 1], flat[..., 2]), down[:, k].max(1))
+        turns[f"foot.{side}"] = foot = slerp(foot, flat, down[:, k].min(1))
+        turns[f"toe.{side}"] = slerp(foot, flat, down[:, k, 1])
+
+
+def _still_legs(rotations: Array, hidden: Array, step: float) -> Array:
+    """Stand legs that are out of view at ease, turning only when the chest turns far."""
+    facing = np.unwrap(heading(rotations[:, skeleton.INDEX["chest"]]))
+    if hidden.min() > 0.5:
+        # Somebody who sits at a camera faces it, whatever the tracker makes of their shoulders.
+        facing -= np.clip(facing, -_FREE_TWIST, _FREE_TWIST)
+    standing = about(Z, blur(facing, _STANCE_BLUR_S, step))[:, None] @ relaxed_rotations()[_LOWER_BODY]
+    rotations = rotations.copy()
+    rotations[:, _LOWER_BODY] = slerp(rotations[:, _LOWER_BODY], standing, hidden[:, None])
+    return rotations
+
+
+def place(fit: Fit, seen: Sightings, size: tuple[int, int], settings: Settings, camera_still: bool) -> Motion:
+    scene = fit.scene
+    to_world = align(scene.up, Y, Z, Y)
+    offsets = offsets_for(scene.numbers[SHAPE])
+    fitted = Posed(fit.pose, scene.numbers[SHAPE]).rotations
+    turns = {skeleton.JOINTS[joint]: to_world @ rotation for joint, rotation in fitted.items()}
+    confidence = seen.weights.max(0)
+    head_points = blur(lifted(seen, scene.focal)[0], _HEAD_BLUR_S * settings.smoothing, seen.step) @ to_world.T
+    head_seen = blur(ramp(confidence[:, lm.EAR].mean(1), *SEEN), _STANCE_BLUR_S, seen.step)
+    turns["head"] = aim_head(head_points, head_seen, turns["chest"], settings.head_gain)
+    turns["neck"] = neck_between(turns["chest"], turns["head"])
+    _settle_feet(turns, fit.contacts, seen.step)
+    hidden = 1 - seen.legs_seen
+    rotations = _still_legs(follow_parents(turns), hidden, seen.step)
+
+    # The body travels only while its legs are seen to carry it past a camera that stays put.
+    travels = seen.legs_seen * camera_still
+    path = fit.pose.root @ to_world.T
+    root = np.cumsum(np.diff(path, axis=0, prepend=path[:1]) * travels[:, None], 0) * (1, 1, 0)
+    standing = blur(standing_root(root, rotations, offsets)[:, 2], _SOLE_BLUR_S, seen.step)
+    root[:, 2] = standing + (scene.height(fit.pose.root) - standing) * travels
+    # On the spot, a foot that bears weight slides back as on a treadmill, so it must not be locked.
+    contacts = np.maximum(fit.contacts * camera_still, hidden[:, None, None])
+
+    scale = settings.height / skeleton.HEIGHT or 1.0
+    weights = travels + 1e-6
+    position = np.average(root - path, 0, weights) * scale
+    camera = Camera(to_world @ CAMERA_TO_WORLD, position, scene.focal, size)
+    return Motion(
+        seen.times, root * scale, rotations, part_confidence(confidence), offsets * scale, contacts, camera=camera
+    )
