@@ -101,7 +101,7 @@ def _gif_frame(frame: Array, delay: int) -> bytes:
     opaque = frame[..., 3] >= _HALF_OPAQUE if frame.shape[2] == 4 else np.ones(frame.shape[:2], bool)
     left, top, width, height = cv2.boundingRect(opaque.view(np.uint8)) if opaque.any() else (0, 0, 1, 1)
     box = np.s_[top : top + height, left : left + width]
-    reduced = Image.fromarray(frame[box]).convert("RGB").quantize(_CLEAR, Image.Quantize.FASTOCTREE)
+    reduced = Image.fromarray(cv2.cvtColor(frame[box], cv2.COLOR_RGBA2RGB)).quantize(_CLEAR, Image.Quantize.FASTOCTREE)
     palette = bytes(reduced.getpalette() or ())[: 3 * _CLEAR].ljust(768, b"\xff")
     image = Image.fromarray(np.where(opaque[box], np.asarray(reduced), np.uint8(_CLEAR)))
     image.putpalette(palette)

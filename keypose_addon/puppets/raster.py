@@ -10,7 +10,7 @@ from ..arrays import Array
 from .flat import Colour
 
 _SUBROWS = 5  # samples down a pixel at a filled shape's edge; across, coverage is exact
-_ROW = 1024  # fragments are sampled in rows of this many, since OpenCV limits a map's width
+_ROW = 1024  # fragments are sampled in rows of this many, since OpenCV limits a map's sides
 
 
 class Texture:
@@ -61,27 +61,27 @@ def paint(canvas: Array, corners: Array, texture: Texture, uv: Array) -> None:
     pixels, places = _fragments((corners - low) * zoom, texels, width, height)
     if not len(pixels):
         return
-    rows = np.pad(places, (0, -len(places) % _ROW)).view(np.float32).reshape(-1, _ROW, 2)
-    colours = np.concatenate(
-        [cv2.remap(picture, part, None, cv2.INTER_LINEAR) for part in np.array_split(rows, len(rows) // 32000 + 1)]
-    )
-    layer = _stacked(pixels, colours.reshape(-1, 4)[: len(pixels)], width * height).reshape(height, width, 4)
+    layer = _stacked(pixels, _sampled(picture, places), width * height).reshape(height, width, 4)
     if zoom > 1:
         layer = cv2.resize(layer, (high - low).tolist(), interpolation=cv2.INTER_AREA)
     over(canvas[low[1] : high[1], low[0] : high[0]], layer)
 
 
-def fill(canvas: Array, corners: Array, colour: Colour) -> None:
-    """Paint F x 3 x 2 triangles as one smooth-edged shape: where they overlap, the colour is still laid once."""
+def fill(canvas: Array, corners: Array, colour: Colour, signed: bool = False) -> None:
+    """Paint F x 3 x 2 triangles as one smooth-edged shape: where they overlap, the colour is still laid once.
+
+    With `signed`, triangles that run opposite ways cancel, which is SVG's nonzero rule.
+    """
     corners = corners[np.isfinite(corners).all((1, 2))]
     low, high = _box(canvas, corners)
     if (high <= low).any():
         return
     width, height = high - low
-    _, row, left, right = _spans((corners - low) * (1, _SUBROWS), height * _SUBROWS)
+    own, row, left, right = _spans((corners - low) * (1, _SUBROWS), height * _SUBROWS)
     # Coverage is the running sum, along a row, of a step up at each span's start and down at its end.
     x, start = np.concatenate([left, right]).clip(0, width), np.tile(row // _SUBROWS * (width + 2), 2)
-    step, column = np.repeat([1.0, -1.0], len(row)) / _SUBROWS, x.astype(int)
+    winding = np.sign(_twice_areas(corners))[own] if signed else np.ones(len(row))
+    step, column = np.concatenate([winding, -winding]) / _SUBROWS, x.astype(int)
     shares = np.concatenate([step * (column + 1 - x), step * (x - column)])
     steps = np.bincount(np.concatenate([start + column, start + column + 1]), shares, height * (width + 2))
     coverage = cv2.convertScaleAbs(steps.reshape(height, -1).cumsum(1, dtype=float)[:, :width], alpha=255)
@@ -150,6 +150,16 @@ def _fragments(corners: Array, texels: Array, width: int, height: int) -> tuple[
     places = first.astype(np.complex64).repeat(lengths)
     places += per_x.astype(np.complex64)[own].repeat(lengths) * steps.astype(np.float32)
     return (row * width + left).repeat(lengths) + steps, places
+
+
+def _sampled(picture: Array, places: Array) -> Array:
+    """N x 4 colours at complex texels."""
+    rows = np.pad(places, (0, -len(places) % _ROW)).view(np.float32).reshape(-1, _ROW, 2)
+    parts = [
+        cv2.remap(picture, part, np.empty(0), cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
+        for part in np.array_split(rows, len(rows) // _ROW + 1)
+    ]
+    return np.concatenate(parts).reshape(-1, 4)[: len(places)]
 
 
 def _stacked(pixels: Array, colours: Array, count: int) -> Array:

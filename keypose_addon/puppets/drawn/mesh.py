@@ -32,7 +32,7 @@ def triangulate(mask: Array) -> tuple[Array, Array]:
 
     used, triangles = np.unique(triangles, return_inverse=True)
     pixels = (points[used] + 0.5 + 0.5j) / _FINE - (1 + 1j)
-    places = pixels.real * width / size[0] + 1j * (height - pixels.imag * height / size[1])
+    places = width * (pixels.real / size[0]).clip(0, 1) + 1j * height * (1 - pixels.imag / size[1]).clip(0, 1)
     return places / max(height, width), triangles.reshape(-1, 3)[:, ::-1].copy()
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...arrays import Array
 from ...geometry import frame
-from ..flat import FlatPose
+from ..flat import Colour, FlatPose
 from .actor import UP, Actor, read_motion
 from .character import Drawing, read_drawing, read_picture
 from .config import Entry, read_config
@@ -42,7 +42,7 @@ class View:
     size: tuple[int, int]
     position: Array  # 3
     rotation: Array  # 3 x 3, whose columns are the camera's right, up and back
-    clear_colour: tuple[float, ...]
+    clear_colour: Colour
     background: Array | None  # H x W x 4 uint8, of the view's size
     texture: bool
     bone_colours: bool
@@ -102,6 +102,7 @@ def _view(view: Entry) -> View:
     back = np.array(view.get("CAMERA_FWD", [0, 0.5, 2]).numbers(3))  # despite its name
     if not back.any():
         raise view.get("CAMERA_FWD").error("has no direction", "Give one such as [0, 0.5, 2]")
+    red, green, blue, alpha = view.get("CLEAR_COLOR", [1, 1, 1, 0]).numbers(4, 0, 1)
     background = None
     if view.get("BACKGROUND_IMAGE").value:
         picture = read_picture(view.get("BACKGROUND_IMAGE").file())
@@ -112,7 +113,7 @@ def _view(view: Entry) -> View:
         size=(width, height),
         position=np.array(view.get("CAMERA_POS", [0, 0.7, 2]).numbers(3)),
         rotation=np.stack([-left, up, back], 1),
-        clear_colour=tuple(view.get("CLEAR_COLOR", [1, 1, 1, 0]).numbers(4, 0, 1)),
+        clear_colour=(red, green, blue, alpha),
         background=background,
         texture=view.get("DRAW_AD_TXTR", True).switch(),
         bone_colours=view.get("DRAW_AD_COLOR", False).switch(),

@@ -1,0 +1,55 @@
+"""Drawn characters in Blender: a textured mesh on a plain armature, whose bones' depths are the draw order."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import bpy
+
+from ...puppets.drawn.character import Drawing, read_drawing
+from ...puppets.drawn.performance import perform
+from ...puppets.drawn.skin import Skin
+from ...puppets.flat import FlatBone, Layer, as_points
+from ...settings import Settings
+from ...take import Take
+from .build import build_armature, build_layer
+from .drawn_fit import fitted_skeleton, remember_fit
+from .posing import show_pose
+
+_STUB = -0.04j  # metres: Blender drops a bone without length, so the root and its like point a little way down
+_NOTES = "keypose_notes"
+
+
+def import_drawing(path: Path) -> bpy.types.Object:
+    """The character of a char_cfg.yaml or a PNG, standing on the origin."""
+    drawing = read_drawing(path)
+    skin = drawing.skin()
+    return build_drawing(drawing, skin, complex(drawing.skeleton.heads[0].real, skin.points.imag.min()))
+
+
+def build_drawing(drawing: Drawing, skin: Skin, origin: complex = 0j) -> bpy.types.Object:
+    skeleton = drawing.skeleton
+    bones = [
+        FlatBone(
+            name,
+            as_points(head - origin),
+            as_points((tail if has_length else head + _STUB) - origin),
+            skeleton.names[parent] if parent >= 0 else "",
+            deforms=bool(has_length),
+        )
+        for name, parent, head, tail, has_length in zip(
+            skeleton.names, skeleton.parents, skeleton.heads, skeleton.tails, skeleton.has_length, strict=True
+        )
+    ]
+    armature = build_armature(drawing.name, bones, "drawn")
+    weights = {bone.name: column for bone, column in zip(bones, skin.weights.T, strict=True) if bone.deforms}
+    layer = Layer(f"{drawing.name} drawing", as_points(skin.points - origin), skin.triangles, weights)
+    mesh = build_layer(replace(layer, texture=drawing.texture, uv=drawing.uv(skin.points)), armature)
+    mesh.modifiers[0].use_deform_preserve_volume = True
+    armature[_NOTES] = "\n".join(drawing.warnings)
+    remember_fit(armature, mesh)
+    return armature
+
+
+def pose_drawing(take: Take, armature: bpy.types.Object, settings: Settings) -> None:
+    """Take up the pose of a take's last frame, without keys."""
+    show_pose(armature, perform(fitted_skeleton(armature), take.motion, settings.drawing_plane, settings.in_place))

@@ -1,0 +1,120 @@
+"""Posing a drawing from a Motion, with no motion or retarget file."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+
+from ...arrays import Array
+from ...geometry import dot, rotate, unit
+from ...solve.motion import Motion
+from ...solve.skeleton import ANKLE_HEIGHT, INDEX, JOINTS, PARENTS, SIDES
+from ..flat import FlatPose, as_complex, as_points
+from .actor import UP, Actor, forward_of, upright
+from .limbs import Role, find_roles
+from .plan import FRONTAL, PCA, SAGITTAL, DepthGroup, Plan, PlaneGroup
+from .projection import flat_pose, project
+from .skeleton import Skeleton
+
+_CROWN = np.array([0, 0, 0.2])  # metres from the head joint to the top of the head
+_LIMBS = {"arm": ("upper_arm", "forearm", "hand"), "leg": ("thigh", "shin", "foot")}
+_LINES = {"trunk": ("hips", "neck"), "head": ("neck", "crown")}
+_FORESHORTENED = 0.4  # a limb seen at less than this share of its length has no steady direction
+_STEADYING_S = 0.15  # so it borrows one from this long before and after
+_ARMS_FORWARD = 0.1  # metres by which hands count as nearer, so that one that hangs beside the hips stays in view
+
+
+def perform(skeleton: Skeleton, motion: Motion, plane: str = "auto", in_place: bool = False) -> FlatPose:
+    """One pose for each of the motion's evenly spaced frames. A single frame will do, for live capture."""
+    roles = {bone: role for bone, role in find_roles(skeleton).items() if _part(role) in motion.confidence}
+    actor, still = _actor(motion), len(motion.times) == 1
+    plan = _plan(skeleton, actor, roles, plane if plane != "auto" else FRONTAL if still else PCA)
+    projection = project(actor, plan)
+    depths = projection.depths.copy()
+    if projection.planes["arm"] == FRONTAL:
+        depths[:, [group.drivers[0].startswith("hand") for group in plan.depth_groups]] += _ARMS_FORWARD
+
+    root = actor.positions[:, 0]
+    if in_place:
+        sideways = np.zeros(len(root))
+    elif still:
+        sideways = plan.travel_scale * root[:, 0]
+    elif projection.planes["leg"] == SAGITTAL:
+        sideways = projection.travel.real
+    else:  # one axis for the whole clip, so that a performer who turns about comes back to the same spot
+        sideways = plan.travel_scale * dot(root - root[0], unit(np.cross(UP, actor.forward.mean(0))))
+    directions = {bone: _steadied(line, actor.frame_time) for bone, line in projection.directions.items()}
+    projection = replace(projection, directions=directions, depths=depths, travel=sideways)
+    pose = flat_pose(skeleton, plan, projection, skeleton.heads[0])
+    return _grounded(pose, skeleton, roles, plan.travel_scale * _lift(motion))
+
+
+def _part(role: Role) -> str:
+    return f"{role.limb}.{role.side}".rstrip(".")
+
+
+def _chain(limb: str, side: str) -> tuple[str, ...]:
+    return tuple(f"{joint}.{side}" for joint in _LIMBS[limb])
+
+
+def _actor(motion: Motion) -> Actor:
+    positions, head = motion.positions(), INDEX["head"]
+    crown = positions[:, head] + rotate(motion.rotations[:, head], _CROWN)
+    positions = upright(np.concatenate([positions, crown[:, None]], 1), "+z")
+    pairs = [(INDEX[f"{joint}.L"], INDEX[f"{joint}.R"]) for joint in ("upper_arm", "thigh")]
+    frame_time = float(np.diff(motion.times).mean()) if len(motion.times) > 1 else 1.0
+    return Actor((*JOINTS, "crown"), (*PARENTS, head), positions, forward_of(positions, pairs), frame_time)
+
+
+def _plan(skeleton: Skeleton, actor: Actor, roles: dict[str, Role], method: str) -> Plan:
+    planes = {limb: PlaneGroup(_chain(limb, "L") + _chain(limb, "R"), method) for limb in _LIMBS}
+    planes["trunk"] = PlaneGroup(("hips", "neck", "crown"), FRONTAL)
+    mapping = {
+        bone: _chain(role.limb, role.side)[role.segment : role.segment + 2] if role.side else _LINES[role.limb]
+        for bone, role in roles.items()
+    }
+    limbs: dict[str, list[str]] = {}  # each limb's first bone, to all of its bones
+    body = []
+    for name, parent in zip(skeleton.names, skeleton.parents, strict=True):
+        if joined := next((bones for bones in limbs.values() if parent >= 0 and skeleton.names[parent] in bones), None):
+            joined.append(name)
+        elif name in roles and roles[name].side:
+            limbs[name] = [name]
+        else:
+            body.append(name)
+    # The body's group lies level with the root, so it is drawn in reverse: the head goes first to end up on top.
+    groups = [
+        DepthGroup(tuple(sorted(body, key=lambda name: name not in roles or roles[name].limb != "head")), ("hips",))
+    ]
+    groups += [DepthGroup(tuple(bones), _chain(roles[top].limb, roles[top].side)[-1:]) for top, bones in limbs.items()]
+    lengths = dict(zip(skeleton.names, abs(skeleton.tails - skeleton.heads), strict=True))
+    legs = [
+        sum(lengths[bone] for bone in bones if bone in roles)
+        for top, bones in limbs.items()
+        if roles[top].limb == "leg"
+    ]
+    leg_length = np.mean(legs) if legs else np.ptp(skeleton.tails.imag) / 2
+    return Plan(planes, tuple(groups), mapping, "leg", float(leg_length) / actor.chain_length(_chain("leg", "L")))
+
+
+def _steadied(direction: Array, frame_time: float) -> Array:
+    """A limb that points at the viewer would spin on the spot, so there the frames around it decide."""
+    doubt = (1 - abs(direction) / _FORESHORTENED).clip(0)
+    return direction + doubt * gaussian_filter1d(direction, _STEADYING_S / frame_time, mode="nearest")
+
+
+def _lift(motion: Motion) -> Array:
+    """Metres by which the performer's lower foot is off the floor."""
+    if not any(f"leg.{side}" in motion.confidence for side in SIDES):
+        return np.zeros(len(motion.times))
+    heights = motion.positions()[..., 2]
+    ankles = heights[:, [INDEX[f"foot.{side}"] for side in SIDES]].min(1) - ANKLE_HEIGHT
+    return np.minimum(ankles, heights.min(1)).clip(0)
+
+
+def _grounded(pose: FlatPose, skeleton: Skeleton, roles: dict[str, Role], lift: Array) -> FlatPose:
+    """Drawn legs cannot foreshorten, so the height comes from the feet: the lowest joint stays on the floor."""
+    tails = as_complex(pose.heads) + np.exp(1j * pose.turns) * (skeleton.tails - skeleton.heads)
+    legs = [skeleton.names.index(bone) for bone, role in roles.items() if role.limb == "leg"] or [0]
+    rise = lift + skeleton.tails[legs].imag.min() - tails[:, [0, *legs]].imag.min(1)
+    return replace(pose, heads=pose.heads + as_points(1j * rise)[:, None])
