@@ -1,0 +1,1 @@
+"""From recordings to gesture parameters: rest pose, schema, curves and track specs."""

@@ -1,0 +1,79 @@
+"""Angles and places of the body in the picture, frame by frame. They are worked out in pixels, so in true shape."""
+
+import numpy as np
+
+from ..arrays import Array
+from ..capture import landmarks as lm
+from ..geometry import length
+from .parameters import SIDES
+from .recording import Recording
+from .series import percentile
+
+_LIMBS = {
+    "arm": (lm.SHOULDER, lm.ELBOW, 0.55),
+    "forearm": (lm.ELBOW, lm.WRIST, 0.5),
+    "leg": (lm.HIP, lm.KNEE, 0.8),
+    "shin": (lm.KNEE, lm.ANKLE, 0.8),
+}  # the two ends, and the usual length in trunk lengths
+_END_ON = 0.3  # of its usual length: a shorter line points at the camera, and its angle is noise
+_SHOULDERS_A_TRUNK = 0.7
+_EARS_A_TRUNK = 0.28
+
+
+def middle(points: Array, pair: tuple[int, int]) -> Array:
+    return points[:, pair].mean(1)
+
+
+def across(points: Array, pair: tuple[int, int]) -> Array:
+    """From the right point of a pair to the left one: toward the picture's right, when facing the camera."""
+    return points[:, pair[0]] - points[:, pair[1]]
+
+
+def trunk_length(points: Array) -> float:
+    """Pixels; judged from the shoulders or the ears where the hips are out of the picture. NaN without any."""
+    lengths = (
+        length(middle(points, lm.HIP) - middle(points, lm.SHOULDER)),
+        length(across(points, lm.SHOULDER)) / _SHOULDERS_A_TRUNK,
+        length(across(points, lm.EAR)) / _EARS_A_TRUNK,
+    )
+    return next((size for size in (percentile(each, 75) for each in lengths) if size > 0), np.nan)
+
+
+def from_hanging(vectors: Array, shortest: float = 0.0) -> Array:
+    """Degrees clockwise from straight down."""
+    return np.where(length(vectors) > shortest, np.degrees(np.arctan2(-vectors[:, 0], vectors[:, 1])), np.nan)
+
+
+def from_level(vectors: Array, shortest: float = 0.0) -> Array:
+    """Degrees clockwise from level, whichever way along the line the vectors point on the whole."""
+    return from_hanging(vectors[:, ::-1] * (-1, 1) * np.where(vectors[:, :1] < 0, -1, 1), shortest)
+
+
+def body_signals(recording: Recording) -> dict[str, Array]:
+    """Everything of which there is a rest value. Angles are against the picture, places in picture heights."""
+    points, height = recording.points, recording.size[1]
+    shortest = _END_ON * trunk_length(points)
+    signals = {
+        f"{limb}_{side}.rot": from_hanging(points[:, end[index]] - points[:, start[index]], shortest * usual)
+        for limb, (start, end, usual) in _LIMBS.items()
+        for index, side in enumerate(SIDES)
+    }
+    signals["trunk.rot"] = from_hanging(middle(points, lm.HIP) - middle(points, lm.SHOULDER), shortest)
+    signals["shoulders.rot"] = from_level(across(points, lm.SHOULDER), shortest)
+    signals["ear_line.rot"] = from_level(across(points, lm.EAR) + across(points, lm.EYE), shortest * _EARS_A_TRUNK * 2)
+    for name in ("eye_line.rot", "head.tilt", "head.turn"):
+        signals[name] = recording.signals.get(name, np.full(len(points), np.nan))
+
+    centre = np.array(recording.size) / 2 + recording.drift
+    hips = (middle(points, lm.HIP) - centre) / height
+    # The lower ankle is the one that stands.
+    feet = (np.stack([middle(points, lm.ANKLE)[:, 0], points[:, lm.ANKLE, 1].max(1)], 1) - centre) / height
+    legs = sum(length(points[:, end] - points[:, start]) for start, end in ((lm.HIP, lm.KNEE), (lm.KNEE, lm.ANKLE)))
+    leg = percentile(np.mean(legs, axis=1), 90) / height
+    for axis, letter in enumerate("xy"):
+        signals[f"hips.{letter}"] = hips[:, axis]
+        signals[f"feet.{letter}"] = feet[:, axis]
+        signals[f"stance.{letter}"] = (hips - feet)[:, axis]
+    signals["leg.length"] = np.full(len(points), leg)
+    signals["trunk.length"] = np.full(len(points), trunk_length(points) / height)
+    return signals

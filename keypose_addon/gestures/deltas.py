@@ -1,0 +1,56 @@
+"""Each parameter, frame by frame: the signed distance from rest, and for joints from the part they hang on."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from ..arrays import Array
+from .body import body_signals
+from .parameters import ARTBOARD, PARAMETERS, SIDES
+from .recording import Recording
+from .series import continuous, percentile, well_seen
+
+_ARM_LEANS_OUT = 30.0  # degrees: an arm held straight up is taken to have got there outward, not through the body
+_SAME_PLACE = 0.01  # picture heights
+_SAME_SIZE = 0.03  # as a share: the tracker's lengths vary this much with the pose
+_CROUCHED = 0.9  # legs this much shorter than the trunk suggests are bent toward the camera, not farther away
+
+
+def deltas(recording: Recording, rest: Mapping[str, float]) -> dict[str, Array]:
+    """The parameters that were seen for enough of the recording, NaN in the frames where they were not."""
+    signals = body_signals(recording)
+    turn = {name: values - rest.get(name, np.nan) for name, values in signals.items()}
+    # The shoulders follow a raised arm, so they speak for the body only where the hips are out of sight.
+    lean = turn["trunk.rot"] if well_seen(turn["trunk.rot"]) else turn["shoulders.rot"]
+    upright = np.nan_to_num(lean)
+    roll = np.where(np.isfinite(turn["eye_line.rot"]), turn["eye_line.rot"], turn["ear_line.rot"])
+    angles = {"body.rot": lean, "head.rot": roll - upright, **{n: turn[n] for n in ("head.tilt", "head.turn")}}
+    for side in SIDES:
+        arm, forearm, leg, shin = (f"{limb}_{side}.rot" for limb in ("arm", "forearm", "leg", "shin"))
+        angles |= {arm: turn[arm] - upright, forearm: turn[forearm] - turn[arm]}
+        angles |= {leg: turn[leg], shin: turn[shin] - turn[leg]}
+    found = recording.signals | {
+        name: continuous(values, PARAMETERS[name].outward * _ARM_LEANS_OUT * name.startswith("arm"))
+        for name, values in angles.items()
+    }
+    width, height = recording.size
+    found["root.x_sway"] = (signals["hips.x"] - _resting_hips(signals, rest, "x")) * height / width * ARTBOARD
+    found["root.y"] = (_resting_hips(signals, rest, "y") - signals["hips.y"]) * ARTBOARD
+    return {name: found[name] for name in PARAMETERS if name in found and well_seen(found[name])}
+
+
+def _resting_hips(signals: Mapping[str, Array], rest: Mapping[str, float], axis: str) -> float:
+    """Where the hips would rest in this recording: standing elsewhere, or nearer the camera, is not a gesture."""
+    feet = signals[f"feet.{axis}"]
+    if not well_seen(feet) or not {f"stance.{axis}", "leg.length"} <= rest.keys():
+        return _anchor(signals[f"hips.{axis}"], rest.get(f"hips.{axis}", np.nan), 50)
+    legs, trunk = (signals[name][0] / rest[name] for name in ("leg.length", "trunk.length"))
+    scale = np.fmax(legs, _CROUCHED * trunk)
+    floor = _anchor(feet, rest[f"feet.{axis}"], 90 if axis == "y" else 50)
+    return floor + rest[f"stance.{axis}"] * (1.0 if abs(scale - 1) < _SAME_SIZE else scale)
+
+
+def _anchor(places: Array, at_rest: float, share: float) -> float:
+    """The place at rest if this recording passes through it, or else this recording's own usual place."""
+    passes = percentile(places, 2) - _SAME_PLACE <= at_rest <= percentile(places, 98) + _SAME_PLACE
+    return at_rest if passes else percentile(places, share)

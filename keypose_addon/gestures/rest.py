@@ -1,0 +1,84 @@
+"""The performer's rest pose: the mean of the calmest frames of all recordings together."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array
+from ..capture import landmarks as lm
+from ..geometry import length
+from .body import across, body_signals, from_hanging, from_level, trunk_length
+from .recording import Recording
+
+REST_FRAMES = 20
+WEIGHTS = {"stillness": 0.4, "arms_hanging": 0.4, "shoulders_level": 0.2}
+# What scores 1 on each count: trunk lengths a second, degrees from hanging, degrees from level.
+_SPEED, _ARM_ANGLE, _SHOULDER_ANGLE = 0.5, 45.0, 10.0
+_UNSEEN = 2.0  # the score of a count that cannot be judged, so that frames which show it come first
+_WATCHED = [lm.NOSE, *lm.SHOULDER, *lm.ELBOW, *lm.WRIST, *lm.HIP, *lm.KNEE, *lm.ANKLE]
+
+Calmest = dict[str, list[list[float]]]
+"""A recording's share in the rest pose: for each signal, the score and value of its calmest frames."""
+
+
+@dataclass(frozen=True)
+class RestPose:
+    values: dict[str, float]  # of each signal of body.body_signals that was ever seen
+    frames: list[tuple[str, int, float]]  # gesture, frame and score; calmest first
+    landmarks: Array  # 33 x 2 in picture widths and heights; NaN where not seen
+    robust: bool
+
+
+def _mean_of_seen(values: Array, axis: int) -> Array:
+    seen = np.isfinite(values)
+    return np.where(seen, values, 0).sum(axis) / np.where(seen.any(axis), seen.sum(axis), np.nan)
+
+
+def unrest(recording: Recording) -> Array:
+    """Each frame's score: 0 for standing still with hanging arms and level shoulders."""
+    points = recording.points
+    steps = _mean_of_seen(length(np.diff(points[:, _WATCHED], axis=0)), 1) * recording.fps / trunk_length(points)
+    # Both neighbours count, or the turning point of a fast swing would pass for stillness.
+    speed = _mean_of_seen(np.stack([np.append(np.nan, steps), np.append(steps, np.nan)]), 0)
+    ends = np.where(np.isfinite(points[:, lm.WRIST]), points[:, lm.WRIST], points[:, lm.ELBOW])
+    arms = [np.abs(from_hanging(ends[:, side] - points[:, lm.SHOULDER[side]])) for side in (0, 1)]
+    counts = {
+        "stillness": speed / _SPEED,
+        "arms_hanging": _mean_of_seen(np.stack(arms), 0) / _ARM_ANGLE,
+        "shoulders_level": np.abs(from_level(across(points, lm.SHOULDER))) / _SHOULDER_ANGLE,
+    }
+    return np.sum([weight * np.nan_to_num(counts[name], nan=_UNSEEN) for name, weight in WEIGHTS.items()], axis=0)
+
+
+def calmest(recording: Recording) -> Calmest:
+    scores = unrest(recording)
+    order = np.argsort(scores, kind="stable")
+    return {
+        name: np.column_stack([scores, values])[order[np.isfinite(values[order])][:REST_FRAMES]].tolist()
+        for name, values in body_signals(recording).items()
+    }
+
+
+def rest_values(shares: list[Calmest]) -> dict[str, float]:
+    """Each signal's mean over the calmest frames that show it: legs can rest although a close-up is calmer."""
+    values = {}
+    for name in dict.fromkeys(name for share in shares for name in share):
+        pooled = sorted((pair for share in shares for pair in share.get(name, [])), key=lambda pair: pair[0])
+        if seen := [value for _, value in pooled[:REST_FRAMES]]:
+            is_angle = name.endswith((".rot", ".turn"))
+            mean = np.angle(np.exp(1j * np.radians(seen)).sum(), deg=True) if is_angle else np.mean(seen)
+            values[name] = float(mean)
+    return values
+
+
+def rest_pose(recordings: Mapping[str, Recording]) -> RestPose:
+    scored = [(name, frame, float(s)) for name, each in recordings.items() for frame, s in enumerate(unrest(each))]
+    frames = sorted(scored, key=lambda entry: entry[2])[:REST_FRAMES]
+    poses = np.array([recordings[name].points[frame] / recordings[name].size for name, frame, _ in frames])
+    return RestPose(
+        rest_values([calmest(each) for each in recordings.values()]),
+        frames,
+        _mean_of_seen(poses.reshape(-1, lm.BODY_COUNT, 2), 0),
+        robust=len({recordings[name].source.resolve() for name, _, _ in frames}) >= 2,
+    )

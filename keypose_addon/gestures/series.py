@@ -1,0 +1,51 @@
+"""Tools for one value a frame, NaN where it was not seen."""
+
+import numpy as np
+
+from ..arrays import Array
+
+_SMOOTHING_S = 0.17  # short enough to keep the height of a fast wave
+_SMOOTHING_ORDER = 2
+_ENOUGH = 0.3  # of a recording's frames: what was seen in fewer is left out
+
+
+def well_seen(values: Array) -> bool:
+    return bool(np.isfinite(values).mean() >= _ENOUGH)
+
+
+def percentile(values: Array, share: float) -> float:
+    seen = values[np.isfinite(values)]
+    return float(np.percentile(seen, share)) if len(seen) else np.nan
+
+
+def spread(values: Array) -> float:
+    return percentile(values, 95) - percentile(values, 5)
+
+
+def filled(values: Array) -> Array:
+    seen = np.isfinite(values)
+    return np.interp(np.arange(len(values)), np.flatnonzero(seen), values[seen])
+
+
+def smoothed(values: Array, fps: float) -> Array:
+    """Gaps bridged, then Savitzky-Golay. At low frame rates there is nothing to spare, so nothing is smoothed."""
+    from scipy.signal import savgol_filter  # slow to import, and not needed for wiring
+
+    window = min(round(_SMOOTHING_S * fps) | 1, (len(values) - 1) | 1)
+    whole = filled(values)
+    return savgol_filter(whole, window, _SMOOTHING_ORDER) if window > _SMOOTHING_ORDER + 1 else whole
+
+
+def continuous(degrees: Array, near: float = 0.0) -> Array:
+    """Angles without jumps of a whole turn, on the lap that comes closest to `near`.
+
+    The circle is cut in the widest arc that the angles never visit, so one bad frame cannot add a turn to the rest.
+    """
+    around = np.sort(degrees[np.isfinite(degrees)] % 360)
+    if not len(around):
+        return degrees
+    gaps = np.diff(around, append=around[0] + 360)
+    cut = around[gaps.argmax()] + gaps.max() / 2
+    angles = (degrees - cut) % 360 + cut
+    middle = (percentile(angles, 5) + percentile(angles, 95)) / 2
+    return angles - 360 * round((middle - near) / 360)

@@ -1,0 +1,1 @@
+"""Reading and writing Rive's .riv files, and wiring gestures into them."""

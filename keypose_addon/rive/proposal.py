@@ -1,0 +1,162 @@
+"""A first mapping for a character, from the names and places of its nodes."""
+
+import re
+from typing import Any
+
+from ..gestures.parameters import SIDES, other_side
+from . import sample
+from .artboard import Artboard
+from .format import Kind
+
+# Spellings of each part, the likeliest first. Those of _PAIRS come with a side.
+_SINGLES = {
+    "body": "body torso chest spine trunk upperbody belly",
+    "head": "head",
+    "face": "face",
+    "smile": "smile mouth lips",
+    "jaw": "jaw chin openmouth mouthopen",
+    "tail": "tail",
+    "tuft": "tuft crest hairtuft antenna",
+    "eye": "eyes",
+}
+_PAIRS = {
+    "arm": "arm upperarm armupper wing flipper shoulder",
+    "forearm": "forearm lowerarm armlower elbow",
+    "leg": "leg thigh upperleg legupper upleg",
+    "shin": "shin calf lowerleg leglower knee",
+    "brow": "brow eyebrow",
+    "cheek": "cheek blush",
+    "pupil": "pupil iris",
+    "eye": "eye",
+}
+_ROOTS = ("root", "hips", "pelvis", "character", "main")
+_PADDING = {"g", "sg", "grp", "group", "bone", "joint", "jnt", "node", "pivot", "rot", "rotation", "master", "def"}
+_SIDE_WORDS = {"left": "left", "l": "left", "right": "right", "r": "right"}
+_HANGS_ON = {"forearm": "arm", "shin": "leg", "arm": "body", "head": "body", "leg": "hips"}
+_ON_THE_HEAD = ("face", "smile", "jaw", "eye", "brow", "cheek", "pupil", "tuft")
+
+# A face has no size in the schema, so a proposal says how far each part goes: a start, to be tuned in the mapping.
+_FACE_DRIVES: dict[str, list[tuple[str, str, float]]] = {
+    "head.tilt": [("face", "y", -0.5)],
+    "head.turn": [("face", "x", 0.4)],
+    "smile.intensity": [("smile", "scale_x", 0.3)],
+    "eye.squint": [("eye", "scale_y", -0.25)],
+    "eye.blink": [("eye", "scale_y", -0.8)],
+    "jaw.open": [("jaw", "y", 20), ("smile", "scale_y", 0.8)],
+    **{f"brow_{side}.y": [(f"brow_{side}", "y", -20)] for side in SIDES},
+    **{f"cheek_{side}.y": [(f"cheek_{side}", "y", -25)] for side in SIDES},
+    **{f"pupil_{side}.{axis}": [(f"pupil_{side}", axis, 0.5)] for side in SIDES for axis in "xy"},
+}
+
+
+def _words(name: str) -> list[str]:
+    return [word.lower() for word in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+", name.rpartition(":")[2])]
+
+
+def _spelling(name: str) -> tuple[str, str]:
+    """What a name says once its side and padding are taken out, and that side."""
+    words = _words(name)
+    side = next((_SIDE_WORDS[word] for word in words if word in _SIDE_WORDS), "")
+    core = "".join(word for word in words if word not in _SIDE_WORDS and word not in _PADDING)
+    if not side and (joined := re.fullmatch("(left|right)(.+)|(.+)(left|right)", core)):
+        return joined[2] or joined[3], joined[1] or joined[4]
+    return core, side
+
+
+class Proposal:
+    """The node found for each part, and the others that could have been meant."""
+
+    def __init__(self, board: Artboard) -> None:
+        self.board = board
+        self._spelt = {slot: _spelling(board.name_of(slot)) for slot in board.movable if board.name_of(slot)}
+        self.found: dict[str, int] = {}
+        self.others: dict[str, list[int]] = {}
+        self._hips = self._named("hips pelvis", "")
+        for part, spellings in _SINGLES.items():
+            self._choose(part, self._named(spellings, ""))
+        if self._inside("body", "head"):  # a drawing of the body within a head, as an octopus has
+            del self.found["body"]
+        for part, spellings in _PAIRS.items():
+            for side in SIDES:
+                self._choose(f"{part}_{side}", self._named(spellings, side))
+        self.mirror = self._is_mirrored()
+        for part, spellings in _PAIRS.items():
+            self._sides_by_place(part, self._named(spellings, ""))
+        self._choose_root()
+
+    def _named(self, spellings: str, side: str) -> list[int]:
+        order = spellings.split()
+        slots = [slot for slot, (core, its_side) in self._spelt.items() if core in order and its_side == side]
+        return sorted(slots, key=lambda slot: order.index(self._spelt[slot][0]))
+
+    def _inside(self, part: str, outer: str) -> bool:
+        return part in self.found and self.found.get(outer) in self.board.lineage(self.found[part])
+
+    def _choose(self, part: str, slots: list[int]) -> None:
+        board, (kind, _, side) = self.board, part.partition("_")
+        above = "head" if kind in _ON_THE_HEAD else _HANGS_ON.get(kind, "")
+        holders = self._hips if above == "hips" else [self.found.get(f"{above}_{side}", self.found.get(above, 0))]
+
+        def unlikeliness(slot: int) -> tuple[bool, ...]:
+            ancestors = [*board.lineage(slot)][1:]
+            return (
+                not board.is_shown(slot),
+                board.components[slot].kind in (Kind.SHAPE, Kind.IMAGE),  # a group or a bone takes its parts along
+                not any(holder in ancestors for holder in holders),
+                any(self._spelt.get(each, ("",))[0] == self._spelt[slot][0] for each in ancestors),
+            )
+
+        if slots:
+            self.found[part], *self.others[part] = sorted(slots, key=unlikeliness)
+
+    def _x(self, slot: int) -> float:
+        return float(self.board.world(slot)[0, 2])
+
+    def _is_mirrored(self) -> bool:
+        """Whether the artist's left is the picture's left, not the character's own."""
+        for left in (f"{part}_left" for part in _PAIRS):
+            if {left, other_side(left)} <= self.found.keys():
+                return self._x(self.found[left]) < self._x(self.found[other_side(left)])
+        return False
+
+    def _sides_by_place(self, part: str, slots: list[int]) -> None:
+        """Two of a kind with no side in their names, such as Cheek1 and Cheek2; or one under a sided limb."""
+        shown = [slot for slot in slots if self.board.is_shown(slot)]
+        outer = [slot for slot in shown if not any(each in shown for each in [*self.board.lineage(slot)][1:])]
+        for side in SIDES:
+            limb = self.found.get(f"{_HANGS_ON.get(part, 'eye' if part == 'pupil' else '')}_{side}")
+            if f"{part}_{side}" not in self.found:
+                self._choose(f"{part}_{side}", [slot for slot in outer if limb in self.board.lineage(slot)])
+        if len(outer) == 2 and not any(f"{part}_{side}" in self.found for side in SIDES):
+            for side, slot in zip(SIDES, sorted(outer, key=self._x, reverse=not self.mirror), strict=True):
+                self.found[f"{part}_{side}"] = slot
+
+    def _choose_root(self) -> None:
+        """The root must carry every other part, or the character would come apart."""
+        board = self.board
+        lineages = [[*board.lineage(slot)] for slot in self.found.values()]
+        shared = [slot for slot in board.movable if all(slot in each for each in lineages) and board.place_keys(slot)]
+        named = [slot for word in _ROOTS for slot in shared if word in _words(board.name_of(slot))]
+        if named:
+            self.found["root"] = named[0]
+        elif lineages and shared:
+            self.found["root"] = max(shared, key=lambda slot: len([*board.lineage(slot)]))
+
+    def table(self) -> dict[str, Any]:
+        """The members of a character's mapping that depend on its nodes."""
+        paths = self.board.paths
+        nodes: dict[str, Any] = {part: paths[slot] for part, slot in self.found.items()}
+        if eyes := [nodes.pop(f"eye_{side}") for side in SIDES if f"eye_{side}" in nodes]:
+            nodes["eye"] = eyes
+        drives = {
+            parameter: [{"part": part, "property": name, "gain": gain} for part, name, gain in listed if part in nodes]
+            for parameter, listed in (_FACE_DRIVES | (sample.DRIVES if sample.is_sample(self.board) else {})).items()
+        }
+        return {
+            "mirror": self.mirror,
+            "nodes": dict(sorted(nodes.items())),
+            "_other_candidates": {
+                part: [paths[slot] for slot in slots] for part, slots in self.others.items() if slots and part in nodes
+            },
+            "drives": {parameter: listed for parameter, listed in drives.items() if listed},
+        }

@@ -1,0 +1,158 @@
+"""Pip, the sample character: a red panda who faces the viewer, with a node for every part in the schema."""
+
+import numpy as np
+
+from ..gestures.parameters import ARTBOARD, SIDES
+from ..gestures.tracks import FPS
+from .animations import key_frame
+from .artboard import Artboard
+from .codec import Record, RivFile, record
+from .drawing import Group, Outline, Oval, Point, components
+from .format import LOOP, Key, Kind
+from .machine import layer_start
+from .mapping import MACHINE
+
+NAME = "Pip"
+_INK, _FUR, _RUST, _PAW, _CREAM = 0x3A2220, 0xEE8038, 0xC4552A, 0x63382E, 0xFFF4E2
+_BLUSH, _TONGUE, _SCARF, _SKY, _HALO, _WHITE = 0xFFA494, 0xF2707A, 0x2FA8A0, 0xFDF3DF, 0xCDEBE1, 0xFFFFFF
+_INK_WIDTH = 7
+_SIGNS = dict(zip(SIDES, (1, -1), strict=True))  # Pip's left is the picture's right
+_BREATH_FRAMES = 4 * FPS
+
+
+def _sided(sign: int, *points: Point) -> list[Point]:
+    return [tuple(value * (1 if place % 2 else sign) for place, value in enumerate(point)) for point in points]
+
+
+def _arm(side: str, s: int) -> Group:
+    paw = [Outline(_sided(s, (0, 0), (14, 62)), _PAW, 46, outlined=True), Oval(14 * s, 64, 22, 20, _BLUSH)]
+    upper = _sided(s, (0, 0), (26, 66))
+    # The upper arm's edge goes behind the forearm and its fur in front, so the elbow shows no seam at any angle.
+    parts = [Outline(upper, _PAW, 46, outlined=True), Group(f"forearm_{side}", 26 * s, 66, paw)]
+    return Group(f"arm_{side}", 84 * s, -142, [*parts, Outline(upper, _PAW, 46)])
+
+
+def _leg(side: str, s: int) -> Group:
+    lower, upper = [(0, 0), (0, 52)], _sided(s, (0, 0), (4, 66))
+    foot = [
+        Oval(12 * s, 66, 80, 44, _PAW, True),
+        Outline(lower, _PAW, 54, outlined=True),
+        Oval(12 * s, 66, 80, 44, _PAW),
+    ]
+    parts = [Outline(upper, _PAW, 56, outlined=True), Group(f"shin_{side}", 4 * s, 66, foot)]
+    return Group(f"leg_{side}", 48 * s, 0, [*parts, Outline(upper, _PAW, 56)])
+
+
+def _tail() -> Group:
+    edge = [
+        (0, -22),
+        (92, -62, 26, -26),
+        (140, -178, 12, -24),
+        (204, -214),
+        (240, -96, -6, 56),
+        (112, 24, -56, 10),
+        (0, 22),
+    ]
+    tip = [(140, -178, 12, -24), (204, -214), (238, -134), (190, -150, -22, -12)]
+    rings = [[(122, -118), (168, -92, 20, 8), (224, -80)], [(88, -44), (116, -14, 14, 12), (156, -2)]]
+    stripes = [Outline(ring, _RUST, 24) for ring in rings]
+    return Group("tail", 50, -14, [Outline(edge, _FUR, outlined=True), *stripes, Outline(tip, _CREAM)])
+
+
+def _ear(side: str, s: int) -> Group:
+    outer = _sided(s, (-52, 10), (-20, -58, 16, -16), (36, -86, 16, 2), (56, -22, -2, 24), (34, 44))
+    inner = _sided(s, (-24, 10), (-4, -36, 10, -10), (26, -54, 8, 2), (34, -14, -2, 14), (20, 30))
+    return Group(f"ear_{side}", 104 * s, -204, [Outline(outer, _CREAM, outlined=True), Outline(inner, _PAW)])
+
+
+def _half_face(side: str, s: int) -> list[Group | Oval | Outline]:
+    pupil = Group(
+        f"pupil_{side}", 0, 0, [Oval(0, 0, 40, 46, _INK), Oval(-7, -10, 15, 15, _WHITE), Oval(8, 10, 7, 7, _WHITE)]
+    )
+    lid = Group(f"lid_{side}", 0, 0, [Oval(0, 0, 54, 58, _WHITE), pupil])
+    return [
+        Oval(92 * s, 42, 78, 62, _CREAM),
+        Group(f"cheek_{side}", 94 * s, 44, [Oval(0, 0, 42, 26, _BLUSH)]),
+        Group(f"eye_{side}", 62 * s, -8, [Outline([(-22, 0), (0, 3, 10, 0), (22, 0)], _INK, 7), lid]),
+        Group(f"brow_{side}", 58 * s, -58, [Outline(_sided(s, (-11, 0), (11, 1)), _CREAM, 19)]),
+    ]
+
+
+def _head() -> Group:
+    skull = [(0, -250, 84, 0), (150, -132, 6, 30), (176, -92), (156, -84), (166, -56), (0, 10, -96, 0)]
+    skull += [(-point[0], point[1], *(point[2:3]), *(-y for y in point[3:])) for point in skull[-2:0:-1]]
+    tuft = [(-30, 14), (-36, -26), (-12, -12), (6, -56), (16, -16), (42, -30), (28, 14)]
+    mouth = [(-22, 0), (22, 0), (0, 36, -22, 0)]
+    smile = [(-30, -6), (-14, 6, 9, 0), (0, -4), (14, 6, 9, 0), (30, -6)]
+    face: list[Group | Oval | Outline] = [
+        *(item for side, s in _SIGNS.items() for item in _half_face(side, s)),
+        Oval(0, 52, 112, 90, _CREAM),
+        Group("jaw", 0, 55, [Outline(mouth, _INK), Oval(0, 25, 24, 16, _TONGUE)], scale_y=0.1),
+        Group("smile", 0, 52, [Outline(smile, _INK, 6)]),
+        Outline([(0, 16, 16, 0), (17, 26, -2, 6), (0, 42, -5, 0), (-17, 26, -2, -6)], _INK),
+    ]
+    return Group(
+        "head",
+        0,
+        -176,
+        [
+            *(_ear(side, s) for side, s in _SIGNS.items()),
+            Group("tuft", 0, -246, [Outline(tuft, _FUR, outlined=True)]),
+            Outline(skull, _FUR, outlined=True),
+            Oval(0, -240, 50, 30, _FUR),
+            Group("face", 0, -108, face),
+        ],
+    )
+
+
+def _pip() -> list[Group | Oval | Outline]:
+    trunk = [(0, -190, 58, 0), (106, -50, 0, 52), (0, 34, -64, 0), (-106, -50, 0, -52)]
+    belly = Group("breath", 0, 20, [Oval(0, -72, 122, 134, _CREAM)])
+    scarf = [(-76, -176), (76, -176), (62, -146), (0, -104), (-62, -146)]
+    body = [
+        Outline(trunk, _FUR, outlined=True),
+        belly,
+        Outline(scarf, _SCARF, outlined=True),
+        _head(),
+        *(_arm(side, s) for side, s in _SIGNS.items()),
+    ]
+    figure = [_tail(), *(_leg(side, s) for side, s in _SIGNS.items()), Group("body", 0, 0, body)]
+    middle = ARTBOARD / 2
+    backdrop = [Oval(middle, middle, 2 * ARTBOARD, 2 * ARTBOARD, _SKY), Oval(middle, middle, 880, 880, _HALO)]
+    return [*backdrop, Group("root", middle, 680, figure)]
+
+
+def _alive(board: Artboard) -> list[Record]:
+    """Pip's own breath, blink and twitch of an ear, on nodes that no gesture moves."""
+    breath = {frame: 1.02 - 0.02 * np.cos(2 * np.pi * frame / _BREATH_FRAMES) for frame in range(0, 241, 15)}
+    blink = {0: 1.0, 150: 1.0, 155: 0.0, 158: 0.0, 165: 1.0}
+    twitch = {0: 0.0, 60: 0.0, 66: 0.2, 72: 0.0, 78: 0.12, 86: 0.0}
+    curves = [("breath", Key.SCALE_Y, breath), ("ear_left", Key.ROTATION, twitch)]
+    curves += [(f"lid_{side}", Key.SCALE_Y, blink) for side in SIDES]
+    timing = {Key.FPS: FPS, Key.DURATION: _BREATH_FRAMES, Key.LOOP: LOOP}
+    records = [record(Kind.ANIMATION, {Key.ANIMATION_NAME: "alive", **timing})]
+    for name, key, values in curves:
+        records.append(record(Kind.KEYED_OBJECT, {Key.OBJECT: board.find(name)[0]}))
+        records.append(record(Kind.KEYED_PROPERTY, {Key.PROPERTY: key}))
+        records += [key_frame(frame, value) for frame, value in values.items()]
+    return records
+
+
+def sample_file() -> RivFile:
+    about = {Key.NAME: NAME, Key.ARTBOARD_WIDTH: ARTBOARD, Key.ARTBOARD_HEIGHT: ARTBOARD, Key.DEFAULT_MACHINE: 0}
+    drawn = [record(Kind.ARTBOARD, about), *components(_pip(), _INK, _INK_WIDTH)]
+    machine = [record(Kind.MACHINE, {Key.ANIMATION_NAME: MACHINE}), *layer_start("Alive")]
+    machine.append(record(Kind.ANIMATION_STATE, {Key.ANIMATION: 0}))
+    return RivFile([record(Kind.BACKBOARD), *drawn, *_alive(Artboard(drawn)), *machine])
+
+
+def is_sample(board: Artboard) -> bool:
+    return board.name == NAME and bool(board.find("eye_left/lid_left/pupil_left"))
+
+
+DRIVES: dict[str, list[tuple[str, str, float]]] = {
+    "head.turn": [("face", "x", 0.3)],
+    "smile.intensity": [("smile", "scale_x", 0.3), ("jaw", "scale_y", 7), ("jaw", "scale_x", 0.4)],
+    "jaw.open": [("jaw", "scale_y", 9)],
+}
+"""Where Pip differs from what is proposed for any character: the mouth opens by growing."""
