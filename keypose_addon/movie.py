@@ -5,7 +5,7 @@ import os
 import re
 import struct
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from itertools import chain
 from pathlib import Path
@@ -20,6 +20,7 @@ from .files import written_whole
 
 SUFFIXES = (".mp4", ".gif", ".png")
 _H264 = "avc1"  # plays everywhere, but OpenCV's Linux wheels leave its encoder out
+_H264_CODES = (_H264, "h264", "x264")
 _MPEG4 = "mp4v"  # in every OpenCV
 _SHORTEST_DELAY = 2  # hundredths of a second: browsers show a shorter GIF frame for ten
 _LONGEST_DELAY = 0xFFFF
@@ -27,11 +28,17 @@ _CLEAR = 255  # the GIF palette entry that is transparent
 _HALF_OPAQUE = 128
 
 
-def write_movie(path: Path, frames: Iterable[Array], fps: float, codec: str | None = None) -> tuple[str, ...]:
+Encoder = Callable[[Path, Iterator[Array], float], None]
+"""Writes blue-green-red pictures of an even size to an .mp4, at a frame rate."""
+
+
+def write_movie(
+    path: Path, frames: Iterable[Array], fps: float, codec: str | None = None, *, h264: Encoder | None = None
+) -> tuple[str, ...]:
     """Write H x W x 3 or 4 uint8 frames (top row first, straight alpha), whole or not at all. Returns warnings.
 
     An .mp4 shows transparency as white. `walk.png` becomes `walk_0001.png` and so on; a run of # in the name places
-    the number. `codec` is an .mp4's four-letter code.
+    the number. `codec` is an .mp4's four-letter code. `h264` stands in where OpenCV lacks that codec.
     """
     suffix = path.suffix.lower()
     if suffix not in SUFFIXES:
@@ -43,7 +50,7 @@ def write_movie(path: Path, frames: Iterable[Array], fps: float, codec: str | No
         return ()
     with written_whole(path) as draft:
         if suffix == ".mp4":
-            return _write_mp4(path, draft, _checked(path, frames), fps, codec)
+            return _write_mp4(path, draft, _checked(path, frames), fps, codec, h264)
         _write_gif(draft, _checked(path, frames), fps)
     return ()
 
@@ -109,31 +116,44 @@ def _gif_frame(frame: Array, delay: int) -> bytes:
     return b"".join(GifImagePlugin.getdata(image, (left, top), include_color_table=True, **options))
 
 
-def _write_mp4(path: Path, draft: Path, frames: Iterator[Array], fps: float, codec: str | None) -> tuple[str, ...]:
+def _write_mp4(
+    path: Path, draft: Path, frames: Iterator[Array], fps: float, codec: str | None, h264: Encoder | None
+) -> tuple[str, ...]:
     if codec is not None and not (len(codec) == 4 and codec.isascii()):
         raise KeyposeError(path, f"'{codec}' is not a codec's four-letter code", f"Use {_H264} or {_MPEG4}")
     pictures = map(_for_video, frames)
     first = next(pictures)
-    for used in (codec or _H264, _MPEG4):
-        with _native_errors_hidden():
-            writer = cv2.VideoWriter(str(draft), cv2.VideoWriter.fourcc(*used), fps, first.shape[1::-1])
-        if writer.isOpened():
-            break
-    else:
-        raise KeyposeError(path, "no video encoder accepts this size and rate", "Write a .gif or .png frames instead")
-    count = 0
-    try:
+    count, used = 0, codec or _H264
+
+    def counted() -> Iterator[Array]:
+        nonlocal count
         for picture in chain([first], pictures):
-            writer.write(picture)
             count += 1
-    finally:
-        writer.release()
+            yield picture
+
+    def open_writer(code: str) -> cv2.VideoWriter:
+        with _native_errors_hidden():
+            return cv2.VideoWriter(str(draft), cv2.VideoWriter.fourcc(*code), fps, first.shape[1::-1])
+
+    writer = open_writer(used)
+    if not writer.isOpened() and h264 and used.lower() in _H264_CODES:
+        h264(draft, counted(), fps)
+    else:
+        if not writer.isOpened():
+            writer, used = open_writer(_MPEG4), _MPEG4
+        if not writer.isOpened():
+            raise KeyposeError(path, "no video encoder accepts this size and rate", "Write a .gif or .png frames")
+        try:
+            for picture in counted():
+                writer.write(picture)
+        finally:
+            writer.release()
     # The writer reports no failure, not even a full disk, so read back what it left.
     with _native_errors_hidden():
         reader = cv2.VideoCapture(str(draft))
         stored = reader.get(cv2.CAP_PROP_FRAME_COUNT)
         reader.release()
-    if stored < count:
+    if stored < max(count, 1):
         raise KeyposeError(path, "the video came out incomplete", "Check that the disk has room")
     return (f"There is no {codec} encoder here, so {path.name} uses {used}.",) if codec and used != codec else ()
 

@@ -1,8 +1,10 @@
 """`keypose scene`: run an AnimatedDrawings scene file."""
 
 import argparse
+from collections.abc import Iterator
 from pathlib import Path
 
+from ..arrays import Array
 from ..errors import KeyposeError, suggest
 from ..movie import SUFFIXES, write_movie
 from ..puppets.drawn.film import scene_frames
@@ -21,18 +23,24 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def _encode_h264(path: Path, pictures: Iterator[Array], fps: float) -> None:
+    from ..blender.h264 import encode_h264
+
+    encode_h264(path, pictures, fps)
+
+
 def run(arguments: argparse.Namespace) -> int:
     scene = read_scene(arguments.scene)
     output = arguments.output or scene.output
     suffix, warnings = output.suffix.lower(), scene.warnings
     if suffix == ".blend":
-        from ..blender.puppets.drawn_scene import save_scene  # a movie needs no Blender, which is slow to load
+        from ..blender.puppets.drawn_scene import save_scene  # Blender is slow to load, and a GIF needs none
 
         save_scene(scene, output)
     elif suffix in SUFFIXES:
         with progress_line() as progress:
             frames = scene_frames(scene, suffix == ".mp4", progress)
-            warnings += write_movie(output, frames, 1 / scene.frame_time, scene.codec)
+            warnings += write_movie(output, frames, 1 / scene.frame_time, scene.codec, h264=_encode_h264)
     else:
         raise KeyposeError(
             output, "a scene cannot be written as this kind of file", suggest(suffix, (*SUFFIXES, ".blend"))
