@@ -1,24 +1,17 @@
 """Opening character files and finding their armatures."""
 
-from importlib import import_module
-from importlib.util import find_spec
 from pathlib import Path
-from types import ModuleType
 
 import addon_utils
 import bpy
 
 from ..errors import KeyposeError, suggest
 from ..files import require_file, sample_file
+from . import puppets
 from .quiet import quiet, reason
 
 SUFFIXES = (".blend", ".glb", ".gltf", ".vrm", ".fbx")
 _SAMPLE = "sample.blend"
-
-
-def puppets() -> ModuleType | None:
-    module = import_module(".puppets", __package__) if find_spec(".puppets", __package__) else None
-    return module if hasattr(module, "bake_puppet") else None
 
 
 def require_addon(name: str) -> None:
@@ -32,13 +25,12 @@ def open_character(path: Path | None) -> None:
     path = path or sample_file(_SAMPLE)
     require_file(path)
     suffix = path.suffix.lower()
-    flat = puppets()
-    if flat and suffix in flat.SUFFIXES:
+    if suffix in puppets.SUFFIXES:
         _clear()
-        flat.import_puppet(path)
+        puppets.import_puppet(path)
         return
     if suffix not in SUFFIXES:
-        known = ", ".join(SUFFIXES + tuple(flat.SUFFIXES if flat else ()))
+        known = ", ".join(SUFFIXES + puppets.SUFFIXES)
         raise KeyposeError(path, "this is not a kind of character file that Keypose opens", f"Use one of: {known}")
     try:
         with quiet():

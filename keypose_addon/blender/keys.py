@@ -87,6 +87,19 @@ def fcurves_of(owner: bpy.types.ID) -> list[bpy.types.FCurve]:
     return list(channels.fcurves) if channels else []
 
 
+def animated_paths(owner: bpy.types.ID) -> set[str]:
+    """The data paths that the present action of `owner`, or any of its NLA strips, has curves for."""
+    animation = owner.animation_data
+    if animation is None:
+        return set()
+    strips = [strip for track in animation.nla_tracks for strip in track.strips]
+    holders: list[Any] = [each.action for each in (animation, *strips) if each.action]
+    if _HAS_SLOTS:
+        layers = [layer for action in holders for layer in action.layers]
+        holders = [bag for layer in layers for strip in layer.strips for bag in strip.channelbags]
+    return {fcurve.data_path for holder in holders for fcurve in holder.fcurves}
+
+
 def read_curves(owner: bpy.types.ID) -> list[Curve]:
     """The curves of the present action of `owner`. Each has the interpolation of its first key."""
     curves = []

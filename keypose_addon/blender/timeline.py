@@ -1,0 +1,44 @@
+"""The scene frames that a take fills: its time 0 is the scene's first frame, and a second stays a second."""
+
+from dataclasses import dataclass
+
+import bpy
+import numpy as np
+
+from ..arrays import Array
+from ..errors import KeyposeError
+from ..settings import Settings
+from ..take import Take
+
+_LAST_FRAME = 1_048_574  # Blender's limit
+
+
+@dataclass(frozen=True)
+class Timeline:
+    first_frame: int
+    last_frame: int
+    fps: float
+
+    @classmethod
+    def of(cls, take: Take, settings: Settings) -> "Timeline":
+        """Changes nothing yet."""
+        scene = bpy.context.scene
+        fps = settings.fps or scene.render.fps / scene.render.fps_base
+        last_frame = scene.frame_start + max(round(float(take.motion.times[-1]) * fps), 0)
+        if last_frame > _LAST_FRAME:
+            raise KeyposeError(take.source, "it would run past Blender's last frame", "Bake a part, with start and end")
+        return cls(scene.frame_start, last_frame, fps)
+
+    @property
+    def times(self) -> Array:
+        return np.arange(self.last_frame - self.first_frame + 1) / self.fps
+
+    def apply(self) -> None:
+        """Give the scene this rate and range, and show the new keys."""
+        scene = bpy.context.scene
+        if self.fps != scene.render.fps / scene.render.fps_base:
+            scene.render.fps = max(round(self.fps), 1)
+            scene.render.fps_base = scene.render.fps / self.fps
+        scene.frame_end = self.last_frame
+        within = self.first_frame <= scene.frame_current <= self.last_frame
+        scene.frame_set(scene.frame_current if within else self.first_frame)

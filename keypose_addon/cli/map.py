@@ -1,0 +1,48 @@
+"""`keypose map`: show or save a rig's bone map."""
+
+import argparse
+from pathlib import Path
+
+from ..errors import KeyposeError
+from ..retarget.bone_map import ROLES, BoneMap, missing_roles, save_map
+from .console import warn
+from .flags import add_settings
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("rig", type=Path, metavar="RIG")
+    parser.add_argument("-o", "--output", type=Path, metavar="MAP.json", help="Save the map, to edit and reuse")
+    parser.add_argument("--armature", default="", metavar="NAME", help="Which armature, if the file has several")
+    add_settings(parser, {"map"})
+
+
+def _table(bones: BoneMap) -> str:
+    shown = [role for role in ROLES if role in bones or role in missing_roles(bones)]
+    return "\n".join(f"  {role:<12} {bones.get(role, '(not found)')}" for role in shown)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from ..blender.bone_maps import choose_map, require_usable
+    from ..blender.characters import find_armature, open_character
+    from ..blender.puppets import is_puppet
+
+    output = arguments.output
+    if output and output.suffix.lower() != ".json":
+        raise KeyposeError(output, "a bone map is a .json file", "End the name with .json")
+    open_character(arguments.rig)
+    armature = find_armature(arguments.armature)
+    if is_puppet(armature):
+        raise KeyposeError(arguments.rig, "a flat character has no bone map", "Bake onto it as it is")
+    mapped = choose_map(armature, arguments.map)
+    if not mapped.bones and not output:
+        require_usable(mapped)
+    origin = "found automatically" if mapped.is_automatic else f"from {arguments.map or 'the armature'}"
+    print(f"{armature.name}: {len(mapped.bones)} of {len(mapped.rig.names)} bones mapped, {origin}")
+    print(_table(mapped.bones))
+    warn(mapped.warnings)
+    if mapped.is_automatic and mapped.body.four_legged:
+        warn([f"{armature.name}: it stands on four legs, so this is a guess. Save it, check it and bake with --map."])
+    if output:
+        save_map(output, mapped.bones)
+        print(f"Saved {output}")
+    return 0

@@ -1,0 +1,157 @@
+"""A BVH file as a Motion. Its skeleton is mapped and calibrated like any rig, and the result is run backward."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from ..arrays import Array
+from ..bvh import Bvh, read_bvh
+from ..errors import KeyposeError
+from ..geometry import about, align, dot, inverse, length, rotate, shortest_arc, unit
+from ..settings import Settings
+from ..solve.motion import Motion
+from ..solve.skeleton import DIRECTIONS, INDEX, JOINTS, OFFSETS, PARENTS, PARTS
+from .anatomy import ALONG, HINGES, LOWER, UPPER
+from .body import NEXT, Body
+from .bone_map import missing_roles, resolve
+from .calibration import Z, calibrate
+from .contacts import find_contacts, floor_height, sole_points, stillness
+from .layout import spine_bones
+from .mapping import find_map
+from .rig import Rig
+
+_LEG = 0.83  # metres; BVH has no unit, so every performer is given the skeleton's legs
+_TRUNK = 0.49
+_AXES = np.concatenate([np.eye(3), -np.eye(3)])
+_Y_UP = np.array([[1.0, 0, 0, 0], [0, 0, -1, 0], [0, 1, 0, 0], [0, 0, 0, 1]])
+
+
+def _body(path: Path, bvh: Bvh, heads: Array, turns: Array) -> Body:
+    """The skeleton in one pose, as a rig."""
+    tips = np.array([bvh.end_sites.get(joint, np.zeros(3)) for joint in range(len(heads))])
+    tails = heads + rotate(turns, tips)
+    for joint, parent in reversed(list(enumerate(bvh.parents))):
+        if parent >= 0:
+            tails[parent] = heads[joint]
+    names = tuple(name if name not in bvh.names[:at] else f"{name}.{at}" for at, name in enumerate(bvh.names))
+    rig = Rig(path.name, names, bvh.parents, heads, tails, turns, _Y_UP)
+    return Body(rig, resolve(rig, find_map(rig), path))
+
+
+def _is_standing(body: Body) -> bool:
+    top = body.middle("upper_arm", "head")
+    return bool(body.legs and body.stands and top is not None and unit(top - body.pelvis)[2] > 0.9)
+
+
+def _reference(path: Path, bvh: Bvh, positions: Array, turns: Array) -> tuple[Body, Array]:
+    """The body at rest, and its joints' rotations then. Some files' zero pose is a heap: then a frame stands in."""
+    zero = np.tile(np.eye(3), (len(bvh.names), 1, 1))
+    body = _body(path, bvh, replace(bvh, offsets=np.median(bvh.translations, 0)).rest_positions(), zero)
+    if _is_standing(body) and not body.four_legged:
+        return body, zero
+    feet = [body.roles[role] for role in ("foot.L", "foot.R") if role in body.roles]
+    top = body.roles.get("head", body.roles.get("chest"))
+    tallest = int(length(positions[:, [top]] - positions[:, feet]).sum(1).argmax()) if feet and top else 0
+    for frame in (0, tallest):  # recordings often start in a T-pose
+        posed = _body(path, bvh, positions[frame], turns[frame])
+        if _is_standing(posed):
+            return posed, turns[frame]
+    return body, zero
+
+
+def _to_z_up(body: Body, turns: Array) -> Array:
+    """From the file's axes to the Motion's. Up is the axis along which the body mostly stands, with Y favoured."""
+    hips = body.roles.get("hips", 0)
+    rise = rotate(turns[:, hips], body.axes[:, 2]).mean(0)
+    up = _AXES[(_AXES @ rise).argmax()]
+    if rise @ up < 0.6 or up[1] == 1:  # someone who lies or tumbles shows nothing
+        return _Y_UP[:3, :3] if abs(body.axes[2, 2]) < 0.9 else np.eye(3)
+    return shortest_arc(up, Z)
+
+
+def _turn_hinges(rotations: Array) -> None:
+    """A straight rest pose does not show where its hinges lie, but the way the joints bend in the clip does."""
+    lower = rotate(inverse(rotations[:, UPPER]) @ rotations[:, LOWER], ALONG)
+    normals = np.cross(ALONG, lower)
+    shown = (normals * length(normals)[..., None] ** 2).mean(0) + 1e-3 * HINGES
+    change = about(ALONG, np.arctan2(dot(np.cross(HINGES, shown), ALONG), dot(HINGES, shown)))
+    rotations[:, UPPER] = rotations[:, UPPER] @ change
+
+
+def _level_feet(motion: Motion, frame_time: float) -> None:
+    """Nor need a rest pose's feet be flat. A foot that stands still, low down, mostly is."""
+    positions = motion.positions()
+    for side in "LR":
+        foot, toe = INDEX[f"foot.{side}"], INDEX[f"toe.{side}"]
+        heights = positions[:, foot, 2]
+        still = stillness(positions[:, foot], frame_time) > 0.5
+        standing = still & (heights < heights[still].min(initial=np.inf) + 0.02)
+        up = unit(np.median(motion.rotations[standing, foot, 2], 0)) if standing.any() else Z
+        if up[2] > np.cos(np.radians(35)):
+            level = align(Z, DIRECTIONS[toe], up, DIRECTIONS[toe])
+            motion.rotations[:, [foot, toe]] = motion.rotations[:, [foot, toe]] @ level
+
+
+def _rotations(body: Body, positions: Array, turns: Array) -> Array:
+    """`positions` and `turns` from rest are in the Motion's axes."""
+    roles, alignments = dict(body.roles), calibrate(body)
+    if len(spine := spine_bones(body)) > 1:
+        roles["spine"] = spine[(len(spine) - 1) // 2]  # the one halfway up
+    rotations = np.empty((len(turns), len(JOINTS), 3, 3))
+    for joint, role in enumerate(JOINTS):
+        if role not in roles:
+            rotations[:, joint] = rotations[:, PARENTS[joint]] if joint else np.eye(3)
+            continue
+        rotations[:, joint] = turns[:, roles[role]] @ alignments[joint].T
+        kind, _, side = role.partition(".")
+        if (end := roles.get(f"{NEXT.get(kind)}.{side}")) is not None:  # helper joints between may turn too
+            line = positions[:, end] - positions[:, roles[role]]
+            rotations[:, joint] = (
+                shortest_arc(rotate(rotations[:, joint], DIRECTIONS[joint]), line) @ rotations[:, joint]
+            )
+    _turn_hinges(rotations)
+    return rotations
+
+
+def _proportions(body: Body) -> tuple[float, Array]:
+    """Metres for one of the file's units, and the skeleton's offsets with this performer's legs."""
+    offsets = OFFSETS.copy()
+    if len(body.legs) < 2:
+        top = body.middle("upper_arm", "head")
+        return _TRUNK / (float(length(top - body.pelvis)) or 1) if top is not None else 1.0, offsets
+    scale = _LEG / body.leg_length
+    for side in body.legs:
+        offsets[INDEX[f"thigh.{side}"], 0] = scale * (body.at(f"thigh.{side}") - body.pelvis)[0]
+        offsets[INDEX[f"shin.{side}"], 2] = -scale * length(body.segment(f"thigh.{side}"))
+        offsets[INDEX[f"foot.{side}"], 2] = -scale * length(body.segment(f"shin.{side}"))
+    return scale, offsets
+
+
+def load_bvh_motion(path: Path, settings: Settings) -> Motion:
+    """The whole file's motion, with its floor at 0. At the settings' start it is over the origin."""
+    bvh = read_bvh(path)
+    positions, turns = bvh.world()
+    body, at_rest = _reference(path, bvh, positions, turns)
+    parts = [part for part, joints in PARTS.items() if any(JOINTS[joint] in body.roles for joint in joints)]
+    if body.four_legged or "hips" not in body.roles or len(parts) < 2:
+        lacking = "an upright spine" if body.four_legged else ", ".join(missing_roles(body.roles))
+        raise KeyposeError(path, f"its skeleton is not a person's (not found: {lacking})", "Use a BVH of a person")
+    turns = turns @ inverse(at_rest)
+    to_z_up = _to_z_up(body, turns)
+    positions, turns = positions @ to_z_up.T, to_z_up @ turns @ body.axes
+    scale, offsets = _proportions(body)
+    hips = [body.roles[f"thigh.{side}"] for side in body.legs] if len(body.legs) == 2 else [body.roles["hips"]]
+    motion = Motion(
+        times=np.arange(len(turns)) * bvh.frame_time,
+        root=positions[:, hips].mean(1) * scale,
+        rotations=_rotations(body, positions, turns),
+        confidence={part: np.ones(len(turns)) for part in parts},
+        offsets=offsets,
+    )
+    _level_feet(motion, bvh.frame_time)
+    soles = sole_points(motion)
+    first = min(int(np.searchsorted(motion.times, settings.start)), len(turns) - 1)
+    origin = np.array([*motion.root[first, :2], floor_height(soles, bvh.frame_time)])
+    contacts = find_contacts(soles - origin, bvh.frame_time) if body.legs else None
+    return replace(motion, root=motion.root - origin, contacts=contacts)

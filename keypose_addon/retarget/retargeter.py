@@ -1,0 +1,48 @@
+"""A rig prepared once, which then turns Motions of any length into local poses."""
+
+from collections.abc import Collection
+
+from ..arrays import Array
+from ..settings.rig import RigSettings
+from ..solve.motion import Motion
+from .body import Body
+from .bone_map import BoneMap, resolve
+from .controls import LocalBases, plain_controls
+from .figure import Figure
+from .layout import lay_out
+from .rig import Rig
+from .rigify import original_bones, to_originals
+from .rigify_controls import bend_as_rigify, rigify_controls
+
+
+def mapped_body(rig: Rig, bones: BoneMap, source: object) -> Body:
+    """`source` is where the map came from, for error messages."""
+    if rig.is_rigify:
+        rig, bones = original_bones(rig), to_originals(rig, bones)
+    return Body(rig, resolve(rig, bones, source))
+
+
+class Retargeter:
+    """For Motions that have the parts `present`, of which the parts `keyed` are to be baked."""
+
+    def __init__(
+        self, rig: Rig, body: Body, settings: RigSettings, present: Collection[str], keyed: Collection[str]
+    ) -> None:
+        layout = lay_out(body, present)
+        if rig.is_rigify:
+            layout = bend_as_rigify(rig, body, layout)
+        self._figure = Figure(body, layout, present, settings)
+        if rig.is_rigify:
+            controls = rigify_controls(rig, self._figure, layout, present, settings.rigify == "ik")
+        else:
+            controls = plain_controls(self._figure, layout)
+        wanted = [control for control in controls.keyed if any(part in keyed for part in control.parts)]
+        self.bones = [rig.names[control.bone] for control in wanted]
+        self.switches = [switch for switch in controls.switches if switch.part in keyed]
+        self.resting = [name for name, part in controls.resting.items() if part in keyed]
+        self._extend = controls.extend
+        self._bases = LocalBases(rig, body.axes, wanted)
+
+    def solve(self, motion: Motion) -> tuple[Array, Array]:
+        """For `bones`: rotations T x C x 3 x 3 and locations T x C x 3, as a pose bone's own channels hold them."""
+        return self._bases.of(self._extend(self._figure.pose(motion)))
