@@ -13,6 +13,7 @@ class PuppetSettings:
         "Whose build an SVG puppet has",
         choices={
             "character": "Keep the build and the face as they were drawn",
+            "foreshortened": "The same, but a limb shortens as it points toward the camera",
             "performer": "Put every joint where the performer's is in the picture",
         },
     )
@@ -20,3 +21,13 @@ class PuppetSettings:
         0.3, "Hide Below", "Hide an SVG puppet's paths while their confidence is under this; 0 never", limits=(0, 1)
     )
     expression: float = option(1.0, "Expression", "Scales how far an SVG puppet's face moves", limits=(0, 3))
+    drawing_plane: str = option(
+        "auto",
+        "Limb Plane",
+        "From where the limbs of a drawing copy the performer",
+        choices={
+            "auto": "Whichever shows more of the movement",
+            "frontal": "From the front",
+            "sagittal": "From the side",
+        },
+    )

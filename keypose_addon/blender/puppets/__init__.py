@@ -1,5 +1,9 @@
-"""Flat characters in Blender: one way in for SVG puppets and for drawings."""
+"""Flat characters in Blender: one way in for SVG puppets and for drawings.
 
+Each kind's code is loaded when it is first used, since every bake asks here whether its rig is a puppet.
+"""
+
+from dataclasses import replace
 from pathlib import Path
 
 import bpy
@@ -9,9 +13,10 @@ from ...progress import Progress, silent
 from ...settings import Settings
 from ...take import Take
 from ..baked import Baked
-from .build import KIND, all_or_nothing
+from .build import KIND, WARNINGS, all_or_nothing
 
 SUFFIXES = (".svg", ".yaml", ".yml", ".png")
+MOVIE_SIZE = 720  # pixels along the longer side
 
 
 def import_puppet(path: Path) -> bpy.types.Object:
@@ -29,6 +34,10 @@ def import_puppet(path: Path) -> bpy.types.Object:
         return import_drawing(path)
 
 
+def import_warnings(armature: bpy.types.Object) -> tuple[str, ...]:
+    return tuple(armature.get(WARNINGS, "").splitlines())
+
+
 def is_puppet(armature: bpy.types.Object | None) -> bool:
     return armature is not None and armature.type == "ARMATURE" and KIND in armature
 
@@ -39,9 +48,39 @@ def is_svg_puppet(armature: bpy.types.Object | None) -> bool:
 
 def bake_puppet(take: Take, armature: bpy.types.Object, settings: Settings) -> Baked:
     if is_svg_puppet(armature):
-        from .svg_bake import bake_svg
+        from .svg_bake import bake_svg as bake
+    else:
+        from .drawn import bake_drawing as bake
+    baked = bake(take, armature, settings)
+    return replace(baked, warnings=tuple(dict.fromkeys(import_warnings(armature) + baked.warnings)))
 
-        return bake_svg(take, armature, settings)
-    from .drawn import bake_drawing
 
-    return bake_drawing(take, armature, settings)
+def export_puppet(
+    path: Path, armature: bpy.types.Object, progress: Progress = silent, size: int = MOVIE_SIZE
+) -> tuple[str, ...]:
+    """Write the scene's frames as an animated SVG, a movie, or a file of the rig. Returns warnings."""
+    from .writing import write_puppet
+
+    return write_puppet(path, armature, progress, size)
+
+
+class LivePuppet:
+    """Poses a flat character without keys. Show it each new frame as a Take, with times rising."""
+
+    def __init__(self, armature: bpy.types.Object, settings: Settings) -> None:
+        from .svg_bake import LiveSvg
+
+        self._armature, self._settings = armature, settings
+        self._svg = LiveSvg(armature, settings) if is_svg_puppet(armature) else None
+
+    def show(self, take: Take) -> None:
+        if self._svg:
+            self._svg.show(take)
+        else:
+            from .drawn import pose_drawing
+
+            pose_drawing(take, self._armature, self._settings)
+
+    def close(self) -> None:
+        if self._svg:
+            self._svg.close()

@@ -11,6 +11,8 @@ from ...puppets.flat import Colour, FlatBone, Layer, in_space
 
 KIND = "keypose_puppet"
 """The property of the armature object that says which kind of flat character it is."""
+WARNINGS = "keypose_notes"
+"""The property of the armature object that holds what its import had to say, a line each."""
 _MADE = ("objects", "meshes", "armatures", "materials", "images", "node_groups", "collections")
 
 

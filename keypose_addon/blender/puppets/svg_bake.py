@@ -1,0 +1,78 @@
+"""Keying a take onto an SVG puppet, and posing one live."""
+
+import bpy
+import numpy as np
+
+from ...arrays import Array
+from ...curves import Curve, bone_path
+from ...puppets.svg.figure import BODY_CONTROL, HEAD_CONTROL, flat_pose, hidden_parts
+from ...puppets.svg.follower import Follower
+from ...settings import Settings
+from ...take import Take
+from .. import keys
+from ..baked import Baked
+from .posing import pose_curves, show_pose, sparse
+from .svg_stored import hide_channel, hide_property, read_stored
+
+
+def bake_svg(take: Take, armature: bpy.types.Object, settings: Settings) -> Baked:
+    keys.require_editable(armature)
+    stored = read_stored(armature)
+    scene = bpy.context.scene
+    fps = scene.render.fps / scene.render.fps_base
+    times = np.arange(int(take.motion.times[-1] * fps + 1e-3) + 1) / fps
+    frames = scene.frame_start + np.arange(len(times))
+    scene.frame_end = int(frames[-1])
+    figure = Follower(stored.rest, settings).clip(take, times)
+    hidden = hidden_parts(figure, stored.reliance(), settings.hide_below)
+
+    controls = (BODY_CONTROL, HEAD_CONTROL)
+    curves = [
+        curve
+        for curve in pose_curves(armature, flat_pose(figure, stored.rest), frames)
+        if curve.group in controls or curve.data_path.endswith("location")
+    ]
+    for index, part in enumerate(stored.plan.parts):
+        path = bone_path(BODY_CONTROL, hide_channel(index, part))
+        curves.append(sparse(Curve(path, 0, frames, hidden[:, index].astype(float), "Hidden Paths", "CONSTANT")))
+    _straighten(armature)
+    action = keys.write_action(armature, take.source.stem, curves)
+    warnings = []
+    if never := int(hidden.all(0).sum()):
+        warnings.append(
+            f"{never} of the puppet's {hidden.shape[1]} paths are hidden throughout, since that part of the performer "
+            "is out of view. Set Hide Below to 0 to show them."
+        )
+    return Baked(action, int(frames[0]), int(frames[-1]), tuple(warnings))
+
+
+def _straighten(armature: bpy.types.Object) -> None:
+    """Joints get keys for their places alone, so a turn that was left on one would spoil the limb below it."""
+    for bone in armature.pose.bones:
+        if not bone.bone.use_deform:
+            bone.rotation_mode, bone.rotation_euler, bone.scale = "XYZ", (0, 0, 0), (1, 1, 1)
+
+
+class LiveSvg:
+    def __init__(self, armature: bpy.types.Object, settings: Settings) -> None:
+        self._armature, self._threshold = armature, settings.hide_below
+        stored = read_stored(armature)
+        self._rest, self._reliance = stored.rest, stored.reliance()
+        self._switches = [hide_property(index, part) for index, part in enumerate(stored.plan.parts)]
+        self._follower = Follower(stored.rest, settings)
+        self._hidden: Array | None = None
+
+    def show(self, take: Take) -> None:
+        figure = self._follower.live(take)
+        show_pose(self._armature, flat_pose(figure, self._rest))
+        self._hide(hidden_parts(figure, self._reliance, self._threshold, self._hidden)[-1])
+
+    def close(self) -> None:
+        """The performer has usually walked off by now, which would leave an invisible puppet."""
+        self._hide(np.zeros(len(self._switches), bool))
+
+    def _hide(self, hidden: Array) -> None:
+        self._hidden, body = hidden, self._armature.pose.bones[BODY_CONTROL]
+        for switch, value in zip(self._switches, hidden.tolist(), strict=True):
+            body[switch] = value
+        self._armature.update_tag()

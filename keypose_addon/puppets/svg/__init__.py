@@ -1,0 +1,1 @@
+"""Vector puppets: an SVG illustration whose curves follow a skeleton drawn over it."""
