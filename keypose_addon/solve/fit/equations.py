@@ -16,6 +16,7 @@ from ...geometry import inverse
 from .model import POINTS, SIZE, Posed
 
 _CHUNK = 64  # frames assembled at a time, so that their Jacobians stay in the processor's cache
+_ROUNDING = 2e-6  # single precision halves the time; this much on the diagonal outweighs its rounding errors
 _REACH = 3  # a frame, and the two after it
 
 
@@ -57,20 +58,24 @@ class Ties:
 
 def _row_jacobian(rows: Sequence[Rows], frames: slice, jacobian: Array) -> tuple[Array, Array]:
     """All the rows' weighted derivatives and errors in these frames."""
-    count, columns = len(jacobian), jacobian.shape[-1]
-    blocks, errors = [], []
+    roots = np.sqrt(np.concatenate([term.weight[frames] for term in rows], 1, dtype=np.float32))
+    errors = np.concatenate([term.error[frames] for term in rows], 1, dtype=np.float32) * roots
+    directions = np.concatenate([term.direction[frames] for term in rows], 1, dtype=np.float32) * roots[..., None]
+    count, total = roots.shape
+    mixes, by_shared = np.empty((count, total, POINTS), np.float32), []
+    first = 0
     for term in rows:
-        root = np.sqrt(term.weight[frames])
-        mixed = (term.mix if term.mix.ndim == 2 else term.mix[frames]) @ jacobian.reshape(count, POINTS, -1)
-        block = np.einsum(
-            "tmi,tmic->tmc", term.direction[frames] * root[..., None], mixed.reshape(count, -1, 3, columns)
-        )
-        if columns > SIZE:
-            for index, derivative in term.by_shared.items():
-                block[..., SIZE + index] += derivative[frames] * root
-        blocks.append(block)
-        errors.append(term.error[frames] * root)
-    return np.concatenate(blocks, 1), np.concatenate(errors, 1)
+        own = slice(first, first := first + term.error.shape[1])
+        mixes[:, own] = term.mix if term.mix.ndim == 2 else term.mix[frames]
+        by_shared += [(own, SIZE + index, derivative[frames]) for index, derivative in term.by_shared.items()]
+    by_points = np.empty((count, total, POINTS, 3), np.float32)
+    for axis in range(3):
+        np.multiply(mixes, directions[..., axis, None], out=by_points[..., axis])
+    result = by_points.reshape(count, total, -1) @ jacobian
+    if jacobian.shape[-1] > SIZE:
+        for own, column, derivative in by_shared:
+            result[:, own, column] += derivative * roots[:, own]
+    return result, errors
 
 
 def newton_step(
@@ -82,26 +87,26 @@ def newton_step(
     # blocks[t, i] is row i of frame t from its diagonal block rightward, padded so that it can be read askew.
     band = np.empty((total, SIZE, _REACH * SIZE))
     border, gradient = np.zeros((total + _REACH, columns, extra)), np.empty((total, columns))
-    diagonal = np.arange(SIZE)
+    diagonal, couplings, forces = np.arange(SIZE), points.bands.astype(np.float32), points.gradient.astype(np.float32)
+    blocks = np.zeros((_CHUNK, SIZE, (_REACH + 1) * SIZE), np.float32)
     for start in range(0, total, _CHUNK):
         frames = slice(start, min(start + _CHUNK, total))
         count = frames.stop - start
         jacobian = posed.jacobian(slice(start, frames.stop + _REACH - 1), columns)
         by_rows, errors = _row_jacobian(rows, frames, jacobian[:count])
-        jacobian = jacobian.reshape(len(jacobian), -1, columns)
-        gradient[frames] = (errors[:, None] @ by_rows + points.gradient[frames, None] @ jacobian[:count])[:, 0]
-        blocks = np.zeros((count, SIZE, (_REACH + 1) * SIZE))
+        gradient[frames] = (errors[:, None] @ by_rows + forces[frames, None] @ jacobian[:count])[:, 0]
         for apart in range(_REACH):
             later = jacobian[apart : apart + count]
             reach = len(later)
-            block = inverse(jacobian[:reach] * points.bands[apart, start : start + reach, :, None]) @ later
+            block = inverse(jacobian[:reach] * couplings[apart, start : start + reach, :, None]) @ later
             if apart:
                 border[start + apart : start + apart + reach] += inverse(block[:, SIZE:])
             else:
                 block += inverse(by_rows) @ by_rows
             border[start : start + reach] += block[..., SIZE:]
             blocks[:reach, :, apart * SIZE : (apart + 1) * SIZE] = block[:, :SIZE, :SIZE]
-            blocks[:, diagonal, apart * SIZE + diagonal] += numbers.bands[apart, frames]
+            blocks[:count, diagonal, apart * SIZE + diagonal] += numbers.bands[apart, frames]
+        blocks[:, diagonal, diagonal] *= 1 + _ROUNDING
         frame, row, item = blocks.strides
         band[frames] = np.lib.stride_tricks.as_strided(blocks, band[frames].shape, (frame, row + item, item))
 

@@ -15,13 +15,15 @@ PICTURE_SPREAD = {
     lm.SHOULDER: 0.02, lm.ELBOW: 0.02, lm.WRIST: 0.02, lm.HIP: 0.03,
     lm.KNEE: 0.02, lm.ANKLE: 0.025, lm.HEEL: 0.03, lm.TOE: 0.03,
 }  # fmt: skip
-# How far off the tracker's depth along each bone commonly is, in metres.
+# For each bone, in metres: how far off the tracker's depth along it commonly is, and how much too near the camera it
+# puts the bone's far end.
 DEPTH_SPREAD = {
     (lm.SHOULDER, lm.ELBOW): 0.07, (lm.ELBOW, lm.WRIST): 0.07, (lm.HIP, lm.SHOULDER): 0.12,
     (lm.HIP, lm.KNEE): 0.1, (lm.KNEE, lm.ANKLE): 0.1, (lm.HEEL, lm.TOE): 0.07,
 }  # fmt: skip
+DEPTH_BIAS = {(lm.SHOULDER, lm.ELBOW): 0.035, (lm.ELBOW, lm.WRIST): 0.03, (lm.HIP, lm.SHOULDER): 0.03}
 WIDTH_DEPTH_SPREAD = {lm.SHOULDER: 0.05, lm.HIP: 0.04}
-DEPTH_GAIN = 1.2  # the tracker's bodies are smaller and flatter than real ones
+DEPTH_GAIN = 0.9
 OUTLIER_SPREADS = 2.5
 _NEAREST_M = 0.1  # to the lens: keeps the projection finite
 
@@ -76,6 +78,7 @@ def depth(points: Array, seen: Sightings, scene: Scene, leniency: float) -> Rows
     direction = (sight + np.array([0, 0, scene.numbers[LEAN]]))[:, None]
     bones = mix @ points
     errors = (bones * direction).sum(-1) - DEPTH_GAIN * (seen.depths[..., end] - seen.depths[..., start])
+    errors -= np.pad(np.repeat([DEPTH_BIAS.get(bone, 0) for bone in DEPTH_SPREAD], 2), (0, 2))
     weights = np.minimum(seen.depth_weights[..., start], seen.depth_weights[..., end]) / spread**2
     error, weight = _pooled(errors, weights * robust((errors / spread) ** 2, OUTLIER_SPREADS * leniency))
     return Rows(error, weight, mix, np.broadcast_to(direction, bones.shape), {LEAN: bones[..., 2]})

@@ -140,7 +140,18 @@ def _mounts() -> list[tuple[int, int, Array]]:
 
 _MOUNTS = _mounts()
 _CHAIN = sorted({link for joint, _, _ in _MOUNTS for link in _lineage(joint)})
-_MOVED_BY = {joint: [p for p, mount in enumerate(_MOUNTS) if joint in _lineage(mount[1])] for joint in _CHAIN}
+_STRETCHED = [joint for joint in _CHAIN if STRETCHES[joint].any()]
+_WITH_CENTRE = np.vstack([np.eye(CENTRE), _MASS]).astype(np.float32)
+_BELOW = _WITH_CENTRE @ np.array([[link in _lineage(mount[0]) for link in _STRETCHED] for mount in _MOUNTS], np.float32)
+# Which of a frame's numbers move each coordinate of each landmark. Joints that share an angle move the same landmarks.
+_MOVES = np.array(
+    [
+        [True] * ROOT + [INDEX[freedom.joints[0]] in _lineage(carrier) for freedom in FREEDOMS]
+        for _, carrier, _ in _MOUNTS
+        for _ in range(3)
+    ],
+    np.float32,
+)
 
 
 @dataclass(frozen=True)
@@ -153,10 +164,11 @@ class Pose:
         return Pose(self.root[frames], self.turn[frames], self.angles[frames])
 
 
+_CROSS = np.cross(np.eye(3)[None], np.eye(3)[:, None]).reshape(3, 9)
+
+
 def _cross_matrix(vectors: Array) -> Array:
-    matrices = np.zeros((*vectors.shape, 3))
-    matrices[..., (2, 0, 1), (1, 2, 0)] = vectors
-    return matrices - inverse(matrices)
+    return (vectors @ _CROSS).reshape(*vectors.shape, 3)
 
 
 def _exponential(rotvecs: Array) -> tuple[Array, Array]:
@@ -166,6 +178,11 @@ def _exponential(rotvecs: Array) -> tuple[Array, Array]:
     square = cross @ cross
     sine, versine = np.sin(angle) / angle, 2 * (np.sin(angle / 2) / angle) ** 2
     return np.eye(3) + sine * cross + versine * square, np.eye(3) + versine * cross + (1 - sine) / angle**2 * square
+
+
+def _apply(matrices: Array, constant: Array) -> Array:
+    """`matrices @ constant` as one large product, which is many times faster than many small ones."""
+    return (matrices.reshape(-1, 3) @ constant).reshape(*matrices.shape[:-1], *constant.shape[1:])
 
 
 def offsets_for(proportions: Array) -> Array:
@@ -185,36 +202,38 @@ class Posed:
 
     def __init__(self, pose: Pose, proportions: Array) -> None:
         offsets = offsets_for(proportions)
-        self.rotations, self._places, self._axes = {0: pose.turn}, {0: pose.root}, {}
+        self.rotations, self.places, self._root = {0: pose.turn}, {0: np.zeros_like(pose.root)}, pose.root
+        # Each number's screw: the turn it makes, and the speed that gives to a point at the hips.
+        self._screws = np.zeros((len(pose.root), 6, SIZE), np.float32)
+        self._screws[:, 3:, :3] = self._screws[:, :3, 3:ROOT] = np.eye(3)
         for joint in _CHAIN[1:]:
-            parent = self.rotations[PARENTS[joint]]
-            self._places[joint] = self._places[PARENTS[joint]] + parent @ offsets[joint]
-            self.rotations[joint] = parent
+            self.rotations[joint] = parent = self.rotations[PARENTS[joint]]
+            self.places[joint] = self.places[PARENTS[joint]] + _apply(parent, offsets[joint])
             if joint in _DRIVEN:
-                base = parent @ _NEUTRAL[joint] if joint in _NEUTRAL else parent
-                local, rate = _exponential(pose.angles[:, _DRIVEN[joint]] @ _SELECTORS[joint].T)
-                self.rotations[joint], self._axes[joint] = base @ local, base @ rate @ _SELECTORS[joint]
-        marks = np.stack([self._places[j] + self.rotations[carrier] @ shift for j, carrier, shift in _MOUNTS], 1)
-        self.points = np.concatenate([marks, (_MASS @ marks)[:, None]], 1)  # T x POINTS x 3
+                own = _DRIVEN[joint]
+                base = _apply(parent, _NEUTRAL[joint]) if joint in _NEUTRAL else parent
+                local, rate = _exponential(pose.angles[:, own] @ _SELECTORS[joint].T)
+                self.rotations[joint], axes = base @ local, _apply(base @ rate, _SELECTORS[joint])
+                screws = np.concatenate([axes, _cross_matrix(self.places[joint]) @ axes], 1)
+                self._screws[..., ROOT + own[0] : ROOT + own[-1] + 1] += screws
+        marks = np.stack([self.places[j] + _apply(self.rotations[carrier], shift) for j, carrier, shift in _MOUNTS], 1)
+        self.points = _WITH_CENTRE @ marks + pose.root[:, None]  # T x POINTS x 3
 
     def jacobian(self, frames: slice, columns: int) -> Array:
-        """T x POINTS x 3 x `columns`: by the frame's numbers, then by the proportions if there is room, then zeros."""
-        points = self.points[frames, :CENTRE]
-        result = np.zeros((len(points), POINTS, 3, columns))
-        result[:, :CENTRE, :, :3] = np.eye(3)
-        result[:, :CENTRE, :, 3:ROOT] = _cross_matrix(self._places[0][frames, None] - points)
-        for joint, axes in self._axes.items():
-            moved, own = _MOVED_BY[joint], slice(ROOT + _DRIVEN[joint][0], ROOT + _DRIVEN[joint][-1] + 1)
-            arms = self._places[joint][frames, None] - points[:, moved]
-            result[:, moved, :, own] += (_cross_matrix(arms).reshape(len(points), -1, 3) @ axes[frames]).reshape(
-                len(points), len(moved), 3, -1
-            )
-        if columns > SIZE:
-            stretch = {0: np.zeros((len(points), 3, len(PROPORTIONS)))}
-            for joint in _CHAIN[1:]:
-                stretch[joint] = stretch[PARENTS[joint]] + self.rotations[PARENTS[joint]][frames] @ STRETCHES[joint]
-            result[:, :CENTRE, :, SIZE : SIZE + len(PROPORTIONS)] = np.stack([stretch[m[0]] for m in _MOUNTS], 1)
-        result[:, CENTRE] = (_MASS @ result[:, :CENTRE].reshape(len(points), CENTRE, -1)).reshape(len(points), 3, -1)
+        """T x 3 POINTS x `columns`: by the frame's numbers, then by the proportions if there is room, then zeros."""
+        marks = self.points[frames, :CENTRE] - self._root[frames, None]
+        count = len(marks)
+        levers = np.empty((count, CENTRE, 3, 6), np.float32)
+        levers[..., :3], levers[..., 3:] = _cross_matrix(-marks), np.eye(3)
+        by_frame = levers.reshape(count, -1, 6) @ self._screws[frames] * _MOVES
+        by_frame = (_WITH_CENTRE @ by_frame.reshape(count, CENTRE, -1)).reshape(count, -1, SIZE)
+        if columns == SIZE:
+            return by_frame
+        result = np.zeros((count, 3 * POINTS, columns), np.float32)
+        links = [_apply(self.rotations[PARENTS[joint]][frames], STRETCHES[joint]) for joint in _STRETCHED]
+        by_shape = _BELOW @ np.stack(links, 1, dtype=np.float32).reshape(count, len(links), -1)
+        result[..., :SIZE] = by_frame
+        result[..., SIZE : SIZE + len(PROPORTIONS)] = by_shape.reshape(count, 3 * POINTS, -1)
         return result
 
 

@@ -16,8 +16,8 @@ COUNT = LEAN + 1
 # is only a little more evidence, and the priors grow with it.
 PROPORTION_SPREAD = 0.012
 ROLL_SPREAD, PITCH_SPREAD = 0.05, 0.1  # slopes
-ZOOM_SPREAD = 0.03  # of the focal length's logarithm
-LEAN_SPREAD = 0.02
+ZOOM_SPREAD = 0.003  # of the focal length's logarithm
+LEAN_SPREAD = 0.001
 USUAL_PITCH = 0.05  # people film from a little above the hips
 USUAL_LEAN = 0.0
 PRIOR_GROWTH = 0.7
