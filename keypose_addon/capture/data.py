@@ -13,6 +13,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ..arrays import Array
+from .landmarks import BODY_COUNT
 
 Part = TypeVar("Part")
 
@@ -63,6 +64,11 @@ class Capture:
         return image_points * np.array([width, height, width])
 
 
+def unseen_body(frames: int = 1) -> Body:
+    nowhere = np.full((frames, BODY_COUNT, 3), np.nan, np.float32)
+    return Body(nowhere, nowhere.copy(), np.zeros((frames, BODY_COUNT), np.float32))
+
+
 def select_frames(part: Part, frames: slice | Array) -> Part:
     """A Capture, or any part of one, with only some of its frames."""
     whole: Any = part
@@ -87,7 +93,7 @@ def unseen_like(part: Part, frames: int) -> Part:
     return whole
 
 
-def _joined(parts: Sequence[Any], lengths: Sequence[int]) -> Any:
+def joined(parts: Sequence[Any], lengths: Sequence[int]) -> Any:
     """Parts of one kind end to end, where None stands for a stretch in which the part was not seen."""
     model = next((part for part in parts if part is not None), None)
     if model is None:
@@ -95,7 +101,7 @@ def _joined(parts: Sequence[Any], lengths: Sequence[int]) -> Any:
     filled = [unseen_like(model, count) if part is None else part for part, count in zip(parts, lengths, strict=True)]
     if isinstance(model, np.ndarray):
         return np.concatenate(filled)
-    return replace(model, **{f.name: _joined([getattr(p, f.name) for p in filled], lengths) for f in fields(model)})
+    return replace(model, **{f.name: joined([getattr(p, f.name) for p in filled], lengths) for f in fields(model)})
 
 
 def join_captures(pieces: Sequence[Capture]) -> Capture:
@@ -104,8 +110,8 @@ def join_captures(pieces: Sequence[Capture]) -> Capture:
     return Capture(
         times=np.concatenate([piece.times for piece in pieces]),
         size=pieces[0].size,
-        people=tuple(_joined(person, lengths) for person in zip_longest(*(piece.people for piece in pieces))),
-        drift=_joined([piece.drift for piece in pieces], lengths),
+        people=tuple(joined(person, lengths) for person in zip_longest(*(piece.people for piece in pieces))),
+        drift=joined([piece.drift for piece in pieces], lengths),
         cuts=tuple(cut for piece in pieces for cut in piece.cuts),
         warnings=tuple(dict.fromkeys(warning for piece in pieces for warning in piece.warnings)),
     )

@@ -10,4 +10,20 @@ class FootageSettings:
     start: float = option(0.0, "Start", "Second of the video at which the take starts", limits=(0, 86400))
     end: float = option(0.0, "End", "Second of the video at which the take ends; 0 is its end", limits=(0, 86400))
     person: int = option(0, "Person", "Who to follow, counted from 1; 0 is the main performer", limits=(0, 99))
+    quality: str = option(
+        "fast",
+        "Tracking Quality",
+        "How much time goes into reading the body",
+        choices={
+            "fast": "Read each frame once",
+            "best": "Read each frame's mirror image too: steadier, in about twice the time",
+        },
+    )
+    source_fps: float = option(
+        0.0,
+        "Source Frame Rate",
+        "Frames a second of an input that states none, such as an image sequence; 0 assumes 30",
+        limits=(0, 1000),
+    )
+    cores: int = option(0, "Cores", "How many processor cores tracking may use; 0 is all", limits=(0, 256))
     cache: bool = option(True, "Reuse Tracking", "Keep what was tracked, so that baking again takes a moment")

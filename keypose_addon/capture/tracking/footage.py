@@ -1,30 +1,69 @@
-"""The worker that tracks a video file."""
+"""The worker that tracks its share of a video's chunks."""
 
+from collections import deque
 from collections.abc import Iterator
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..data import Capture, Person
+from ..assemble import CUT_CHANGE, CUT_CONTRAST
+from ..chunk import Chunk
+from ..data import Capture
 from ..messages import Message
-from ..store import to_arrays
+from ..request import Plan, Request
 from ..video import Video
 from ..worker import serve
-from .body import BodyTracker
-from .detail import DetailTracker
+from .crowd import Frame
+from .readers import Reader, reader_maker
+from .scenery import Scenery
+
+_LEAD_IN_FRAMES = 2.5  # read before a chunk, to compare its first frame with those before
+_TRACE_BACK_S = 2.0  # of frames are kept, to trace back people who are found late
+_MOST_KEPT_BYTES = 170_000_000  # two seconds of 720p at 30 frames a second
 
 
 def track_file(job: dict[str, Any]) -> Iterator[Message]:
-    video, models = Video(Path(job["video"])), Path(job["models"])
-    bodies, details = BodyTracker(models), DetailTracker(models, job["hands"], job["face"])
-    start, end = job["start"], job["end"]
-    span = max(min(end or np.inf, video.stated_duration) - start, 1 / video.fps)
-    for time, picture in video.frames(start, end):
-        body = bodies.track(picture)
-        person = Person(body, *details.track(picture, body))
-        frame = Capture(np.array([time]), (picture.shape[1], picture.shape[0]), (person,))
-        yield Message({"share": min((time - start) / span, 1.0)}, to_arrays(frame))
+    request = Request(**job["request"])
+    video = Video(Path(job["video"]), request.source_fps, job["threads"])
+    plan = Plan.of(request, video.stated_duration, video.fps)
+    yield Message({"expected": plan.expected})
+    new_reader = None
+    for number, start, end in plan.spans(job["worker"], job["workers"]):
+        if number >= plan.expected and not video.reaches(start - _LEAD_IN_FRAMES / video.fps):
+            break
+        new_reader = new_reader or reader_maker(Path(job["models"]), request)
+        with closing(new_reader()) as reader:
+            yield from _track_chunk(video, reader, number, start, min(end, plan.end))
+        if not video.reaches(end):
+            break
+        yield Message({"goes_on_to": number + 1})
+    yield Message({"warnings": video.warnings})
+
+
+def _track_chunk(video: Video, reader: Reader, number: int, start: float, end: float) -> Iterator[Message]:
+    scenery, kept = Scenery(), deque[Frame]()
+    rows, size, last_change = [], (0, 0), 0.0
+    for time, picture in video.frames(start - _LEAD_IN_FRAMES / video.fps, end):
+        change = scenery.change(picture)
+        new_shot, last_change = change > max(CUT_CHANGE, CUT_CONTRAST * last_change), change
+        if time < start:
+            scenery.step([], new_shot)
+            continue
+        kept.append(Frame(time, picture))
+        reader.follow(kept, new_shot)
+        rows.append((time, change, *scenery.step(kept[-1].figures(), new_shot)))
+        size = picture.shape[1::-1]
+        while len(kept) > 1 and (time - kept[0].time > _TRACE_BACK_S or len(kept) * picture.nbytes > _MOST_KEPT_BYTES):
+            reader.finish(kept.popleft())
+        yield Message({"chunk": number, "share": (time - start) / max(end - start, 1 / video.fps)})
+    while kept:
+        reader.finish(kept.popleft())
+        yield Message({})  # still alive
+    if rows:
+        table, (people, looks) = np.array(rows), reader.runs()
+        yield Chunk(Capture(table[:, 0], size, people, table[:, 2:]), looks, table[:, 1]).to_message(number)
 
 
 if __name__ == "__main__":

@@ -19,26 +19,43 @@ import mediapipe  # noqa: E402
 from mediapipe.tasks.python import BaseOptions, vision  # noqa: E402
 
 # MediaPipe smooths video landmarks by their timestamps, which makes them lag. Frames this far apart are left raw.
-_FRAME_STEP_MS = 10_000
+_FRAME_STEP_MS = 1_000_000
 
 
 class Landmarker:
     """One of MediaPipe's landmarkers ("Pose", "Hand" or "Face") that follows its subject from frame to frame."""
 
     def __init__(self, kind: str, model: Model, folder: Path, **options: Any) -> None:
-        # A buffer, since MediaPipe fails on some Windows paths.
-        base = BaseOptions(model_asset_buffer=(folder / model.file).read_bytes())
-        settings = getattr(vision, f"{kind}LandmarkerOptions")(base, vision.RunningMode.VIDEO, **options)
-        self._task = getattr(vision, f"{kind}Landmarker").create_from_options(settings)
+        self._task = _create(kind, folder / model.file, vision.RunningMode.VIDEO, options)
         self._clock_ms = 0
 
     def detect(self, picture: Array) -> Any:
         self._clock_ms += _FRAME_STEP_MS
-        image = mediapipe.Image(mediapipe.ImageFormat.SRGB, np.ascontiguousarray(picture))
-        return self._task.detect_for_video(image, self._clock_ms)
+        return self._task.detect_for_video(_image(picture), self._clock_ms)
 
     def close(self) -> None:
         self._task.close()
+
+
+class StillLandmarker:
+    """The same, but it searches each picture afresh."""
+
+    def __init__(self, kind: str, model: Model, folder: Path, **options: Any) -> None:
+        self._task = _create(kind, folder / model.file, vision.RunningMode.IMAGE, options)
+
+    def detect(self, picture: Array) -> Any:
+        return self._task.detect(_image(picture))
+
+
+def _create(kind: str, model: Path, mode: Any, options: dict[str, Any]) -> Any:
+    # A buffer, since MediaPipe fails on some Windows paths.
+    base = BaseOptions(model_asset_buffer=model.read_bytes())
+    settings = getattr(vision, f"{kind}LandmarkerOptions")(base, mode, **options)
+    return getattr(vision, f"{kind}Landmarker").create_from_options(settings)
+
+
+def _image(picture: Array) -> Any:
+    return mediapipe.Image(mediapipe.ImageFormat.SRGB, np.ascontiguousarray(picture))
 
 
 def points(landmarks: Iterable[Any]) -> Array:

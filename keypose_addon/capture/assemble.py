@@ -1,0 +1,129 @@
+"""From the workers' chunks to one Capture: its cuts, its drift and its people in order of importance."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Array
+from . import figure
+from .chunk import Chunk, Track, seen_frames
+from .data import Capture, Person, join_captures, joined, select_frames, unseen_body, unseen_like
+from .identity import identify, points_of
+
+CUT_CHANGE = 0.25  # of Chunk.change: the least that a new shot brings
+CUT_CONTRAST = 3.0  # times the change of the frames around it; a whip pan changes all of them
+_CUT_NEIGHBOURS = 6  # frames on each side: enough to span the repeats of a slow video saved at a higher rate
+_JUMP_REACHES = 0.4  # a figure that moves this far in no time was cut, though the background stayed
+_FASTEST_REACHES_S = 6.0  # a fast run
+_JUMP_GAP_S = 0.25  # the longest that a tracker takes to find a figure again after such a cut
+_LEAST_SEEN_S = 0.5  # briefer figures are mostly things that looked like a person for a moment
+_DOUBLE_REACHES = 0.5  # two real people are further apart than this some of the time
+_MOST_PEOPLE = 16  # each takes memory for the whole clip
+_RIVAL_SHARE = 0.25  # of the main performer's prominence, from which somebody else is worth a warning
+
+
+def assemble(chunks: Sequence[Chunk]) -> Capture:
+    clip = join_captures([replace(chunk.capture, people=()) for chunk in chunks])
+    change = np.concatenate([chunk.change for chunk in chunks])
+    cuts = [frame for frame in np.flatnonzero(change > CUT_CHANGE) if _stands_out(change, frame)]
+    clip = replace(clip, cuts=tuple(clip.times[cuts].tolist()))
+
+    firsts = np.cumsum([0, *(len(chunk.change) for chunk in chunks)])
+    tracks = [track for chunk, first in zip(chunks, firsts, strict=False) for track in chunk.tracks(first)]
+    bodiless = [track for track in tracks if not track.person.body.confidence.any()]
+    found = identify([track for track in tracks if track.person.body.confidence.any()], clip)
+    found.sort(key=lambda track: -_prominence(track.person, clip))
+    kept, strays = found[:1], bodiless
+    for track in found[1:]:
+        is_person = _is_lasting(track, clip) and not any(_is_double(track, other, clip) for other in kept)
+        (kept if is_person and len(kept) < _MOST_PEOPLE else strays).append(track)
+    people = [_in_clip(track, clip) for track in kept] or [Person(unseen_body(len(change)))]
+    people[0] = _with_stray_details(people, strays)
+
+    cuts += [frame for track in found[:1] for frame in _jump_cuts(track, clip, change)]
+    assert clip.drift is not None
+    return replace(
+        clip,
+        people=tuple(people),
+        drift=np.cumsum(clip.drift, axis=0) - clip.drift[0],
+        cuts=tuple(clip.times[sorted(set(cuts))].tolist()),
+    )
+
+
+def with_main_first(capture: Capture) -> Capture:
+    """The capture with whoever matters most in its frames first, and a warning if that was a real choice."""
+    scores = np.array([_prominence(person, capture) for person in capture.people])
+    if len(scores) < 2 or not scores.any():
+        return capture
+    order = np.argsort(-scores, kind="stable")
+    rivals = int((scores >= _RIVAL_SHARE * scores.max()).sum())
+    warning = (
+        f"{rivals} people were seen, and the most prominent one was followed. "
+        "To follow another, set Person (--person); `keypose people` shows their numbers."
+    )
+    warnings = (*capture.warnings, warning) if rivals > 1 else capture.warnings
+    return replace(capture, people=tuple(capture.people[index] for index in order), warnings=warnings)
+
+
+def _prominence(person: Person, clip: Capture) -> float:
+    """High for somebody large, central, clearly seen and long in view."""
+    image = person.body.image[..., :2]
+    size = np.minimum(figure.reach(image * clip.size), clip.size[1])  # somebody brushing the lens is no larger
+    central = 1 - np.minimum(np.abs(figure.centre(image)[:, 0] - 0.5), 0.5)
+    return float(np.nansum(size * central * person.body.confidence.mean(1)))
+
+
+def _stands_out(change: Array, frame: int) -> bool:
+    around = np.r_[change[max(frame - _CUT_NEIGHBOURS, 0) : frame], change[frame + 1 : frame + 1 + _CUT_NEIGHBOURS]]
+    # The second highest, since another cut may be near.
+    return bool(change[frame] > CUT_CONTRAST * np.sort(np.r_[0, 0, around])[-2])
+
+
+def _jump_cuts(track: Track, clip: Capture, change: Array) -> list[int]:
+    """Cuts within one scene, where only the performer is suddenly elsewhere."""
+    points, times = points_of(track, clip), clip.times[track.frames]
+    centres, reaches = figure.centre(points), figure.reach(points)
+    cuts = []
+    # From two frames before to two after, since a tracker may slide across.
+    for index in range(1, len(times)):
+        before, after = max(index - 2, 0), min(index + 1, len(times) - 1)
+        step = np.linalg.norm(centres[after] - centres[before]) / max(reaches[before], reaches[after])
+        lapse = times[after] - times[before]
+        if times[index] - times[index - 1] <= _JUMP_GAP_S and step > _JUMP_REACHES + _FASTEST_REACHES_S * lapse / 3:
+            frames = range(track.frames[index - 1] + 1, track.frames[index] + 1)
+            cuts += [frame for frame in frames if _stands_out(change, frame)]
+    return cuts
+
+
+def _is_lasting(track: Track, clip: Capture) -> bool:
+    step = np.median(np.diff(clip.times)) if len(clip.times) > 1 else _LEAST_SEEN_S
+    return bool(len(track.frames) * step >= min(_LEAST_SEEN_S, len(clip.times) * step / 2))
+
+
+def _is_double(track: Track, other: Track, clip: Capture) -> bool:
+    """Whether a figure is hardly ever apart from another: a second, false reading of the same body."""
+    _, own, others = np.intersect1d(track.frames, other.frames, return_indices=True)
+    close = figure.separation(points_of(track, clip)[own], points_of(other, clip)[others]) < _DOUBLE_REACHES
+    return bool(close.sum() > 0.8 * len(track.frames))
+
+
+def _in_clip(track: Track, clip: Capture) -> Person:
+    """The person over all of the clip's frames."""
+    seen = len(track.frames)
+    rows = np.full(len(clip.times), seen)
+    rows[track.frames] = np.arange(seen)
+    return select_frames(joined([track.person, unseen_like(track.person, 1)], [seen, 1]), rows)
+
+
+def _with_stray_details(people: list[Person], strays: list[Track]) -> Person:
+    """Hands and faces seen while nobody's body was are the main performer's: the footage is a close-up."""
+    main, count = people[0], len(people[0].body.confidence)
+    taken = np.any([seen_frames(person) for person in people], axis=0)
+    rows, parts = np.arange(count), [main]
+    for track in strays:
+        free = ~taken[track.frames]
+        rows[track.frames[free]] = count + np.flatnonzero(free)
+        parts.append(Person(unseen_body(len(free)), track.person.hands, track.person.face))
+        count += len(free)
+    return select_frames(joined(parts, [len(part.body.confidence) for part in parts]), rows)

@@ -1,0 +1,173 @@
+"""Following everybody in a run of frames. Searching is dear, so it is done seldom, and a find is traced back."""
+
+from collections import deque
+from dataclasses import dataclass, field, replace
+from itertools import combinations, count
+from pathlib import Path
+
+import numpy as np
+
+from ...arrays import Array
+from .. import figure
+from ..data import Body
+from .body import BodyTracker, upright_turns, was_seen
+from .search import Scout, covered, views
+from .view import View
+
+_SAME_REACHES = 0.15  # two figures this close are one body
+_LEAP_REACHES = 0.35  # between two readings of one frame; a figure that moves more was imagined
+_LEAST_CONFIDENCE = 0.7  # of a new figure's eight best points
+_LEAST_SIZE_SHARE = 0.35  # of the largest figure; anybody smaller is no performer
+_MOST_FIGURES, _MOST_OF_EVERYBODY = 4, 8  # at once
+# A look costs about as much as tracking a frame.
+_LOOKS_PER_S_EMPTY, _LOOKS_PER_S_ALONE, _LOOKS_PER_S_EVERYBODY = 8.0, 2.0, 12.0
+_LOST_S = 1.5  # how long the place where somebody was lost is watched
+_LOST_LOOK_S = 0.15  # and how often
+
+
+@dataclass
+class Frame:
+    time: float
+    picture: Array
+    bodies: dict[int, Body] = field(default_factory=dict)  # by the number of their unbroken run
+
+    def points(self, body: Body) -> Array:
+        return figure.in_pixels(body.image[0], self.picture)
+
+    def figures(self) -> list[Array]:
+        return [self.points(body) for body in self.bodies.values()]
+
+    def holds(self, points: Array) -> bool:
+        return any(figure.separation(points, other) < _SAME_REACHES for other in self.figures())
+
+
+@dataclass
+class _Loss:
+    time: float
+    view: View
+    looks: int = 0
+
+
+class Crowd:
+    def __init__(self, models: Path, scout: Scout, everybody: bool) -> None:
+        self._models, self._scout, self._everybody = models, scout, everybody
+        self._following: dict[int, BodyTracker] = {}
+        self._idle: list[BodyTracker] = []
+        self._losses: list[_Loss] = []
+        self._runs, self._turn = count(), count()
+        self._looks_due = 0.0
+        self._shot_start: float | None = None
+
+    def track(self, frames: deque[Frame], new_shot: bool) -> None:
+        """Fill in the bodies of the last frame, and add newly found people to the earlier ones."""
+        frame = frames[-1]
+        if new_shot or self._shot_start is None:
+            self._shot_start = frame.time
+            self._idle += self._following.values()
+            self._following, self._losses = {}, []
+            self._survey(frames)
+            return
+        self._follow(frame, frames[-2])
+        self._look_for_lost(frames)
+        rate = _LOOKS_PER_S_ALONE if frame.bodies else _LOOKS_PER_S_EMPTY
+        self._looks_due += min(frame.time - frames[-2].time, 1) * (_LOOKS_PER_S_EVERYBODY if self._everybody else rate)
+        while self._looks_due >= 1:
+            self._looks_due -= 1
+            self._find(frames, self._next_view(frame))
+
+    def close(self) -> None:
+        for tracker in (*self._idle, *self._following.values()):
+            tracker.close()
+
+    def _views(self, frame: Frame, thorough: bool) -> tuple[View, ...]:
+        return views(*frame.picture.shape[1::-1], thorough or self._everybody)
+
+    def _survey(self, frames: deque[Frame]) -> None:
+        """Search a shot's first frame at once; thoroughly as long as nobody is found."""
+        frame = frames[-1]
+        for view in self._views(frame, thorough=True):
+            if frame.bodies and view not in self._views(frame, thorough=False):
+                break
+            while self._find(frames, view):
+                pass
+
+    def _next_view(self, frame: Frame) -> View:
+        """Each in turn, but the likely ones on every other look."""
+        turn, unlikely = divmod(next(self._turn), 2)
+        likely, every = views(*frame.picture.shape[1::-1], False), self._views(frame, thorough=not frame.bodies)
+        if every == likely:
+            return likely[(2 * turn + unlikely) % len(likely)]
+        choices = every[len(likely) :] if unlikely else likely
+        return choices[turn % len(choices)]
+
+    def _follow(self, frame: Frame, last: Frame) -> None:
+        frame.bodies = {run: tracker.track(frame.picture) for run, tracker in self._following.items()}
+        lost = {run for run, body in frame.bodies.items() if not was_seen(body)}
+        for pair in combinations([run for run in frame.bodies if run not in lost], 2):
+            if figure.separation(*(frame.points(frame.bodies[run]) for run in pair)) < _SAME_REACHES:
+                # One tracker has slid onto the other's person: the one that moved more.
+                moves = {run: np.abs(frame.bodies[run].image - last.bodies[run].image)[..., :2].mean() for run in pair}
+                lost.add(max(pair, key=moves.__getitem__))
+        for run in sorted(lost):
+            del frame.bodies[run]
+            self._idle.append(self._following.pop(run))
+            points = last.points(last.bodies[run])
+            view = replace(View.around(points, frame.picture), turns=upright_turns(points))
+            self._losses.append(_Loss(frame.time, view))
+
+    def _look_for_lost(self, frames: deque[Frame]) -> None:
+        for loss in list(self._losses):
+            since = frames[-1].time - loss.time
+            if since >= loss.looks * _LOST_LOOK_S:
+                loss.looks += 1
+                # A figure that was lost in a turn may be any way up by now.
+                view = loss.view if loss.looks % 2 else replace(loss.view, turns=(loss.looks // 2 - 1) % 4)
+                if self._find(frames, view) or since > _LOST_S:
+                    self._losses.remove(loss)
+
+    def _find(self, frames: deque[Frame], view: View) -> bool:
+        """Look through one view for somebody new, and start following them."""
+        frame = frames[-1]
+        known = frame.figures()
+        if len(known) >= (_MOST_OF_EVERYBODY if self._everybody else _MOST_FIGURES):
+            return False
+        rest = covered(frame.picture, known)
+        points = self._scout.look(rest, view)
+        if points is None or frame.holds(points):
+            return False
+        if not self._everybody and any(figure.reach(points) < _LEAST_SIZE_SHARE * figure.reach(one) for one in known):
+            return False
+        tracker = self._idle.pop() if self._idle else BodyTracker(self._models)
+        body = self._lock(tracker, frame, rest, view)
+        if body is None:
+            self._idle.append(tracker)
+            return False
+        run = next(self._runs)
+        if self._trace_back(tracker, run, frames):
+            self._lock(tracker, frame, rest, view)
+        frame.bodies[run], self._following[run] = body, tracker
+        return True
+
+    def _lock(self, tracker: BodyTracker, frame: Frame, rest: Array, view: View) -> Body | None:
+        """Put the tracker on the figure that the scout saw, and let it settle there, as it does over frames."""
+        tracker.aim(view)
+        readings = []
+        for picture in (rest, frame.picture, frame.picture):
+            readings.append(body := tracker.track(picture))
+            if not was_seen(body):
+                return None
+        before, points = (frame.points(reading) for reading in readings[1:])
+        steady = figure.separation(before, points) < _LEAP_REACHES
+        sure = np.sort(body.confidence[0])[-8:].mean() > _LEAST_CONFIDENCE
+        return body if steady and sure and not frame.holds(points) else None
+
+    def _trace_back(self, tracker: BodyTracker, run: int, frames: deque[Frame]) -> bool:
+        """Follow a new figure back through the shot's earlier frames. True if the tracker was moved."""
+        assert self._shot_start is not None
+        earlier = [frame for frame in frames if frame.time >= self._shot_start][-2::-1]
+        for frame in earlier:
+            body = tracker.track(frame.picture)
+            if not was_seen(body) or frame.holds(frame.points(body)):
+                break
+            frame.bodies[run] = body
+        return bool(earlier)
