@@ -5,6 +5,7 @@ from pathlib import Path
 
 import cv2
 import numpy as np
+from PIL import Image
 
 from .arrays import Array
 from .capture import landmarks as lm
@@ -70,3 +71,11 @@ def footage_frames(
         for person in people:
             draw_person(picture, person, int(np.abs(capture.times - time).argmin()))
         yield picture
+
+
+def centred_on_white(picture: Array, size: tuple[int, int]) -> Array:
+    """An RGBA picture in the middle of a white RGB page."""
+    page = Image.new("RGB", size, "white")
+    drawing = Image.fromarray(picture)
+    page.paste(drawing, ((size[0] - drawing.width) // 2, (size[1] - drawing.height) // 2), drawing)
+    return np.asarray(page)

@@ -39,5 +39,6 @@ class Settings(PuppetSettings, KeySettings, RigSettings, DetailSettings, BodySet
             if about.limits and not about.limits[0] <= value <= about.limits[1]:
                 low, high = about.limits
                 raise KeyposeError(about.label, f"{value:g} is out of range", f"Use a value from {low:g} to {high:g}")
+        self.chosen_parts()
         if 0 < self.end <= self.start:
             raise KeyposeError("End", f"{self.end:g} s is not after the start", "Use a later end, or 0 for all")

@@ -30,4 +30,5 @@ class BodySettings:
         0.0, "Field of View", "The lens's angle across the picture's long side, in degrees; 0 finds it", limits=(0, 150)
     )
     height: float = option(0.0, "Performer Height", "In metres; 0 takes an average adult", limits=(0, 3))
+    camera: bool = option(False, "Add Camera", "Add a camera that matches the real one, with the video as background")
     mirror: bool = option(False, "Mirror", "Swap left and right, as a mirror does")

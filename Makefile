@@ -1,0 +1,44 @@
+PYTHON ?= python3
+VIDEO ?= sample_rigs/sample.mp4
+SCRIPTS := $(if $(filter Windows_NT,$(OS)),Scripts,bin)
+BIN := .venv/$(SCRIPTS)
+SETUP := $(PYTHON) tools/environment.py
+
+.PHONY: demo test test-blenders test-gui lint dist dev
+
+# Through the environment, so that no character of a file's name means anything to make or the shell.
+demo: export KEYPOSE_DEMO_VIDEO := $(value VIDEO)
+unexport VIDEO
+demo:
+	@$(SETUP)
+	@$(BIN)/keypose bake -o out/demo.blend --preview out/demo.mp4 -- "$$KEYPOSE_DEMO_VIDEO"
+
+dev:
+	@$(SETUP) --extras dev
+
+test:
+	@$(SETUP) --extras dev --test-programs
+	$(BIN)/python -m pytest -q -n 2 --dist loadfile
+
+test-blenders: test-blender-4.2 test-blender-5.2
+
+test-blender-%:
+	@$(SETUP) --blender $* --extras test
+	.venvs/$*/$(SCRIPTS)/python -m pytest -q -m blender -p no:cacheprovider
+
+test-gui: dev
+	$(BIN)/python -m tools.dist --platform linux-x64
+	$(BIN)/python tests/gui/run.py dist/keypose-*-linux-x64.zip
+
+# operators/ imports the library from above, so mypy and import-linter see the checkout through a link named keypose.
+lint: dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy keypose_addon sample_rigs tools benchmarks blender_cli.py
+	mkdir -p build/linked/keypose
+	ln -sf ../../../__init__.py ../../../operators ../../../keypose_addon build/linked/keypose/
+	cd build/linked && ../../$(BIN)/mypy --config-file ../../pyproject.toml keypose/__init__.py keypose/operators
+	cd build/linked && PYTHONPATH=. ../../$(BIN)/lint-imports --config ../../pyproject.toml --no-cache
+
+dist: dev
+	$(BIN)/python -m tools.dist

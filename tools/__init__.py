@@ -1,0 +1,1 @@
+"""Set-up and build scripts. They are not part of the product."""
