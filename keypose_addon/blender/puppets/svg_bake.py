@@ -11,6 +11,7 @@ from ...settings import Settings
 from ...take import Take
 from .. import keys
 from ..baked import Baked
+from ..timeline import Timeline
 from .posing import pose_curves, show_pose, sparse
 from .svg_stored import hide_channel, hide_property, read_stored
 
@@ -18,12 +19,9 @@ from .svg_stored import hide_channel, hide_property, read_stored
 def bake_svg(take: Take, armature: bpy.types.Object, settings: Settings) -> Baked:
     keys.require_editable(armature)
     stored = read_stored(armature)
-    scene = bpy.context.scene
-    fps = scene.render.fps / scene.render.fps_base
-    times = np.arange(int(take.motion.times[-1] * fps + 1e-3) + 1) / fps
-    frames = scene.frame_start + np.arange(len(times))
-    scene.frame_end = int(frames[-1])
-    figure = Follower(stored.rest, settings).clip(take, times)
+    timeline = Timeline.of(take, settings)
+    frames = np.arange(timeline.first_frame, timeline.last_frame + 1)
+    figure = Follower(stored.rest, settings).clip(take, timeline.times)
     hidden = hidden_parts(figure, stored.reliance(), settings.hide_below)
 
     controls = (BODY_CONTROL, HEAD_CONTROL)
@@ -37,13 +35,14 @@ def bake_svg(take: Take, armature: bpy.types.Object, settings: Settings) -> Bake
         curves.append(sparse(Curve(path, 0, frames, hidden[:, index].astype(float), "Hidden Paths", "CONSTANT")))
     _straighten(armature)
     action = keys.write_action(armature, take.source.stem, curves)
+    timeline.apply()
     warnings = []
     if never := int(hidden.all(0).sum()):
         warnings.append(
             f"{never} of the puppet's {hidden.shape[1]} paths are hidden throughout, since that part of the performer "
             "is out of view. Set Hide Below to 0 to show them."
         )
-    return Baked(action, int(frames[0]), int(frames[-1]), tuple(warnings))
+    return Baked(action, timeline.first_frame, timeline.last_frame, tuple(warnings))
 
 
 def _straighten(armature: bpy.types.Object) -> None:

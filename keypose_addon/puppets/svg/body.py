@@ -14,7 +14,7 @@ _EDGE_ON = (0.04, 0.14)  # m in the picture: a narrower pair of shoulders, hips 
 _MOST_TILT = np.radians(30)  # of the shoulders or the hips on the spine
 _MOST_SWAY = np.radians(15)  # of a trunk whose hips are out of view
 _TRUNK = 0.5  # m from hips to shoulders, which turns the shoulders' shift into that sway
-_HANGING = np.radians(15)  # by which an arm that is not seen stands off from the body
+_HANGING = np.radians(22)  # by which an arm that is not seen stands off from the body
 _FORESHORTENED = (0.35, 0.85)  # a limb's least share of its length, and the share in the plane that shows it whole
 
 

@@ -14,6 +14,9 @@ _AT = {name: index for index, name in enumerate(FACE)}
 _CALM = 0.25  # of summed blendshapes: a frame this much more active counts e times less toward the neutral face
 _SHUT = 0.4  # of an eye's usual opening: the tracker's lids come no closer than this in a blink
 _OPENING = (0.06, 1.25)  # the least and the most of a drawn eye's opening; a shut eye stays a line
+_WINK = (0.3, 0.7)  # difference between the eyes' openings over which it goes from noise to a wink
+_FLUTTER = 0.35  # of an eye's opening: smaller changes are damped, or large drawn eyes would shimmer
+_PUCKER = 0.5  # of the mouth's narrowing: curves keep their handles' lengths, so more would pinch a drawn mouth
 _MOST_TURN = np.radians(35)  # of the head, beyond which features would slide off a drawn face
 _MOST_NOD = np.radians(20)
 
@@ -105,18 +108,24 @@ def expression(head: Head, neutral: Neutral, drawn: Array, gain: float) -> Array
     offsets = np.zeros_like(moved)
     offsets[:, _BROWS + _CHIN] = moved[:, _BROWS + _CHIN] * width
     offsets[:, _MOUTH] = moved[:, _MOUTH] * mouth_drawn / mouth_usual
+    outward = np.array([FACE[index].startswith("left") - FACE[index].startswith("right") for index in _MOUTH])
+    offsets[:, _MOUTH] -= np.minimum(offsets[:, _MOUTH].real * outward, 0) * outward * (1 - _PUCKER)
     for upper, lower in _INNER_LIPS:  # the lips meet, and never pass
         crossed = (offsets[:, lower] - offsets[:, upper]).imag - max((drawn[upper] - drawn[lower]).imag, 0)
         offsets[:, lower] -= 1j * np.maximum(crossed, 0)
-    for side in SIDES:
-        upper_lid, lower_lid = _named(f"{side}Eye1", f"{side}Eye2"), _named(f"{side}Eye4", f"{side}Eye5")
-        now, rest = ((face[..., upper_lid] - face[..., lower_lid]).mean(-1).imag for face in (head.shape, usual))
-        opening = np.clip(1 + gain * (now / max(rest, 1e-3) - 1) / (1 - _SHUT), *_OPENING)
-        # Lids that flutter about their usual place would make the eye shimmer.
-        opening = 1 + (opening - 1) * ramp(abs(opening - 1), 0, 0.3)
-        seam = (drawn[upper_lid].mean() + 2 * drawn[lower_lid].mean()).imag / 3
-        offsets[:, upper_lid + lower_lid] = 1j * np.outer(opening - 1, drawn[upper_lid + lower_lid].imag - seam)
+    lids = [(_named(f"{side}Eye1", f"{side}Eye2"), _named(f"{side}Eye4", f"{side}Eye5")) for side in SIDES]
+    for (top, bottom), opening in zip(lids, _openings(head.shape, usual, lids, gain), strict=True):
+        seam = (drawn[top].mean() + 2 * drawn[bottom].mean()).imag / 3
+        offsets[:, top + bottom] = 1j * np.outer(opening - 1, drawn[top + bottom].imag - seam)
     return offsets
+
+
+def _openings(shape: Array, usual: Array, lids: list[tuple[list[int], list[int]]], gain: float) -> Array:
+    """2 x T: how open each eye is, where 1 is as drawn."""
+    now, rest = (np.array([(face[..., a] - face[..., b]).mean(-1).imag for a, b in lids]) for face in (shape, usual))
+    change = gain * (now / np.maximum(rest, 1e-3)[:, None] - 1) / (1 - _SHUT)
+    change = change.mean(0) + (change - change.mean(0)) * ramp(abs(change[0] - change[1]), *_WINK)
+    return np.clip(1 + change * ramp(abs(change), 0, _FLUTTER), *_OPENING)
 
 
 def parallax(drawn: Array, turn: Array, nod: Array) -> Array:

@@ -70,7 +70,6 @@ class Follower:
     def clip(self, take: Take, times: Array) -> Figure:
         """At these times of the take. Smoothing runs both ways and is averaged, so that the puppet does not lag."""
         seen = self._sides_as_seen(sight(take, self._settings.mirror))
-        seen = replace(seen, travel=seen.travel - np.median(seen.travel.real))
         offsets, head = self._face(seen)
         drawn = self._drawn if self._own_build else None
         forward = self._filters.run(seen, offsets, head, drawn)
@@ -182,5 +181,7 @@ class Follower:
         drawn = place[:, None] + (self._drawn + seen.offsets - pivot) * spin[:, None]
         # A lost face stays on, at rest, for as long as the head is seen.
         sure = np.maximum(present, seen.pair_trust("Ear"))
+        for shoulder in ("leftShoulder", "rightShoulder"):  # or a close-up would show a head on a bare neck
+            confidence[shoulder] = np.maximum(confidence[shoulder], sure)
         joints = {name: joints[name] for name in BODY} | dict(zip(FACE, drawn.T, strict=True))
         return Figure(joints, confidence | dict.fromkeys(FACE, sure), np.angle(lean), np.angle(roll))

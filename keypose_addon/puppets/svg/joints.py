@@ -12,7 +12,8 @@ SIDES = ("left", "right")
 BODY_LANDMARKS = {
     side + name: pair[index]
     for name, pair in {
-        "Shoulder": lm.SHOULDER, "Elbow": lm.ELBOW, "Wrist": lm.WRIST, "Hip": lm.HIP, "Knee": lm.KNEE, "Ankle": lm.ANKLE,
+        "Shoulder": lm.SHOULDER, "Elbow": lm.ELBOW, "Wrist": lm.WRIST,
+        "Hip": lm.HIP, "Knee": lm.KNEE, "Ankle": lm.ANKLE,
     }.items()
     for index, side in enumerate(SIDES)
 }  # fmt: skip
