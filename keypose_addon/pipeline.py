@@ -32,7 +32,7 @@ def load_capture(source: Path, settings: Settings, progress: Progress = silent) 
 def solve_take(source: Path, capture: Capture, settings: Settings, progress: Progress = silent) -> Take:
     person = _chosen_person(source, capture, settings)
     progress("Solving", 0.0)
-    if settings.solver == "fit":
+    if settings.solver == "fit" or person.measured is not None:
         motion = solve_fit(capture, person, settings, progress)
     else:
         motion = DirectSolver(settings).solve(capture.times, person.body, capture.size)

@@ -6,28 +6,28 @@ from itertools import pairwise
 import numpy as np
 
 from ...arrays import Array
+from ...capture import landmarks as lm
 from ...capture.data import Body, Capture, Person, select_frames
-from ...geometry import about
+from ...geometry import about, length
 from ...progress import Progress, silent
 from ...settings import Settings
-from .. import lifting
+from .. import lifting, skeleton
 from ..aiming import Z, relaxed_rotations
 from ..direct import DirectSolver, standing_root
 from ..motion import Motion, join_motions
 from .optimise import fit_shot
 from .placing import heading, place
-from .sightings import sight
+from .sightings import sight_footage, sight_points
 
 _LONGEST_BRIDGE_S = 1.0  # a body that is lost for longer has left, and comes back as a new shot
 _FLICKER_S = 0.25  # a body found for less than this, beside longer shots, is a false alarm
 _EASE_S = 0.6  # into and out of rest, while nobody is there
 _STEADY_DRIFT = 0.05  # of the picture's long side: a hand-held camera's wander, which is taken out
 MOVING_CAMERA = "The camera moves, so the character stays on the spot. Film from a fixed place to get travel."
-NO_DEPTH = "The input has no depth, so depth is inferred from bone lengths and may be wrong way round."
 
 
-def _shots(capture: Capture, looks: list[Body]) -> list[slice]:
-    seen = np.flatnonzero(np.any([lifting.trust(body).max(1) > 0 for body in looks], 0))
+def _shots(capture: Capture, present: Array) -> list[slice]:
+    seen = np.flatnonzero(present)
     if not len(seen):
         return []
     times = capture.times[seen]
@@ -36,6 +36,31 @@ def _shots(capture: Capture, looks: list[Body]) -> list[slice]:
     runs = np.split(seen, np.flatnonzero(breaks) + 1)
     lasting = [run for run in runs if capture.times[run[-1]] - capture.times[run[0]] >= _FLICKER_S]
     return [slice(run[0], run[-1] + 1) for run in lasting or runs]
+
+
+def _looks(person: Person) -> list[Body]:
+    return [body for body in (person.body, person.second_look) if body]
+
+
+def _present(person: Person) -> Array:
+    """The frames with a trunk to fit."""
+    trunk = [*lm.SHOULDER, *lm.HIP]
+    if person.measured is not None:
+        return np.isfinite(person.measured[:, trunk]).all((1, 2))
+    found = [np.isfinite(body.image[:, trunk, :2]).all((1, 2)) & lifting.trust(body).any(1) for body in _looks(person)]
+    return np.any(found, 0)
+
+
+def _measured_size(points: Array) -> float:
+    """How large true 3D points are beside the skeleton, by whichever of trunk, thigh and shin they have."""
+    rest = skeleton.joint_positions(np.zeros(3), np.tile(np.eye(3), (len(skeleton.JOINTS), 1, 1)), skeleton.OFFSETS)
+    heights = -np.diff([rest[skeleton.INDEX[f"{name}.L"], 2] for name in ("upper_arm", "thigh", "shin", "foot")])
+    theirs, ours = 0.0, 0.0
+    for (start, end), height in zip(pairwise((lm.SHOULDER, lm.HIP, lm.KNEE, lm.ANKLE)), heights, strict=True):
+        lengths = length(points[:, list(end)] - points[:, list(start)])
+        if np.isfinite(lengths).any():
+            theirs, ours = theirs + np.nanmedian(lengths), ours + height
+    return theirs / ours or 1.0
 
 
 def _steadied(looks: list[Body], drift: Array | None, size: tuple[int, int]) -> tuple[list[Body], bool]:
@@ -49,11 +74,20 @@ def _steadied(looks: list[Body], drift: Array | None, size: tuple[int, int]) -> 
     return [replace(body, image=body.image - shift) for body in looks], True
 
 
-def _solve_shot(shot: Capture, looks: list[Body], settings: Settings, progress: Progress) -> Motion:
-    looks, camera_still = _steadied(looks, shot.drift, shot.size)
-    seen = sight(shot.times, looks, shot.size, settings)
-    motion = place(fit_shot(seen, shot.size, settings, camera_still, progress), seen, shot.size, settings, camera_still)
-    return motion if camera_still or seen.legs_seen.max() < 0.5 else replace(motion, warnings=(MOVING_CAMERA,))
+def _solve_shot(shot: Capture, person: Person, settings: Settings, progress: Progress) -> Motion:
+    size = settings.height / skeleton.HEIGHT or 1.0
+    warnings: tuple[str, ...] = ()
+    if person.measured is None:
+        looks, camera_still = _steadied(_looks(person), shot.drift, shot.size)
+        seen = sight_footage(shot.times, looks, shot.size, settings.depth_stretch, camera_still)
+        warnings = (MOVING_CAMERA,) if not camera_still and seen.legs_seen.max() > 0.5 else ()
+    else:
+        measured_size = _measured_size(person.measured)
+        seen = sight_points(shot.times, person.measured / measured_size)
+        size = size if settings.height else measured_size
+    motion = place(fit_shot(seen, shot.size, settings, progress), seen, shot.size, settings)
+    camera = motion.camera and replace(motion.camera, position=motion.camera.position * size)
+    return replace(motion, root=motion.root * size, offsets=motion.offsets * size, camera=camera, warnings=warnings)
 
 
 def _at_ease(beside: Motion, time: float) -> Motion:
@@ -88,15 +122,14 @@ def _stitched(shots: list[Motion], times: Array) -> Motion:
 
 
 def solve_fit(capture: Capture, person: Person, settings: Settings, progress: Progress = silent) -> Motion:
-    looks = [body for body in (person.body, person.second_look) if body]
-    footage, shots = replace(capture, people=()), []
-    for frames in _shots(capture, looks):
+    footage, body_only = replace(capture, people=()), replace(person, hands=None, face=None)
+    shots = []
+    for frames in _shots(capture, _present(person)):
 
         def report(stage: str, share: float, frames: slice = frames) -> None:
             progress(stage, (frames.start + share * (frames.stop - frames.start)) / len(capture.times))
 
-        shot_looks = [select_frames(body, frames) for body in looks]
-        shots.append(_solve_shot(select_frames(footage, frames), shot_looks, settings, report))
+        shots.append(_solve_shot(select_frames(footage, frames), select_frames(body_only, frames), settings, report))
     if not shots:
         return DirectSolver(settings).solve(capture.times, person.body, capture.size)
     return _stitched(shots, capture.times)

@@ -4,6 +4,7 @@ import numpy as np
 from scipy import ndimage
 
 from ...arrays import Array
+from ...capture import landmarks as lm
 from ...geometry import length
 from ..smoothing import ramp
 from .gravity import sole_heights
@@ -16,19 +17,27 @@ SPEED_BLUR_S = 0.05
 ABOVE_OTHERS = (0.12, 0.06)  # metres above the lowest sole, from lifted to down
 ABOVE_FLOOR = (0.2, 0.1)  # metres; loose, since the height depends on the distance that contacts are to settle
 SHORTEST_S = 0.1  # a foot is still for less than this at the top of a jump, and for more in a sprint
+_FOUND = (0.0, 0.1)  # confidence over which a landmark counts at all
+_MARKS, _ANKLES = np.array(LANDMARKS)[SOLES], np.repeat(np.array(lm.ANKLE)[:, None], 2, 1)
 
 
-def find_contacts(points: Array, seen: Sightings, scene: Scene, floor_known: bool, camera_still: bool) -> Array:
+def _stillness(seen: Sightings, marks: Array) -> Array:
+    places = seen.mean(seen.pixels)[:, marks]
+    if seen.measured:
+        places = np.concatenate([places, seen.mean(seen.depths)[:, marks, None]], -1)
+    velocity = np.gradient(blur(places, SPEED_BLUR_S, seen.step), seen.step, axis=0)
+    return ramp(length(velocity) * seen.scale[:, None, None], *STILL_SPEED)
+
+
+def find_contacts(points: Array, seen: Sightings, scene: Scene, floor_known: bool) -> Array:
     """T x 2 x 2 in 0..1: left and right, heel and toe."""
-    heights = sole_heights(points, scene)
-    marks = np.array(LANDMARKS)[SOLES]
-    planted = ramp(heights - heights.min((1, 2), keepdims=True), *ABOVE_OTHERS)
-    if floor_known:
+    heights, found = sole_heights(points, scene), ramp(seen.weights.max(0), *_FOUND)
+    planted = ramp(heights - heights.min((1, 2), keepdims=True), *ABOVE_OTHERS) * seen.legs_seen[:, None, None]
+    if floor_known and seen.anchored:
         planted *= ramp(heights, *ABOVE_FLOOR)
-    if camera_still and len(points) > 1:
-        places = blur(seen.mean(seen.pixels)[:, marks], SPEED_BLUR_S, seen.step)
-        speed = length(np.gradient(places, seen.step, axis=0)) * seen.scale[:, None, None]
-        planted *= ramp(speed, *STILL_SPEED)
-    planted *= ramp(seen.weights.max(0)[:, marks], 0.0, 0.1) * seen.legs_seen[:, None, None]
+    if seen.anchored and len(points) > 1:
+        # The ankle stands in for a heel or toe that the source does not have.
+        by_ankle = _stillness(seen, _ANKLES) * found[:, _ANKLES]
+        planted *= by_ankle + (_stillness(seen, _MARKS) - by_ankle) * found[:, _MARKS]
     window = (2 * int(SHORTEST_S / seen.step / 2 + 0.1) + 1, 1, 1)
     return ndimage.grey_opening(ndimage.grey_closing(planted, window), window)

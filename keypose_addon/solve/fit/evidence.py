@@ -24,6 +24,7 @@ DEPTH_SPREAD = {
 DEPTH_BIAS = {(lm.SHOULDER, lm.ELBOW): 0.035, (lm.ELBOW, lm.WRIST): 0.03, (lm.HIP, lm.SHOULDER): 0.03}
 WIDTH_DEPTH_SPREAD = {lm.SHOULDER: 0.05, lm.HIP: 0.04}
 DEPTH_GAIN = 0.9
+MEASURED_SPREAD = 0.012  # metres
 OUTLIER_SPREADS = 2.5
 _NEAREST_M = 0.1  # to the lens: keeps the projection finite
 
@@ -66,6 +67,17 @@ def reprojection(points: Array, seen: Sightings, scene: Scene, leniency: float) 
         direction.reshape(frames, -1, 3),
         {ZOOM: projected.reshape(frames, -1)},
     )
+
+
+def positions(points: Array, seen: Sightings, leniency: float) -> Rows:
+    """For true 3D input, in place of reprojection and depth."""
+    target = np.stack([seen.pixels[0, ..., 0], seen.depths[0], seen.pixels[0, ..., 1]], -1)[:, LANDMARKS]
+    errors = points[:, : len(LANDMARKS)] - target
+    weight = seen.weights[0][:, LANDMARKS] / MEASURED_SPREAD**2
+    weight = weight * robust((length(errors) / MEASURED_SPREAD) ** 2, 2 * OUTLIER_SPREADS * leniency)
+    axes = np.tile(np.eye(3), (len(points), len(LANDMARKS), 1))
+    mix = np.repeat(np.eye(POINTS)[: len(LANDMARKS)], 3, 0)
+    return Rows(errors.reshape(len(points), -1), np.repeat(weight, 3, 1), mix, axes, {})
 
 
 def depth(points: Array, seen: Sightings, scene: Scene, leniency: float) -> Rows:

@@ -48,6 +48,10 @@ class Fit:
 def lifted(seen: Sightings, focal: float) -> tuple[Array, Array]:
     """The tracker's own 3D reading in the camera's space: T x 33 x 3 about the hips, and the hips' T x 3 path."""
     pixels = seen.mean(seen.pixels)
+    if seen.measured:
+        points = np.stack([pixels[..., 0], seen.depths[0], pixels[..., 1]], -1)
+        path = lifting.middle(points, lm.HIP)
+        return points - path[:, None], path
     hips = lifting.middle(pixels, lm.HIP)
     scale = np.exp(blur(np.log(seen.scale), DISTANCE_BLUR_S, seen.step))[:, None]
     path = np.stack([hips[:, 0], np.full(len(hips), focal), hips[:, 1]], 1) * scale
@@ -68,7 +72,7 @@ def _moved(pose: Pose, change: Array) -> Pose:
     return Pose(pose.root + change[:, :3], from_rotvec(turns[:, :3]) @ pose.turn, pose.angles + turns[:, ROOT - 3 :])
 
 
-def fit_shot(seen: Sightings, size: tuple[int, int], settings: Settings, camera_still: bool, progress: Progress) -> Fit:
+def fit_shot(seen: Sightings, size: tuple[int, int], settings: Settings, progress: Progress) -> Fit:
     focal = lifting.focal_length(size, settings.fov)
     pose = _first_guess(seen, focal)
     scene = Scene(focal, settings.fov > 0, pose.root.mean(0))
@@ -78,18 +82,21 @@ def fit_shot(seen: Sightings, size: tuple[int, int], settings: Settings, camera_
         posed = Posed(pose, scene.numbers[SHAPE])
         points = posed.points
         if find:
-            contacts = find_contacts(points, seen, scene, on_floor, camera_still)
+            contacts = find_contacts(points, seen, scene, on_floor)
         if find and not on_floor:
             lowest = gravity.sole_heights(points, scene).min((1, 2))
             scene.numbers[FLOOR] -= np.average(lowest, weights=contacts.max((1, 2)) + 1e-3)
             on_floor = True
-        rows = [term(points, seen, scene, leniency) for term in (evidence.reprojection, evidence.depth)]
+        if seen.measured:
+            rows = [evidence.positions(points, seen, leniency)]
+        else:
+            rows = [term(points, seen, scene, leniency) for term in (evidence.reprojection, evidence.depth)]
         rows.append(gravity.upright(points, seen, scene))
         if on_floor:
             rows.append(gravity.balance(points, contacts, seen, scene))
-        if on_floor and camera_still:
+        if on_floor and seen.anchored:
             rows.append(gravity.floor(points, contacts, seen, scene, leniency))
-        point_ties = habits.point_ties(points, contacts * camera_still, seen, settings.smoothing, leniency)
+        point_ties = habits.point_ties(points, contacts * seen.anchored, seen, settings.smoothing, leniency)
         # Every term is written for one frame at FIT_FPS, so the shared prior is scaled to match.
         prior = scene.prior(len(seen.times) * seen.step)
         per_frame = 1 / (seen.step * FIT_FPS)

@@ -52,7 +52,7 @@ def _still_legs(rotations: Array, hidden: Array, step: float) -> Array:
     return rotations
 
 
-def place(fit: Fit, seen: Sightings, size: tuple[int, int], settings: Settings, camera_still: bool) -> Motion:
+def place(fit: Fit, seen: Sightings, size: tuple[int, int], settings: Settings) -> Motion:
     scene = fit.scene
     to_world = align(scene.up, Y, Z, Y)
     offsets = offsets_for(scene.numbers[SHAPE])
@@ -68,18 +68,15 @@ def place(fit: Fit, seen: Sightings, size: tuple[int, int], settings: Settings, 
     rotations = _still_legs(follow_parents(turns), hidden, seen.step)
 
     # The body travels only while its legs are seen to carry it past a camera that stays put.
-    travels = seen.legs_seen * camera_still
+    travels = seen.legs_seen * seen.anchored
     path = fit.pose.root @ to_world.T
     root = np.cumsum(np.diff(path, axis=0, prepend=path[:1]) * travels[:, None], 0) * (1, 1, 0)
     standing = blur(standing_root(root, rotations, offsets)[:, 2], _SOLE_BLUR_S, seen.step)
     root[:, 2] = standing + (scene.height(fit.pose.root) - standing) * travels
     # On the spot, a foot that bears weight slides back as on a treadmill, so it must not be locked.
-    contacts = np.maximum(fit.contacts * camera_still, hidden[:, None, None])
+    contacts = np.maximum(fit.contacts * seen.anchored, hidden[:, None, None])
 
-    scale = settings.height / skeleton.HEIGHT or 1.0
     weights = travels + 1e-6
-    position = np.average(root - path, 0, weights) * scale
-    camera = Camera(to_world @ CAMERA_TO_WORLD, position, scene.focal, size)
-    return Motion(
-        seen.times, root * scale, rotations, part_confidence(confidence), offsets * scale, contacts, camera=camera
-    )
+    position = np.average(root - path, 0, weights)
+    camera = None if seen.measured else Camera(to_world @ CAMERA_TO_WORLD, position, scene.focal, size)
+    return Motion(seen.times, root, rotations, part_confidence(confidence), offsets, contacts, camera=camera)

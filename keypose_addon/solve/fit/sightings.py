@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage, sparse
@@ -9,14 +10,16 @@ from scipy import ndimage, sparse
 from ...arrays import Array
 from ...capture import landmarks as lm
 from ...capture.data import Body
-from ...settings import Settings
 from .. import lifting
 from ..aiming import SEEN
 from ..smoothing import ramp
+from .guess import guess_depths
 from .repair import repaired_order
 
 FIT_FPS = 30.0  # bodies hold little above 10 Hz, so faster footage is averaged down to about this
 HIDDEN_TRUST = 0.2  # in a view of the whole body, the tracker's guess at a hidden limb beats no guess
+_GUESSED_DEPTH_TRUST = 0.3  # beside a tracker's own depths
+_PINNED_M = 0.03  # hips that never move further than this were centred by whatever wrote the file
 _BRIDGED_S = 0.5  # a part that is lost for less than this is bridged, and one found for less is ignored
 _EASE_S = 0.15  # spread of the change between a tracked part and its rest
 
@@ -34,6 +37,8 @@ class Sightings:
     scale: Array  # T, rough metres per pixel at the body
     legs_seen: Array  # T in 0..1
     arms_seen: Array  # T x 2 x 2 in 0..1: left and right, elbow and wrist
+    anchored: bool  # whether what stands still in the world stands still in the data
+    measured: bool  # the points are true 3D: `pixels` and `depths` are then metres, with no perspective
 
     def mean(self, values: Array) -> Array:
         """The weighted mean over the looks of V x T x 33 x ... values."""
@@ -91,40 +96,78 @@ def _in_view(confidence: Array, step: float) -> Array:
     return blur(ramp(steady, *SEEN), _EASE_S, step)
 
 
-def _one_look(times: Array, body: Body, size: tuple[int, int], stretch: float) -> tuple[Array, Array, Array, Array]:
-    """Pixels with depth in metres as the third axis, trust, whether inside the picture, and scale."""
+class _Look(NamedTuple):
+    points: Array  # T x 33 x 3: pixels right and up, and metres of depth
+    trust: Array  # T x 33
+    depth_trust: Array  # T x 33
+    inside: Array  # T x 33, whether in the picture
+    scale: Array  # T
+
+
+def _filmed(times: Array, body: Body, size: tuple[int, int], stretch: float) -> _Look:
     pixels = lifting.centred_pixels(body, size)
     scale = lifting.metres_per_pixel(body, pixels)
     metres = (pixels - lifting.middle(pixels, lm.HIP)[:, None]) * scale[:, None, None]
-    metres[..., 2] = pixels[..., 2] = lifting.depths(body, pixels, scale, stretch)
+    depths = lifting.depths(body, pixels, scale, stretch)
+    has_depth = np.isfinite(depths).any()
+    metres[..., 2] = pixels[..., 2] = depths if has_depth else guess_depths(metres[..., :2])
     order, signs = repaired_order(times, metres)
     frames = np.arange(len(times))[:, None]
-    pixels = pixels[frames, order] * (1, -1, 1)
-    pixels[..., 2] *= signs[:, None]
-    return pixels, lifting.trust(body)[frames, order], lifting.in_picture(body)[frames, order], scale
+    points = pixels[frames, order] * np.stack([np.ones_like(signs), -np.ones_like(signs), signs], 1)[:, None]
+    depth_trust = np.full(order.shape, 1.0 if has_depth else _GUESSED_DEPTH_TRUST)
+    return _Look(
+        points, lifting.trust(body)[frames, order], depth_trust, lifting.in_picture(body)[frames, order], scale
+    )
 
 
-def sight(times: Array, looks: Sequence[Body], size: tuple[int, int], settings: Settings) -> Sightings:
+def _on_grid(look: _Look, tent: sparse.csr_matrix) -> _Look:
+    flat, trust = _resampled(tent, look.points[..., :2], look.trust)
+    depths, depth_trust = _resampled(tent, look.points[..., 2:], look.depth_trust)
+    scale = _resampled(tent, look.scale[:, None, None], np.ones((len(look.scale), 1)))[0][:, 0, 0]
+    inside = _resampled(tent, look.points[..., :2], look.inside)[1]
+    return _Look(np.concatenate([flat, depths], -1), trust, depth_trust, inside, scale)
+
+
+def _gathered(times: Array, looks: Sequence[_Look], anchored: bool, measured: bool) -> Sightings:
     grid, step = _grid(times)
     tent = _tent(times, grid, step)
-    columns = []
-    for body in looks:
-        points, trust, inside, scale = _one_look(times, body, size, settings.depth_stretch)
-        pixels, weights = _resampled(tent, points[..., :2], trust)
-        depths, has_depth = _resampled(tent, points[..., 2:], np.ones_like(trust))
-        scales, has_scale = _resampled(tent, scale[:, None, None], np.ones((len(times), 1)))
-        inside = tent @ inside / np.maximum(tent @ np.ones((len(times), 1)), 1e-3)
-        columns.append((pixels, weights, depths[..., 0], has_depth, inside, scales[:, 0, 0], has_scale[:, 0] + 1e-6))
-    pixels, weights, depths, has_depth, inside, scales, has_scale = map(np.array, zip(*columns, strict=True))
-
-    legs_seen = _in_view(weights.max(0)[:, [lm.KNEE, lm.ANKLE]].max(2).min(1), step)
-    weights = np.maximum(weights, HIDDEN_TRUST * inside * legs_seen[:, None])
-    arm_points = np.array([lm.ELBOW, lm.WRIST]).T
-    arms_seen = np.maximum(
-        _in_view(weights.max(0)[:, arm_points], step),
-        legs_seen[:, None, None] * _in_view(inside.max(0)[:, arm_points], step),
+    points, trust, depth_trust, inside, scales = map(
+        np.array, zip(*(_on_grid(look, tent) for look in looks), strict=True)
     )
-    weights[..., arm_points] *= arms_seen
+    # The legs count as seen while a knee and an ankle are; side on, the far leg is always doubtful.
+    legs_seen = _in_view(trust.max(0)[:, [lm.KNEE, lm.ANKLE]].max(2).min(1), step)
+    weights = np.maximum(trust, HIDDEN_TRUST * inside * legs_seen[:, None])
+    arms = np.array([lm.ELBOW, lm.WRIST]).T
+    hidden_by_the_body = legs_seen[:, None, None] * _in_view(inside.max(0)[:, arms], step)
+    arms_seen = np.maximum(_in_view(trust.max(0)[:, arms], step), hidden_by_the_body)
+    weights[..., arms] *= arms_seen
     weights[..., lm.KNEE[0] :] *= legs_seen[:, None]
-    scale = np.average(scales, 0, has_scale)
-    return Sightings(grid, step, pixels, weights, depths, weights * has_depth, scale, legs_seen, arms_seen)
+    return Sightings(
+        times=grid,
+        step=step,
+        pixels=points[..., :2],
+        weights=weights,
+        depths=points[..., 2],
+        depth_weights=weights * depth_trust,
+        scale=scales.max(0),  # a look that saw nothing has 0
+        legs_seen=legs_seen,
+        arms_seen=arms_seen,
+        anchored=anchored,
+        measured=measured,
+    )
+
+
+def sight_footage(
+    times: Array, bodies: Sequence[Body], size: tuple[int, int], stretch: float, camera_still: bool
+) -> Sightings:
+    return _gathered(times, [_filmed(times, body, size, stretch) for body in bodies], camera_still, measured=False)
+
+
+def sight_points(times: Array, points: Array) -> Sightings:
+    """From T x 33 x 3 true points in metres, Z up, for a performer of the skeleton's size."""
+    known = np.isfinite(points).all(-1).astype(float)
+    hips = lifting.middle(points, lm.HIP)
+    hips = hips[np.isfinite(hips).all(1)]
+    travels = len(hips) > 1 and np.ptp(hips, axis=0).max() > _PINNED_M
+    look = _Look(points[..., (0, 2, 1)], known, known, known, np.ones(len(times)))
+    return _gathered(times, [look], bool(travels), measured=True)
