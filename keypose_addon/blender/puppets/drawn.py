@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import bpy
+import numpy as np
 
 from ...puppets.drawn.character import Drawing, read_drawing
 from ...puppets.drawn.performance import perform
@@ -11,28 +12,29 @@ from ...puppets.drawn.skin import Skin
 from ...puppets.flat import FlatBone, Layer, as_points
 from ...settings import Settings
 from ...take import Take
-from .build import build_armature, build_layer
+from .build import WARNINGS, build_armature, build_layer
 from .drawn_fit import fitted_skeleton, remember_fit
 from .posing import show_pose
 
 _STUB = -0.04j  # metres: Blender drops a bone without length, so the root and its like point a little way down
-_NOTES = "keypose_notes"
+_SIZE = 1.7  # metres along an imported figure's longer side
 
 
 def import_drawing(path: Path) -> bpy.types.Object:
     """The character of a char_cfg.yaml or a PNG, standing on the origin."""
     drawing = read_drawing(path)
     skin = drawing.skin()
-    return build_drawing(drawing, skin, complex(drawing.skeleton.heads[0].real, skin.points.imag.min()))
+    origin = complex(drawing.skeleton.heads[0].real, skin.points.imag.min())
+    return build_drawing(drawing, skin, origin, _SIZE / np.ptp(as_points(skin.points), axis=0).max())
 
 
-def build_drawing(drawing: Drawing, skin: Skin, origin: complex = 0j) -> bpy.types.Object:
+def build_drawing(drawing: Drawing, skin: Skin, origin: complex = 0j, scale: float = 1.0) -> bpy.types.Object:
     skeleton = drawing.skeleton
     bones = [
         FlatBone(
             name,
-            as_points(head - origin),
-            as_points((tail if has_length else head + _STUB) - origin),
+            as_points(scale * (head - origin)),
+            as_points(scale * (tail - origin) + (0 if has_length else _STUB)),
             skeleton.names[parent] if parent >= 0 else "",
             deforms=bool(has_length),
         )
@@ -42,10 +44,10 @@ def build_drawing(drawing: Drawing, skin: Skin, origin: complex = 0j) -> bpy.typ
     ]
     armature = build_armature(drawing.name, bones, "drawn")
     weights = {bone.name: column for bone, column in zip(bones, skin.weights.T, strict=True) if bone.deforms}
-    layer = Layer(f"{drawing.name} drawing", as_points(skin.points - origin), skin.triangles, weights)
+    layer = Layer(f"{drawing.name} drawing", as_points(scale * (skin.points - origin)), skin.triangles, weights)
     mesh = build_layer(replace(layer, texture=drawing.texture, uv=drawing.uv(skin.points)), armature)
     mesh.modifiers[0].use_deform_preserve_volume = True
-    armature[_NOTES] = "\n".join(drawing.warnings)
+    armature[WARNINGS] = "\n".join(drawing.warnings)
     remember_fit(armature, mesh)
     return armature
 

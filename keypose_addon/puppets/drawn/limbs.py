@@ -23,6 +23,11 @@ class Role:
     side: str  # L or R; empty for the trunk and the head
     segment: int  # 0 next to the body, 1 beyond the elbow or knee
 
+    @property
+    def part(self) -> str:
+        """The name of this part in a Motion."""
+        return f"{self.limb}.{self.side}" if self.side else self.limb
+
 
 def find_roles(skeleton: Skeleton) -> dict[str, Role]:
     """By the joints' names, or by the skeleton's shape if they name no limb. The other bones have no role."""

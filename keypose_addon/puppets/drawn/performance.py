@@ -26,7 +26,7 @@ _ARMS_FORWARD = 0.1  # metres by which hands count as nearer, so that one that h
 
 def perform(skeleton: Skeleton, motion: Motion, plane: str = "auto", in_place: bool = False) -> FlatPose:
     """One pose for each of the motion's evenly spaced frames. A single frame will do, for live capture."""
-    roles = {bone: role for bone, role in find_roles(skeleton).items() if _part(role) in motion.confidence}
+    roles = {bone: role for bone, role in find_roles(skeleton).items() if role.part in motion.confidence}
     actor, still = _actor(motion), len(motion.times) == 1
     plan = _plan(skeleton, actor, roles, plane if plane != "auto" else FRONTAL if still else PCA)
     projection = project(actor, plan)
@@ -47,10 +47,6 @@ def perform(skeleton: Skeleton, motion: Motion, plane: str = "auto", in_place: b
     projection = replace(projection, directions=directions, depths=depths, travel=sideways)
     pose = flat_pose(skeleton, plan, projection, skeleton.heads[0])
     return _grounded(pose, skeleton, roles, plan.travel_scale * _lift(motion))
-
-
-def _part(role: Role) -> str:
-    return f"{role.limb}.{role.side}".rstrip(".")
 
 
 def _chain(limb: str, side: str) -> tuple[str, ...]:

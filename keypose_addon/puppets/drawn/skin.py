@@ -17,7 +17,7 @@ _GRIPS = np.linspace(0.3, 0.85, 8)  # shares of a bone's length at which it hold
 _TIP_GRIPS = np.linspace(0.3, 1.0, 8)  # for a bone that ends a limb
 _FIRMNESS = 100.0  # of a grip, where a mesh edge has about 1
 _CONTRAST = 2.0  # power that takes the long tails off the weights, so that a leg does not pull the head
-_SOFTNESS = 0.025  # of the picture's longer side: the reach of the last smoothing
+_SOFTNESS = 0.025  # of the figure's longer side: the reach of the last smoothing
 _INFLUENCES = 4  # bones a vertex, as game engines allow
 _FAINTEST = 0.01
 
@@ -43,7 +43,8 @@ def bind(points: Array, triangles: Array, skeleton: Skeleton) -> Skin:
     stiffness, grips, areas = stiffness[held][:, held], _FIRMNESS * grips[held], areas[held]
     spread = splu((stiffness + sparse.diags(grips.sum(1))).tocsc()).solve(grips).clip(0) ** _CONTRAST
     spread /= spread.sum(1, keepdims=True)
-    spread = splu((_SOFTNESS**2 * stiffness + sparse.diags(areas)).tocsc()).solve(areas[:, None] * spread)
+    reach = _SOFTNESS * np.ptp(as_points(points), axis=0).max()
+    spread = splu((reach**2 * stiffness + sparse.diags(areas)).tocsc()).solve(areas[:, None] * spread)
 
     weights = np.zeros((len(points), len(skeleton.names)))
     weights[held] = spread
