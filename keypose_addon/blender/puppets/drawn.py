@@ -6,15 +6,21 @@ from pathlib import Path
 import bpy
 import numpy as np
 
+from ...errors import KeyposeError
 from ...puppets.drawn.character import Drawing, read_drawing
+from ...puppets.drawn.limbs import find_roles
 from ...puppets.drawn.performance import perform
 from ...puppets.drawn.skin import Skin
 from ...puppets.flat import FlatBone, Layer, as_points
 from ...settings import Settings
 from ...take import Take
+from .. import keys
+from ..baked import Baked
+from ..layering import is_layer, keyed_parts, write_take
+from ..timeline import Timeline
 from .build import WARNINGS, build_armature, build_layer
 from .drawn_fit import fitted_skeleton, remember_fit
-from .posing import show_pose
+from .posing import pose_curves, show_pose
 
 _STUB = -0.04j  # metres: Blender drops a bone without length, so the root and its like point a little way down
 _SIZE = 1.7  # metres along an imported figure's longer side
@@ -50,6 +56,25 @@ def build_drawing(drawing: Drawing, skin: Skin, origin: complex = 0j, scale: flo
     armature[WARNINGS] = "\n".join(drawing.warnings)
     remember_fit(armature, mesh)
     return armature
+
+
+def bake_drawing(take: Take, armature: bpy.types.Object, settings: Settings) -> Baked:
+    keys.require_editable(armature)
+    timeline, parts, layer = Timeline.of(take, settings), keyed_parts(take, settings), is_layer(take, settings)
+    skeleton = fitted_skeleton(armature)
+    part_of = {bone: role.part for bone, role in find_roles(skeleton).items()}
+    pose = perform(skeleton, take.motion.at(timeline.times), settings.drawing_plane, settings.in_place)
+    curves = pose_curves(armature, pose, np.arange(timeline.first_frame, timeline.last_frame + 1))
+    if layer:
+        curves = [curve for curve in curves if part_of.get(curve.group, "trunk") in parts]
+    if not curves:
+        cause = f"it has no bones for what {take.source.name} shows ({', '.join(sorted(parts))})"
+        raise KeyposeError(armature.name, cause, "Use footage that shows the body")
+    has_take = keys.current_action(armature) is not None
+    action = write_take(armature, take.source.stem, curves, layer)
+    timeline.apply(keep_longer=layer and has_take)
+    warnings = () if part_of else (f"{armature.name} has no limbs or upright trunk, so it moves as one piece.",)
+    return Baked(action, timeline.first_frame, timeline.last_frame, warnings)
 
 
 def pose_drawing(take: Take, armature: bpy.types.Object, settings: Settings) -> None:
