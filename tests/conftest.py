@@ -59,3 +59,17 @@ def keypose():
         return subprocess.run(command, capture_output=True, text=True, timeout=600, **{"cwd": ROOT, **options})
 
     return run
+
+
+@pytest.fixture
+def addon(empty_scene):
+    """The checkout enabled as an add-on, in an empty scene. Its copy of the library is `keypose.keypose_addon`."""
+    from importlib.util import module_from_spec, spec_from_file_location
+
+    if "keypose" not in sys.modules:
+        spec = spec_from_file_location("keypose", ROOT / "__init__.py", submodule_search_locations=[str(ROOT)])
+        sys.modules["keypose"] = module_from_spec(spec)
+        spec.loader.exec_module(sys.modules["keypose"])
+    sys.modules["keypose"].register()
+    yield sys.modules["keypose"]
+    sys.modules["keypose"].unregister()

@@ -1,0 +1,73 @@
+"""A character that follows live frames without keys, and afterwards has the pose it had before."""
+
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import bpy
+
+from ..live.frame import Frame
+from ..settings import Settings
+from ..take import Take
+from .poser import Poser
+from .puppets import LivePuppet, is_puppet
+
+_POSE = ("location", "rotation_quaternion", "rotation_euler", "rotation_axis_angle", "scale")
+
+
+class _SavedPose:
+    """By name, since bones and shape keys may be added or removed meanwhile."""
+
+    def __init__(self, armature: bpy.types.Object) -> None:
+        self._armature = armature
+        self._bones = {
+            bone.name: (
+                {attribute: getattr(bone, attribute)[:] for attribute in _POSE},
+                {name: value for name, value in bone.items() if isinstance(value, int | float)},
+            )
+            for bone in armature.pose.bones
+        }
+        meshes = [each for each in bpy.context.scene.objects if each.type == "MESH" and each.data.shape_keys]
+        own = [mesh for mesh in meshes if mesh.find_armature() == armature or mesh in armature.children_recursive]
+        shapes = [mesh.data.shape_keys for mesh in own]
+        self._shapes = [(keys, {block.name: block.value for block in keys.key_blocks}) for keys in shapes]
+
+    def restore(self) -> None:
+        with suppress(ReferenceError):  # the character has been deleted
+            for bone in self._armature.pose.bones:
+                attributes, properties = self._bones.get(bone.name, ({}, {}))
+                for attribute, value in attributes.items():
+                    setattr(bone, attribute, value)
+                for name, value in properties.items():
+                    if bone.get(name) != value:
+                        bone[name] = value
+            for keys, values in self._shapes:
+                for block in keys.key_blocks:
+                    block.value = values.get(block.name, block.value)
+
+
+class LiveCharacter:
+    def __init__(self, armature: bpy.types.Object, settings: Settings) -> None:
+        self._saved, self._parts = _SavedPose(armature), settings.chosen_parts() or None
+        self._puppet = LivePuppet(armature, settings) if is_puppet(armature) else None
+        if not self._puppet:
+            self._poser = Poser(armature, replace(settings, foot_lock=False))  # that needs the whole clip
+
+    def prepare(self, frame: Frame) -> Any:
+        """All that can be worked out without Blender, so any thread may call it."""
+        if self._puppet:
+            return Take(Path("Live"), frame.motion, frame.capture, frame.capture.people[0])
+        return self._poser.solve(frame.motion, self._parts)
+
+    def show(self, prepared: Any) -> None:
+        if self._puppet:
+            self._puppet.show(prepared)
+        else:
+            self._poser.show(prepared)
+
+    def close(self) -> None:
+        if self._puppet:
+            with suppress(ReferenceError):
+                self._puppet.close()
+        self._saved.restore()

@@ -1,0 +1,39 @@
+"""One live frame, and its way from the worker to the session."""
+
+from dataclasses import dataclass
+
+from ..arrays import Array
+from ..capture.data import Capture
+from ..capture.messages import Message
+from ..capture.store import from_arrays, to_arrays
+from ..solve.motion import Motion
+
+_MOTION_ARRAYS = ("root", "rotations", "offsets", "contacts", "face", "gaze")
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    capture: Capture  # its one time is when the picture came, by `time.perf_counter`, which processes share
+    motion: Motion
+    picture: Array  # small, RGB, with the skeleton drawn on
+
+    @property
+    def time(self) -> float:
+        return float(self.capture.times[0])
+
+
+def to_message(frame: Frame) -> Message:
+    arrays = to_arrays(frame.capture) | {"picture": frame.picture}
+    arrays |= {f"motion.{n}": values for n in _MOTION_ARRAYS if (values := getattr(frame.motion, n)) is not None}
+    arrays |= {f"part.{part}": values for part, values in frame.motion.confidence.items()}
+    return Message({}, arrays)
+
+
+def from_message(message: Message) -> Frame:
+    def under(prefix: str) -> dict:
+        return {key.removeprefix(prefix): values for key, values in message.arrays.items() if key.startswith(prefix)}
+
+    capture = from_arrays(message.arrays)
+    return Frame(
+        capture, Motion(capture.times, confidence=under("part."), **under("motion.")), message.arrays["picture"]
+    )

@@ -1,0 +1,86 @@
+"""Following the live worker from a thread: the newest frame for the rig, and every frame for a recording."""
+
+import time
+from collections import deque
+from collections.abc import Callable
+from dataclasses import asdict, replace
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from ..background import Job
+from ..capture.data import Capture, join_captures
+from ..capture.models import models_folder
+from ..capture.process import Worker
+from ..capture.store import save_capture
+from ..files import cache_folder, require_file
+from ..latest import Latest
+from ..progress import Progress
+from ..settings import Settings
+from .frame import Frame, from_message
+
+_POLL_S = 0.05  # how soon closing takes effect
+_CLOSING_S = 2.0
+_RATE_FRAMES = 30  # over which the frame rate is averaged
+
+
+class Session:
+    """`source` is a camera's number or a video. `prepare` turns each frame into a pose, off the main thread."""
+
+    def __init__(self, source: int | Path, settings: Settings, prepare: Callable[[Frame], Any]) -> None:
+        if isinstance(source, Path):
+            require_file(source)
+        self.record_from: float | None = None  # by `time.perf_counter`
+        self._recorded: list[Capture] = []
+        self._newest = Latest[tuple[Frame, Any]]()
+        self._arrivals: deque[float] = deque(maxlen=_RATE_FRAMES)
+        self._job = Job(lambda progress: self._follow(source, settings, prepare, progress))
+
+    def _follow(
+        self, source: int | Path, settings: Settings, prepare: Callable[[Frame], Any], progress: Progress
+    ) -> None:
+        subject = f"Camera {source}" if isinstance(source, int) else str(source)
+        job = {"source": source if isinstance(source, int) else subject, "subject": subject}
+        job |= {"settings": asdict(settings), "models": str(models_folder(progress))}  # type: ignore[dict-item]
+        with Worker("live.worker", job, subject) as worker:
+            while True:
+                progress("Live", 0.0)
+                frame, message = None, worker.poll(_POLL_S)
+                while message:
+                    frame = from_message(message)
+                    self._arrivals.append(frame.time)
+                    if (start := self.record_from) is not None and frame.time >= start:
+                        self._recorded.append(frame.capture)
+                    message = worker.poll()
+                if frame:
+                    self._newest.put((frame, prepare(frame)))
+
+    def newest(self) -> tuple[Frame, Any] | None:
+        """The newest frame and its pose, if one has come since the last call. Raises once the camera has failed."""
+        if self._job.done and not self._job.cancelled:
+            self._job.result()
+        return self._newest.take()
+
+    @property
+    def fps(self) -> float:
+        arrivals = self._arrivals.copy()
+        return (len(arrivals) - 1) / (arrivals[-1] - arrivals[0]) if len(arrivals) > 1 else 0.0
+
+    def record(self, countdown_s: float) -> None:
+        self._recorded = []
+        self.record_from = time.perf_counter() + countdown_s
+
+    def close(self) -> None:
+        """End the worker, which frees the camera."""
+        self._job.cancel(_CLOSING_S)
+
+    def save_recording(self) -> Path | None:
+        """Write what was recorded as a capture file, which holds landmarks and no pictures. None if nothing was."""
+        if len(self._recorded) < 2:
+            return None
+        capture = join_captures(self._recorded)
+        stem = cache_folder() / "recordings" / time.strftime("Live %Y-%m-%d %H-%M-%S")
+        names = (Path(f"{stem}{f' {number}' if number > 1 else ''}.npz") for number in count(1))
+        path = next(name for name in names if not name.exists())
+        save_capture(replace(capture, times=capture.times - capture.times[0]), path)
+        return path

@@ -1,0 +1,46 @@
+"""The worker process of live capture. Solving here keeps Python's one lock free in Blender."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import cv2
+
+from ..arrays import Array
+from ..capture.camera import camera_pictures, played_pictures
+from ..capture.data import Capture, Person
+from ..capture.messages import Message
+from ..capture.tracking.camera import tracked_pictures
+from ..capture.worker import serve
+from ..latest import Latest
+from ..overlay import draw_person
+from ..settings import Settings
+from ..solve.direct import DirectSolver
+from .frame import Frame, to_message
+
+_PREVIEW_SIDE = 480  # pixels along the longer side
+
+
+def _preview(picture: Array, person: Person, mirror: bool) -> Array:
+    scale = _PREVIEW_SIDE / max(picture.shape)
+    small = cv2.resize(picture, None, fx=scale, fy=scale, interpolation=cv2.INTER_LINEAR)
+    draw_person(small, person, 0)
+    return cv2.flip(small, 1) if mirror else small
+
+
+def follow(job: dict[str, Any]) -> Iterator[Message]:
+    cv2.setNumThreads(1)  # the stages have threads of their own, and Blender needs a core
+    settings, source = Settings(**job["settings"]), job["source"]
+    pictures = camera_pictures(source) if isinstance(source, int) else played_pictures(Path(source))
+    tracked = tracked_pictures(pictures, job["subject"], Path(job["models"]), settings.hands, settings.face)
+    newest, solver = Latest[tuple[Array, Capture]]().feed(tracked), DirectSolver(settings)
+    while shot := newest.take(None):
+        picture, capture = shot
+        person = capture.people[0]
+        motion = solver.solve(capture.times, person.body, capture.size)
+        motion = motion.mirrored() if settings.mirror else motion
+        yield to_message(Frame(capture, motion, _preview(picture, person, settings.mirror)))
+
+
+if __name__ == "__main__":
+    serve(follow)

@@ -1,0 +1,60 @@
+"""The top of the sidebar panel: video, character, Bake."""
+
+import bpy
+
+from ..keypose_addon.errors import KeyposeError
+from . import jobs, live_state
+from .common import Sidebar, armatures, paragraph, target_armature
+from .presets import KEYPOSE_PT_presets
+from .properties import require_known_version
+
+
+class KEYPOSE_PT_main(Sidebar, bpy.types.Panel):
+    bl_label = "Keypose"
+
+    def draw_header_preset(self, context: bpy.types.Context) -> None:
+        KEYPOSE_PT_presets.draw_panel_header(self.layout)
+
+    def draw(self, context: bpy.types.Context) -> None:
+        layout, state = self.layout, context.scene.keypose
+        try:
+            require_known_version(context.scene)
+        except KeyposeError as error:
+            paragraph(layout, context, str(error), "ERROR")
+            layout.operator("keypose.reset_settings")
+            return
+
+        column = layout.column()
+        column.enabled = not jobs.is_busy() and not live_state.current
+        column.label(text="Video")
+        column.prop(state, "video", text="", placeholder="Choose, or drop on the viewport")
+        if not state.video:
+            column.operator("keypose.use_sample_video", icon="FILE_MOVIE")
+        has_target = state.output == "GESTURES" or _draw_character(column, context)
+        if state.output == "GESTURES":
+            column.prop(state, "output")
+
+        layout.separator(factor=0.5)
+        row = layout.row()
+        row.scale_y = 1.6
+        if jobs.is_busy():
+            jobs.draw_progress(row)
+        else:
+            row.enabled = bool(state.video) and has_target and not live_state.current
+            row.operator("keypose.bake_from_video", text="Bake", icon="KEYINGSET")
+
+
+def _draw_character(layout: bpy.types.UILayout, context: bpy.types.Context) -> bool:
+    target, any_there = target_armature(context), bool(armatures(context.scene))
+    layout.label(text="Character")
+    if any_there:
+        row = layout.row(align=True)
+        hint = target.name if target else "Select one"
+        row.prop(context.scene.keypose, "armature", text="", icon="ARMATURE_DATA", placeholder=hint)
+        row.operator("keypose.add_sample_character", text="", icon="ADD")
+    else:
+        layout.operator("keypose.add_sample_character", icon="OUTLINER_OB_ARMATURE")
+    return target is not None
+
+
+CLASSES = (KEYPOSE_PT_main,)

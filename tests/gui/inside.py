@@ -1,0 +1,108 @@
+"""Runs in the real Blender: answers the questions that window.py leaves in a folder, and helps it find buttons."""
+
+import json
+import os
+import sys
+import time
+import traceback
+from importlib import import_module
+from pathlib import Path
+
+import bpy
+
+FOLDER = Path(sys.argv[sys.argv.index("--") + 1])
+PACKAGE = "bl_ext.user_default.keypose"
+pauses = []  # seconds between runs of the timer: how long the window did not answer
+_last_run = time.monotonic()
+
+
+def module(name):
+    return import_module(f"{PACKAGE}.{name}")
+
+
+def window():
+    return bpy.context.window_manager.windows[0]
+
+
+def viewport():
+    return next(area for area in window().screen.areas if area.type == "VIEW_3D")
+
+
+def region(kind):
+    return next(each for each in viewport().regions if each.type == kind)
+
+
+def within(kind="WINDOW"):
+    return bpy.context.temp_override(window=window(), area=viewport(), region=region(kind))
+
+
+def box(kind):
+    """Left, top, width and height of a region of the viewport, on the screen."""
+    part = region(kind)
+    return part.x, window().height - part.y - part.height, part.width, part.height
+
+
+def under_mouse():
+    """The Python command or data path of the sidebar's button under the mouse, which Blender's copy operators give."""
+    with within("UI"):
+        for copy in (bpy.ops.ui.copy_python_command_button, bpy.ops.ui.copy_data_path_button):
+            if copy.poll() and copy() == {"FINISHED"}:
+                return bpy.context.window_manager.clipboard
+    return ""
+
+
+def state():
+    return bpy.context.scene.keypose
+
+
+def rig():
+    return next(each for each in bpy.context.scene.objects if each.type == "ARMATURE")
+
+
+def pose():
+    return [round(value, 4) for bone in rig().pose.bones for row in bone.matrix for value in row]
+
+
+def actions():
+    return sorted(bpy.data.actions.keys())
+
+
+def key_count():
+    return sum(len(curve.keyframe_points) for curve in module("keypose_addon.blender.keys").fcurves_of(rig()))
+
+
+def busy():
+    return module("operators.jobs").is_busy()
+
+
+def live():
+    return module("operators.live_state").current
+
+
+def workers():
+    threads = Path(f"/proc/{os.getpid()}/task").iterdir()
+    return [child for thread in threads for child in (thread / "children").read_text().split()]
+
+
+def _answer():
+    global _last_run
+    pauses.append(time.monotonic() - _last_run)
+    question = FOLDER / "question"
+    if question.exists():
+        *statements, last = question.read_text().splitlines()
+        question.unlink()
+        try:
+            exec("\n".join(statements), globals())
+            reply = json.dumps({"value": eval(last, globals())}, default=str)
+        except Exception:
+            reply = json.dumps({"error": traceback.format_exc()})
+        (FOLDER / "draft").write_text(reply)
+        (FOLDER / "draft").replace(FOLDER / "answer")
+    _last_run = time.monotonic()
+    return 0.03
+
+
+bpy.context.preferences.view.show_splash = False
+bpy.context.preferences.view.show_tooltips = False  # they would cover the screenshots
+bpy.context.preferences.system.viewport_aa = "OFF"  # every sample is drawn on the CPU here
+bpy.app.timers.register(_answer, persistent=True)

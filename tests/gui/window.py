@@ -1,0 +1,120 @@
+"""A real Blender window under Xvfb: started in its chroot, clicked with xdotool, asked through inside.py."""
+
+import json
+import os
+import shutil
+import subprocess
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+HERE = Path(__file__).resolve().parent
+SCREEN = (1280, 900)
+STAGE = Path("/tmp/keypose-gui")  # as Blender sees it
+_PATIENCE_S = 180
+_SWEEP_STEP = 17  # pixels; a button is 20 high
+_MOUNT = 'mount -t proc proc "$0/proc" && mount --rbind /dev "$0/dev" && exec chroot "$0" "$@"'
+
+
+class Chroot:
+    def __init__(self, root):
+        self.root, self.stage = root, root / STAGE.relative_to("/")
+        shutil.rmtree(self.stage, ignore_errors=True)
+        self.stage.mkdir(parents=True)
+
+    def bring(self, file, name=""):
+        """Copy a file in, and return its path there."""
+        shutil.copy(file, self.stage / (name or file.name))
+        return str(STAGE / (name or file.name))
+
+    def blender(self, *arguments, display="", **options):
+        """The mounts belong to this process alone, so none outlives it."""
+        settings = {"HOME": str(STAGE / "home"), "PATH": "/usr/sbin:/usr/bin:/sbin:/bin", "LANG": "C.UTF-8"}
+        settings |= {"LIBGL_ALWAYS_SOFTWARE": "1", "DISPLAY": display, "PYTHONUNBUFFERED": "1"}
+        command = ["unshare", "--mount", "sh", "-c", _MOUNT, self.root, "blender", *arguments]
+        return subprocess.Popen(list(map(str, command)), env=settings, **options)
+
+    def run(self, *arguments):
+        process = self.blender(*arguments, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
+        output = process.communicate(timeout=600)[0]
+        return process.returncode, output
+
+
+class Window:
+    def __init__(self, stage, display, pictures):
+        self._stage, self._pictures, self._display = stage, pictures, os.environ | {"DISPLAY": display}
+
+    def ask(self, code):
+        """Run Python in Blender, and return the value of its last line."""
+        (self._stage / "asking").write_text(code)
+        (self._stage / "asking").replace(self._stage / "question")
+        answer, deadline = self._stage / "answer", time.monotonic() + _PATIENCE_S
+        while not answer.exists():
+            assert time.monotonic() < deadline, f"Blender did not answer {code}"
+            time.sleep(0.01)
+        reply = json.loads(answer.read_text())
+        answer.unlink()
+        assert "error" not in reply, reply["error"]
+        return reply["value"]
+
+    def wait_for(self, condition):
+        deadline = time.monotonic() + _PATIENCE_S
+        while not self.ask(f"bool({condition})"):
+            assert time.monotonic() < deadline, f"waited in vain for {condition}"
+            time.sleep(0.1)
+
+    def settle(self):
+        """Each answer takes a turn of Blender's main loop, which also handles events and draws."""
+        for _ in range(3):
+            self.ask("0")
+
+    def xdotool(self, *arguments):
+        subprocess.run(["xdotool", *map(str, arguments)], env=self._display, check=True)
+        self.settle()
+
+    def press(self, keys):
+        """Over the viewport, since Blender sends keys to what is under the mouse."""
+        left, top, _, height = self.ask("box('WINDOW')")
+        self.xdotool("mousemove", left + 200, top + height // 3)
+        self.xdotool("key", keys)
+
+    def find(self, button, across=0.4):
+        """Move the mouse down the sidebar until it is on the button whose command or path holds this text."""
+        left, top, width, height = self.ask("box('UI')")
+        x = left + int(width * across)
+        for y in range(top + 10, top + height, _SWEEP_STEP):
+            self.xdotool("mousemove", x, y)
+            if button in self.ask("under_mouse()"):
+                return x, y
+        self.screenshot("failure")
+        raise AssertionError(f"no button for {button}")
+
+    def click(self, button, across=0.4):
+        self.click_at(*self.find(button, across))
+
+    def click_at(self, x, y):
+        self.xdotool("mousemove", x, y)
+        self.xdotool("click", 1)
+
+    def screenshot(self, name):
+        self.settle()
+        subprocess.run(["import", "-window", "root", self._pictures / f"{name}.png"], env=self._display, check=True)
+
+
+@contextmanager
+def opened(chroot, pictures, *arguments):
+    """A Window, with Blender's output in blender.log beside the screenshots."""
+    screen = "{}x{}x24".format(*SCREEN)
+    command = ["Xvfb", "-displayfd", "1", "-nolisten", "tcp", "-screen", "0", screen]
+    server = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True)
+    display = f":{server.stdout.readline().strip()}"
+    script = ("--python", chroot.bring(HERE / "inside.py"), "--", STAGE)
+    with (pictures / "blender.log").open("w") as log:
+        place = ("--window-geometry", 0, 0, *SCREEN, "-noaudio")
+        blender = chroot.blender(*place, *arguments, *script, display=display, stdout=log, stderr=log)
+        try:
+            yield Window(chroot.stage, display, pictures)
+        finally:
+            for process in (blender, server):
+                process.terminate()
+                process.wait()
