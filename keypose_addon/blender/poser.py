@@ -1,7 +1,7 @@
 """An armature prepared for posing: from a Motion to values, and from those to a pose or to curves."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import bpy
 import numpy as np
@@ -16,6 +16,7 @@ from ..settings import Settings
 from ..solve.motion import Motion
 from .bone_maps import choose_map, require_usable
 from .conflicts import conflicts
+from .ik_probe import probe_ik
 from .keys import animated_paths
 
 _ROTATIONS = {"QUATERNION": "rotation_quaternion", "AXIS_ANGLE": "rotation_axis_angle"}
@@ -47,6 +48,9 @@ class Poser:
         self.armature, self._settings = armature, settings
         self.mapped = choose_map(armature, settings.map)
         require_usable(self.mapped)
+        self._rig = self.mapped.rig
+        if self._rig.is_rigify:
+            self._rig = replace(self._rig, ik_tables=probe_ik(armature))
         bones = armature.pose.bones
         self._modes = {bone.name: bone.rotation_mode for bone in bones}
         self._size = float(np.ptp(self.mapped.rig.heads, axis=0).max())
@@ -71,7 +75,7 @@ class Poser:
         present = frozenset(motion.confidence)
         key = present, present if parts is None else present.intersection(parts)
         if key not in self._retargeters:
-            self._retargeters[key] = Retargeter(self.mapped.rig, self.mapped.body, self._settings, *key)
+            self._retargeters[key] = Retargeter(self._rig, self.mapped.body, self._settings, *key)
         return self._retargeters[key]
 
     def solve(self, motion: Motion, parts: Collection[str] | None = None) -> list[Channel]:
@@ -79,7 +83,8 @@ class Poser:
         retargeter = self._retargeter(motion, parts)
         if not retargeter.bones:
             return []
-        rotations, locations = retargeter.solve(motion)
+        pose = retargeter.solve(motion)
+        rotations, locations = pose.rotations, pose.locations
         as_quaternions = quaternions(rotations)
         moves = np.abs(locations).max((0, 2)) > _STILL * self._size
         channels = []
@@ -92,8 +97,10 @@ class Poser:
             else:
                 values = axis_angles(rotations[:, number]) if mode in _ROTATIONS else eulers(rotations[:, number], mode)
             channels.append(Channel(bone, _rotation_channel(mode), values))
+        channels += [Channel(bone, "scale", scale[:, None] * np.ones(3)) for bone, scale in pose.scales.items()]
         held = [(bone, "scale") for bone in retargeter.bones]
         held += [(bone, channel) for bone in retargeter.resting for channel in _AT_REST]
+        held = [(bone, name) for bone, name in held if not (name == "scale" and bone in pose.scales)]
         channels += [Channel(*each, np.array([_AT_REST[each[1]]], float)) for each in held if each in self._unsettled]
         return channels + [
             Channel(switch.bone, quoted(switch.name), np.array([[switch.value]]))

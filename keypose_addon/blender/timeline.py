@@ -33,12 +33,12 @@ class Timeline:
     def times(self) -> Array:
         return np.arange(self.last_frame - self.first_frame + 1) / self.fps
 
-    def apply(self) -> None:
-        """Give the scene this rate and range, and show the new keys."""
+    def apply(self, keep_longer: bool = False) -> None:
+        """Give the scene this rate and range, and show the new keys. `keep_longer` never shortens the range."""
         scene = bpy.context.scene
         if self.fps != scene.render.fps / scene.render.fps_base:
             scene.render.fps = max(round(self.fps), 1)
             scene.render.fps_base = scene.render.fps / self.fps
-        scene.frame_end = self.last_frame
+        scene.frame_end = max(self.last_frame, scene.frame_end) if keep_longer else self.last_frame
         within = self.first_frame <= scene.frame_current <= self.last_frame
         scene.frame_set(scene.frame_current if within else self.first_frame)

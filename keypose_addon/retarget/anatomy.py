@@ -15,7 +15,7 @@ ALONG = DIRECTIONS[UPPER]
 HINGES = np.array([limb.hinge for limb in LIMBS])
 _BENDS_TOWARD = np.cross(HINGES, ALONG)
 _ABOVE = [PARENTS[joint] for joint in UPPER]
-_TELLING_BEND = np.sin(np.radians([4, 20]))  # a straighter limb's plane is noise
+_TELLING_BEND = np.sin(np.radians([2, 12]))  # a straighter limb's plane is noise
 _OVERHEAD_LIFT = np.radians(25)  # of the collar bone, with the arm straight up
 _FULL_TWIST = np.radians(140)  # no joint twists further; beyond it sharing fades out, so that 180 degrees is no jump
 
@@ -32,8 +32,8 @@ def square_hinges(rotations: Array) -> None:
     lower = rotate(inverse(rotations[:, UPPER]) @ rotations[:, LOWER], ALONG)
     sideways, forward = dot(lower, HINGES), dot(lower, _BENDS_TOWARD)
     if np.abs(sideways).max() > 1e-6:
-        stray = np.arctan2(-sideways, forward)
-        trust = ramp(np.hypot(sideways, forward), *_TELLING_BEND) * (1 - ramp(np.abs(stray), np.pi / 3, np.pi))
+        stray = np.arctan2(sideways, forward)
+        trust = ramp(np.hypot(sideways, forward), *_TELLING_BEND) * (1 - ramp(np.abs(stray), np.pi / 2, np.pi))
         rotations[:, UPPER] = rotations[:, UPPER] @ about(ALONG, stray * trust)
 
 

@@ -37,6 +37,7 @@ class Controls:
     switches: list[Switch] = field(default_factory=list)
     resting: dict[str, str] = field(default_factory=dict)  # bones that would spoil the pose if posed, and their part
     extend: Callable[[Pose], Pose] = lambda pose: pose  # adds slots for controls that follow no single bone
+    scales: Callable[[Pose], dict[str, Array]] = lambda pose: {}  # the few bones that are scaled, each by T factors
 
 
 def plain_controls(figure: Figure, layout: Layout) -> Controls:

@@ -1,6 +1,7 @@
 """A rig prepared once, which then turns Motions of any length into local poses."""
 
 from collections.abc import Collection
+from dataclasses import dataclass
 
 from ..arrays import Array
 from ..settings.rig import RigSettings
@@ -13,6 +14,15 @@ from .layout import lay_out
 from .rig import Rig
 from .rigify import original_bones, to_originals
 from .rigify_controls import bend_as_rigify, rigify_controls
+
+
+@dataclass(frozen=True)
+class LocalPose:
+    """What the channels of a Retargeter's C bones hold."""
+
+    rotations: Array  # T x C x 3 x 3
+    locations: Array  # T x C x 3
+    scales: dict[str, Array]  # T factors for some of its resting bones
 
 
 def mapped_body(rig: Rig, bones: BoneMap, source: object) -> Body:
@@ -40,9 +50,10 @@ class Retargeter:
         self.bones = [rig.names[control.bone] for control in wanted]
         self.switches = [switch for switch in controls.switches if switch.part in keyed]
         self.resting = [name for name, part in controls.resting.items() if part in keyed]
-        self._extend = controls.extend
+        self._controls = controls
         self._bases = LocalBases(rig, body.axes, wanted)
 
-    def solve(self, motion: Motion) -> tuple[Array, Array]:
-        """For `bones`: rotations T x C x 3 x 3 and locations T x C x 3, as a pose bone's own channels hold them."""
-        return self._bases.of(self._extend(self._figure.pose(motion)))
+    def solve(self, motion: Motion) -> LocalPose:
+        pose = self._controls.extend(self._figure.pose(motion))
+        scales = {name: scale for name, scale in self._controls.scales(pose).items() if name in self.resting}
+        return LocalPose(*self._bases.of(pose), scales)

@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Array
-from ..geometry import align, length, rotate, slerp
+from ..geometry import align, angle_between, dot, length, rotate, slerp
 from ..solve.skeleton import INDEX
 from .body import Body
 from .calibration import LIMBS, Limb
@@ -122,15 +122,34 @@ class _Builder:
                     found.setdefault(each, link.part)
         return found
 
+    def _hinges(self, pose: Pose, limb: Limb) -> tuple[Array, Array]:
+        """The axis of the elbow or knee: at rest, and in each frame."""
+        at_rest = self.figure.alignments[INDEX[limb.upper]].T @ limb.hinge
+        return at_rest, rotate(pose.turns[:, self.slot(limb.upper)], at_rest)
+
     def _pole(self, pose: Pose, limb: Limb) -> tuple[Array, Array]:
         """The pole keeps its place beside the elbow or knee, in the plane in which the limb bends."""
         top, middle, end = (
             pose.place(self.slot(role), self.body.at(role)) for role in (limb.upper, limb.lower, limb.end)
         )
-        hinge = self.figure.alignments[INDEX[limb.upper]].T @ limb.hinge
+        at_rest, hinge = self._hinges(pose, limb)
         line = self.body.at(limb.end) - self.body.at(limb.upper)
-        turn = align(line, hinge, end - top, rotate(pose.turns[:, self.slot(limb.upper)], hinge))
+        turn = align(line, at_rest, end - top, hinge)
         return turn, middle - rotate(turn, self.body.at(limb.lower))
+
+    def scales(self, pose: Pose) -> dict[str, Array]:
+        """For each IK limb, the scale that cancels what the solver adds or takes."""
+        found = {}
+        for limb in self.poles:
+            if table := self.rig.ik_tables.get(name := self.name(limb.upper, "_ik")):
+                roles = (limb.upper, limb.lower)
+                upper, lower = (rotate(pose.turns[:, self.slot(role)], self.body.segment(role)) for role in roles)
+                span = length(upper + lower) / (length(upper) + length(lower))
+                # IK cannot bend a joint backward; straight is the nearest that it gets.
+                forward = dot(np.cross(upper, lower), self._hinges(pose, limb)[1]) > 0
+                bend = angle_between(upper, lower) * (forward | (dot(upper, lower) < 0))
+                found[name] = span / np.interp(bend, table.bends, table.spans)
+        return found
 
     def extend(self, pose: Pose) -> Pose:
         torso = pose.turns[:, -1], pose.shifts[:, -1]
@@ -152,4 +171,4 @@ def rigify_controls(rig: Rig, figure: Figure, layout: Layout, present: Collectio
     builder.add_forward_controls()
     for limb in LIMBS:
         builder.add_inverse_controls(limb)
-    return Controls(builder.keyed, builder.switches, builder.resting(layout), builder.extend)
+    return Controls(builder.keyed, builder.switches, builder.resting(layout), builder.extend, builder.scales)

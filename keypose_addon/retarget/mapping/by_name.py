@@ -44,6 +44,9 @@ def _limb(rig: Rig, names: list[Name], kinds: tuple[str, ...], side: str) -> dic
         take("shoulder", lambda bone: rig.is_under(found[upper], bone))
     if "toe" in kinds and end in found:
         take("toe", lambda bone: rig.is_under(bone, found[end]))
+        # SMPL calls the ball of the foot "foot".
+        if (ball := _best(rig, names, "foot", side, lambda bone: rig.parents[bone] == found[end])) is not None:
+            found.setdefault("toe", ball)
     return found
 
 

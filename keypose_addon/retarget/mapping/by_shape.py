@@ -118,14 +118,12 @@ def _misfit(rig: Rig, kind: str, pair: _Pair, places: tuple[int, int, int], up: 
         digits = sum(bool(rig.children[child]) for child in rig.children[end])
         cost -= 3 * (digits >= 2) + 3 * (digits >= 3)
     else:
-        sole = min(rig.heads[chain[places[2] :]] @ up)
-        errors += [min(0, width - 0.15) / 0.06, max(0, (rig.heads[end] @ up - sole) / size - 0.1) / 0.06]
+        height = (rig.heads[end] @ up - min(rig.heads[chain[places[2] :]] @ up)) / size  # of the ankle, over the toes
+        errors += [min(0, width - 0.15) / 0.06, max(0, height - 0.1) / 0.06]
         step = rig.heads[chain[places[2] - 1]] - rig.heads[end]
-        # A toe is reached by a short step across the leg's line; an ankle by a long one along it.
-        cost += 3 * (
-            length(step) < 0.25 * size and unit(step) @ unit(rig.heads[middle] - rig.heads[end]) < 0.85 and beyond == 0
-        )
-        cost += 1.5 * (beyond == 0)
+        # A toe is reached by a short step across the leg's line, and has nothing below it.
+        across = length(step) < 0.25 * size and unit(step) @ unit(rig.heads[middle] - rig.heads[end]) < 0.85
+        cost += (height < 0.03) * (1.5 + 3 * across)
     return float(np.square(errors).sum() + cost)
 
 

@@ -46,7 +46,7 @@ def _by_place(rig: Rig, names: list[Name], hand: int, ahead: np.ndarray) -> dict
             chains.append(longest[bone])
     chains = sorted(chains, key=len, reverse=True)[: len(FINGERS)]
     if len(chains) < 2:
-        return {"middle": _without_palm(rig, hand, chain) for chain in chains}
+        return {"middle": _without_palm(rig, hand, chains[0])} if chains else {}
     knuckles = np.array([rig.heads[_without_palm(rig, hand, chain)[0]] for chain in chains]) - rig.heads[hand]
     tips = np.array([rig.heads[chain[-1]] for chain in chains]) - rig.heads[hand]
     splay = angle_between(tips, tips.sum(0) - tips)

@@ -58,7 +58,7 @@ def _find_hips(rig: Rig, named: int | None, thighs: list[int], top: int) -> int:
     if whole >= 0 and length(rig.heads[whole] - between) <= reach:
         above = rig.parents[whole]
         # Legs that hang from the first spine bone: the pelvis is the bone above it, between the hip joints.
-        if above >= 0 and length(rig.heads[above] - between) < 0.25 * length(rig.heads[whole] - between):
+        if above >= 0 and length(rig.heads[above] - between) < 0.5 * length(rig.heads[whole] - between):
             return above
         return whole
     return fork if fork >= 0 or named is None else named

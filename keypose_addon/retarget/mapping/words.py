@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from os.path import commonprefix
+from itertools import takewhile
 
 # For each role the names that rigs use, surest first. A name with two meanings comes last in one role's list:
 # "shoulder" is an upper arm (SMPL) only where nothing else is, and "leg" a shin (Mixamo) or else a thigh.
@@ -100,7 +100,7 @@ def _parse(name: str) -> Name:
 def parse_names(names: Sequence[str]) -> list[Name]:
     plain = [re.split(r"[:|]", unicodedata.normalize("NFKC", name))[-1] for name in names]
     if len({name[:1] for name in plain}) == 1 and len(plain) > 1:
-        prefix = commonprefix(plain)
+        prefix = "".join(same[0] for same in takewhile(lambda column: len(set(column)) == 1, zip(*plain, strict=False)))
         if not any(word in BODY_WORDS for word in _parse(prefix).words) and not _parse(prefix).side:
             plain = [name.removeprefix(prefix) for name in plain]
     return [_parse(name) for name in plain]
