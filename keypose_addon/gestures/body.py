@@ -60,9 +60,12 @@ def body_signals(recording: Recording) -> dict[str, Array]:
     }
     signals["trunk.rot"] = from_hanging(middle(points, lm.HIP) - middle(points, lm.SHOULDER), shortest)
     signals["shoulders.rot"] = from_level(across(points, lm.SHOULDER), shortest)
-    signals["ear_line.rot"] = from_level(across(points, lm.EAR) + across(points, lm.EYE), shortest * _EARS_A_TRUNK * 2)
     for name in ("eye_line.rot", "head.tilt", "head.turn"):
         signals[name] = recording.signals.get(name, np.full(len(points), np.nan))
+    # The body's ears and eyes stand in where the face is lost, without a step.
+    coarse = from_level(across(points, lm.EAR) + across(points, lm.EYE), shortest * _EARS_A_TRUNK * 2)
+    fine = signals["eye_line.rot"]
+    signals["eye_line.rot"] = np.where(np.isfinite(fine), fine, coarse + np.nan_to_num(percentile(fine - coarse, 50)))
 
     centre = np.array(recording.size) / 2 + recording.drift
     hips = (middle(points, lm.HIP) - centre) / height

@@ -6,11 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import KeyposeError
+from ..text import read_json
 from .documents import Entry, read_document
 from .parameters import ARTBOARD
 
 VERSION = 1
 _LONGEST_S = 86400
+_KEYPOINTS_MB = 1000
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,12 @@ class Config:
 def check_name(name: str) -> None:
     if not name.strip() or name.startswith(("_", "$")) or not name.isprintable():
         raise KeyposeError(repr(name), "this cannot name a gesture", "Start with a letter, as in celebrating")
+
+
+def is_config(path: Path) -> bool:
+    """Whether this is a list of recordings, and not itself one, as a JSON file of keypoints is."""
+    content = read_json(path, _KEYPOINTS_MB) if path.suffix.lower() == ".json" else None
+    return isinstance(content, dict) and "gestures" in content
 
 
 def read_size(artboard: Entry) -> tuple[float, float]:

@@ -109,7 +109,7 @@ function choose(chosen) {
     gesture.source + (gesture.pictures.length ? "" : " (no footage)"),
     `${+fps.toFixed(2)} fps`,
     gesture.type + (period ? `, period ${period.toFixed(1)} frames (${(period / fps).toFixed(2)} s)` : ""),
-    `${gesture.restFrames.length} rest frames`,
+    `rest frames: ${gesture.restFrames.length}`,
   ].join(" · ");
   byId("unseen").textContent = gesture.notSeen.length ? `Not seen, so left out: ${gesture.notSeen.join(", ")}` : "";
   byId("traces").replaceChildren();

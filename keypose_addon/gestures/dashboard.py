@@ -3,6 +3,7 @@
 import base64
 import json
 from collections.abc import Mapping
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..capture.landmarks import BODY_EDGES
-from ..errors import KeyposeError
+from ..capture.sources import VIDEO_SUFFIXES, still_files
 from ..progress import Progress
 from .measure import DERIVED, Gesture
 from .parameters import PARAMETERS, WEIGHT
@@ -21,7 +22,6 @@ DASHBOARD = "dashboard.html"
 # Frames are kept as JPEGs, since a browser may lack the video's codec and cannot seek it to the frame.
 _LONG_SIDE_PX, _QUALITY = 480, 65
 _MOST_PICTURES = 600  # a recording; about 8 MB. A longer one shows the nearest picture
-_NO_FOOTAGE = (".npz", ".bvh", ".json", ".csv", ".trc")
 
 
 def dashboard(
@@ -85,7 +85,7 @@ def _footage(recording: Recording) -> dict[str, Any]:
 
 def _pictures(recording: Recording, times: Array, size: tuple[int, int]) -> list[str]:
     """Base64 JPEGs; none where the input holds no footage."""
-    if recording.source.suffix.lower() in _NO_FOOTAGE:
+    if recording.source.suffix.lower() not in VIDEO_SUFFIXES and not still_files(recording.source):
         return []
     from ..capture.video import Video  # before cv2, whose logging it turns off
 
@@ -93,12 +93,10 @@ def _pictures(recording: Recording, times: Array, size: tuple[int, int]) -> list
 
     early = 0.25 / recording.fps
     pictures: list[str] = []
-    try:
-        for time, picture in Video(recording.source).frames(max(times[0] - early, 0), times[-1] + early):
+    with closing(Video(recording.source, recording.fps)) as video:
+        for time, picture in video.frames(max(times[0] - early, 0), times[-1] + early):
             if due := int(np.searchsorted(times, time + early, "right")) - len(pictures):
                 small = cv2.resize(picture, size, interpolation=cv2.INTER_AREA)[:, :: -1 if recording.mirrored else 1]
                 jpeg = cv2.imencode(".jpg", small[..., ::-1], [cv2.IMWRITE_JPEG_QUALITY, _QUALITY])[1]
                 pictures += [base64.b64encode(jpeg.tobytes()).decode()] * due
-    except KeyposeError:  # a folder of keypoint files, say
-        return []
     return pictures

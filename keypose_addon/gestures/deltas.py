@@ -23,7 +23,7 @@ def deltas(recording: Recording, rest: Mapping[str, float]) -> dict[str, Array]:
     # The shoulders follow a raised arm, so they speak for the body only where the hips are out of sight.
     lean = turn["trunk.rot"] if well_seen(turn["trunk.rot"]) else turn["shoulders.rot"]
     upright = np.nan_to_num(lean)
-    roll = np.where(np.isfinite(turn["eye_line.rot"]), turn["eye_line.rot"], turn["ear_line.rot"])
+    roll = turn["eye_line.rot"]
     angles = {"body.rot": lean, "head.rot": roll - upright, **{n: turn[n] for n in ("head.tilt", "head.turn")}}
     for side in SIDES:
         arm, forearm, leg, shin = (f"{limb}_{side}.rot" for limb in ("arm", "forearm", "leg", "shin"))

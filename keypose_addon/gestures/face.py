@@ -11,7 +11,8 @@ from .parameters import SIDES
 CHEEK_FROM_SMILE = 0.3  # the tracker's cheek shapes hardly move, and a smile lifts the cheeks
 # Face points of each eye: the corner toward the picture's left, the one toward its right, and the iris.
 _EYES = {"left": (362, 263, 473), "right": (33, 133, 468)}
-_IRIS_LIFT = 0.07  # eye widths above the line of the corners, when looking straight ahead
+# Where the iris is when looking straight ahead, in eye widths from midway between the corners.
+_IRIS_LIFT, _IRIS_ACROSS = 0.06, {"left": 0.04, "right": -0.04}
 _SHUT = 0.6  # the blink weight beyond which the iris is hidden
 
 
@@ -45,6 +46,6 @@ def face_signals(face: Face, size: tuple[int, int]) -> dict[str, Array]:
         across, offset = end - start, iris - (start + end) / 2
         width_squared = dot(across, across)
         width_squared[(shape["eyeBlink" + suffix] > _SHUT) | (width_squared == 0)] = np.nan
-        signals[f"pupil_{side}.x"] = 100 * dot(offset, across) / width_squared
+        signals[f"pupil_{side}.x"] = 100 * (dot(offset, across) / width_squared - _IRIS_ACROSS[side])
         signals[f"pupil_{side}.y"] = 100 * (dot(offset, across[:, ::-1] * (-1, 1)) / width_squared + _IRIS_LIFT)
     return {name: np.where(seen, values, np.nan) for name, values in signals.items()}

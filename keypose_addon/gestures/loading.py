@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
+from ..capture.sources import still_files
 from ..errors import KeyposeError
 from ..progress import Progress, silent
 from ..settings import Settings
@@ -20,7 +21,7 @@ def load_recordings(
 ) -> tuple[dict[str, Recording], list[str]]:
     """The recordings by gesture, and the warnings from reading them."""
     for name, source in sources.items():
-        if not source.video.exists() and not set(source.video.name) & set("#*%"):  # those name image sequences
+        if not source.video.exists() and not still_files(source.video):
             cause = f"there is no such file (it is the video of '{name}')"
             raise KeyposeError(source.video, cause, "Check the name; in a config it is relative to that file")
     recordings, warnings = {}, []

@@ -14,8 +14,9 @@ from .recording import Recording
 REST_FRAMES = 20
 WEIGHTS = {"stillness": 0.4, "arms_hanging": 0.4, "shoulders_level": 0.2}
 # What scores 1 on each count: trunk lengths a second, degrees from hanging, degrees from level.
-_SPEED, _ARM_ANGLE, _SHOULDER_ANGLE = 0.5, 45.0, 10.0
-_UNSEEN = 2.0  # the score of a count that cannot be judged, so that frames which show it come first
+_SPEED, _ARM_ANGLE, _SHOULDER_ANGLE = 2.0, 45.0, 10.0
+_UNSEEN = 1.0  # the score of a count that cannot be judged: worse than seen at rest, better than seen in a gesture
+_LIMBS = ("arm_", "forearm_", "leg_", "shin_")
 _WATCHED = [lm.NOSE, *lm.SHOULDER, *lm.ELBOW, *lm.WRIST, *lm.HIP, *lm.KNEE, *lm.ANKLE]
 
 Calmest = dict[str, list[list[float]]]
@@ -56,19 +57,33 @@ def calmest(recording: Recording) -> Calmest:
     order = np.argsort(scores, kind="stable")
     return {
         name: np.column_stack([scores, values])[order[np.isfinite(values[order])][:REST_FRAMES]].tolist()
-        for name, values in body_signals(recording).items()
+        for name, values in (body_signals(recording) | {"score": scores}).items()
     }
 
 
+def _calmest_of_all(shares: list[Calmest]) -> list[tuple[float, int]]:
+    """The score of each rest frame, and which share it is from."""
+    return sorted((score, number) for number, share in enumerate(shares) for score, _ in share["score"])[:REST_FRAMES]
+
+
+def is_robust(shares: list[Calmest]) -> bool:
+    return len({number for _, number in _calmest_of_all(shares)}) >= 2
+
+
 def rest_values(shares: list[Calmest]) -> dict[str, float]:
-    """Each signal's mean over the calmest frames that show it: legs can rest although a close-up is calmer."""
+    """Each signal's mean over the calmest frames that show it: legs can rest although a close-up is calmer.
+
+    A limb that is seen only when it is raised, as before a webcam, is taken to hang at rest.
+    """
     values = {}
-    for name in dict.fromkeys(name for share in shares for name in share):
+    cutoff = _calmest_of_all(shares)[-1][0]
+    for name in dict.fromkeys(name for share in shares for name in share if name != "score"):
         pooled = sorted((pair for share in shares for pair in share.get(name, [])), key=lambda pair: pair[0])
         if seen := [value for _, value in pooled[:REST_FRAMES]]:
             is_angle = name.endswith((".rot", ".turn"))
             mean = np.angle(np.exp(1j * np.radians(seen)).sum(), deg=True) if is_angle else np.mean(seen)
-            values[name] = float(mean)
+            only_raised = name.startswith(_LIMBS) and pooled[0][0] > cutoff and abs(mean) > _ARM_ANGLE / 2
+            values[name] = 0.0 if only_raised else float(mean)
     return values
 
 

@@ -6,7 +6,7 @@ from ..arrays import Array
 
 _SMOOTHING_S = 0.17  # short enough to keep the height of a fast wave
 _SMOOTHING_ORDER = 2
-_ENOUGH = 0.3  # of a recording's frames: what was seen in fewer is left out
+_ENOUGH = 0.25  # of a recording's frames: what was seen in fewer is left out
 
 
 def well_seen(values: Array) -> bool:

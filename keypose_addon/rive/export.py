@@ -27,7 +27,7 @@ from .mapping import (
 )
 from .overrides import override_warnings
 from .proposal import Proposal
-from .reading import read_riv
+from .reading import read_riv, seems_cut
 from .view_models import NameTaken
 from .wiring import Wired, wire, wired_machine
 
@@ -92,7 +92,10 @@ def export(gestures: GestureSet, request: Request) -> Export:
     ]
     if json_bytes(document.value) != before:
         files[request.mapping] = json_bytes(document.value)
-    return Export(files, summary, _warnings(entry, board, character, gestures, wired))
+    warnings = _warnings(entry, board, character, gestures, wired)
+    if seems_cut(file) and not any(map(wired_machine, boards)):
+        warnings.append(f"{source} announces more than it holds, so it may be cut short. Check its artboards")
+    return Export(files, summary, warnings)
 
 
 def _mapping_for(table: Entry, boards: list[Artboard], gestures: GestureSet, request: Request) -> tuple[str, Entry]:

@@ -29,6 +29,7 @@ class Kind(IntEnum):
     STROKE = 24
     KEYED_OBJECT = 25
     KEYED_PROPERTY = 26
+    EASING = 28
     KEY_FRAME = 30
     ANIMATION = 31
     BONE = 40

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator
 
+from ..gestures.parameters import SIDES
 from .animations import Channel
 from .artboard import Artboard
 from .format import Key, Kind
@@ -50,4 +51,9 @@ def override_warnings(board: Artboard, character: Character, channels: Collectio
         for slot in sorted(shifted | set(character.nodes.get("root", [])))
         if not board.place_keys(slot)
     ]
+    for side in SIDES:
+        for upper, lower in ((f"arm_{side}", f"forearm_{side}"), (f"leg_{side}", f"shin_{side}")):
+            uppers, lowers = character.nodes.get(upper, []), character.nodes.get(lower, [])
+            if uppers and any(set(uppers).isdisjoint(board.lineage(slot)) for slot in lowers):
+                warnings.append(f"{lower} is not inside {upper}, so it will not follow. Map the bones that carry them")
     return warnings

@@ -68,7 +68,8 @@ class Proposal:
 
     def __init__(self, board: Artboard) -> None:
         self.board = board
-        self._spelt = {slot: _spelling(board.name_of(slot)) for slot in board.movable if board.name_of(slot)}
+        named = (slot for slot in board.movable if board.name_of(slot) and board.is_shown(slot))
+        self._spelt = {slot: _spelling(board.name_of(slot)) for slot in named}
         self.found: dict[str, int] = {}
         self.others: dict[str, list[int]] = {}
         self._hips = self._named("hips pelvis", "")
@@ -100,7 +101,6 @@ class Proposal:
         def unlikeliness(slot: int) -> tuple[bool, ...]:
             ancestors = [*board.lineage(slot)][1:]
             return (
-                not board.is_shown(slot),
                 board.components[slot].kind in (Kind.SHAPE, Kind.IMAGE),  # a group or a bone takes its parts along
                 not any(holder in ancestors for holder in holders),
                 any(self._spelt.get(each, ("",))[0] == self._spelt[slot][0] for each in ancestors),
@@ -121,8 +121,7 @@ class Proposal:
 
     def _sides_by_place(self, part: str, slots: list[int]) -> None:
         """Two of a kind with no side in their names, such as Cheek1 and Cheek2; or one under a sided limb."""
-        shown = [slot for slot in slots if self.board.is_shown(slot)]
-        outer = [slot for slot in shown if not any(each in shown for each in [*self.board.lineage(slot)][1:])]
+        outer = [slot for slot in slots if not any(each in slots for each in [*self.board.lineage(slot)][1:])]
         for side in SIDES:
             limb = self.found.get(f"{_HANGS_ON.get(part, 'eye' if part == 'pupil' else '')}_{side}")
             if f"{part}_{side}" not in self.found:
@@ -134,7 +133,8 @@ class Proposal:
     def _choose_root(self) -> None:
         """The root must carry every other part, or the character would come apart."""
         board = self.board
-        lineages = [[*board.lineage(slot)] for slot in self.found.values()]
+        ends = (slot for slot, (core, _) in self._spelt.items() if core in ("foot", "hand"))
+        lineages = [[*board.lineage(slot)] for slot in (*self.found.values(), *ends)]
         shared = [slot for slot in board.movable if all(slot in each for each in lineages) and board.place_keys(slot)]
         named = [slot for word in _ROOTS for slot in shared if word in _words(board.name_of(slot))]
         if named:

@@ -18,6 +18,7 @@ _DEEPEST = 1000  # parents above a node; more means that they go round in a circ
 _NONE = 0xFFFFFFFF  # an index that points at nothing
 _STATES = {Kind.ANIMATION_STATE, Kind.ANY_STATE, Kind.ENTRY_STATE, Kind.EXIT_STATE, 73, 76, 527, 528}  # and blends
 _NEED_MORE = {Kind.KEYED_OBJECT, Kind.KEYED_PROPERTY, Kind.SHAPE, Kind.POINTS_PATH, Kind.FILL, Kind.STROKE}
+_NAME_AN_EASING = (69, 350, 591)  # in a key frame, a transition and a layout
 _TRANSFORM = (Key.X, Key.Y, Key.ROOT_X, Key.ROOT_Y, Key.ROTATION, Key.SCALE_X, Key.SCALE_Y, Key.OPACITY, Key.LENGTH)
 _LARGEST = 1e9  # for any of those, or for an artboard's side
 
@@ -44,7 +45,17 @@ def checked(data: bytes) -> RivFile:
         _expect(_points_within(board.records[0], Key.DEFAULT_MACHINE, len(board.machines)), "a state machine is gone")
         for machine in board.machines:
             _check_machine(machine, len(board.animations))
+    # Files from before state machines exist too, so neither sign would be enough alone.
+    _expect(bool(boards[-1].machines) or not seems_cut(file), "it announces more than it holds")
     return file
+
+
+def seems_cut(file: RivFile) -> bool:
+    """Whether it has a property in its table of contents, or an easing curve, that nothing uses. Exports have none."""
+    last = Artboard(file.records[sections(file.records, Kind.ARTBOARD)[-1]])
+    easings = {slot for slot, item in enumerate(last.components) if item.kind == Kind.EASING}
+    easings -= {item.get(key) for item in last.records for key in _NAME_AN_EASING}
+    return bool(easings or dict(file.contents).keys() - {key for item in file.records for key in item.values})
 
 
 def _expect(holds: bool, otherwise: str) -> None:

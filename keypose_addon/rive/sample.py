@@ -27,36 +27,30 @@ def _sided(sign: int, *points: Point) -> list[Point]:
 def _arm(side: str, s: int) -> Group:
     paw = [Outline(_sided(s, (0, 0), (14, 62)), _PAW, 46, outlined=True), Oval(14 * s, 64, 22, 20, _BLUSH)]
     upper = _sided(s, (0, 0), (26, 66))
-    # The upper arm's edge goes behind the forearm and its fur in front, so the elbow shows no seam at any angle.
+    # A patch of fur in front of the forearm hides the elbow's seam at any angle.
     parts = [Outline(upper, _PAW, 46, outlined=True), Group(f"forearm_{side}", 26 * s, 66, paw)]
-    return Group(f"arm_{side}", 84 * s, -142, [*parts, Outline(upper, _PAW, 46)])
+    return Group(f"arm_{side}", 84 * s, -142, [*parts, Outline(_sided(s, (21, 53), (26, 66)), _PAW, 46)])
 
 
 def _leg(side: str, s: int) -> Group:
-    lower, upper = [(0, 0), (0, 52)], _sided(s, (0, 0), (4, 66))
+    lower, upper = [(0, 0), (0, 52)], [(0, 0), (0, 66)]
     foot = [
         Oval(12 * s, 66, 80, 44, _PAW, True),
-        Outline(lower, _PAW, 54, outlined=True),
+        Outline(lower, _PAW, 56, outlined=True),
         Oval(12 * s, 66, 80, 44, _PAW),
     ]
-    parts = [Outline(upper, _PAW, 56, outlined=True), Group(f"shin_{side}", 4 * s, 66, foot)]
+    parts = [Outline(upper, _PAW, 56, outlined=True), Group(f"shin_{side}", 0, 66, foot)]
     return Group(f"leg_{side}", 48 * s, 0, [*parts, Outline(upper, _PAW, 56)])
 
 
 def _tail() -> Group:
-    edge = [
-        (0, -22),
-        (92, -62, 26, -26),
-        (140, -178, 12, -24),
-        (204, -214),
-        (240, -96, -6, 56),
-        (112, 24, -56, 10),
-        (0, 22),
-    ]
-    tip = [(140, -178, 12, -24), (204, -214), (238, -134), (190, -150, -22, -12)]
-    rings = [[(122, -118), (168, -92, 20, 8), (224, -80)], [(88, -44), (116, -14, 14, 12), (156, -2)]]
-    stripes = [Outline(ring, _RUST, 24) for ring in rings]
-    return Group("tail", 50, -14, [Outline(edge, _FUR, outlined=True), *stripes, Outline(tip, _CREAM)])
+    inner, tip, outer = (140, -160, 10, -26), (206, -226), (244, -130, 2, 50)
+    edge = [(0, -22), (96, -62, 26, -24), inner, tip, outer, (112, 24, -66, 10), (0, 22)]
+    end = [inner, tip, (244, -130, 0, 10), (216, -146), (196, -128), (180, -154), (154, -142)]
+    rings = [[(138, -94), (172, -76, 16, 6), (218, -72)], [(96, -38), (122, -14, 10, 8), (154, -6)]]
+    stripes = [Outline(ring, _RUST, 26) for ring in rings]
+    rim = Outline(edge, _INK, _INK_WIDTH)
+    return Group("tail", 50, -14, [Outline(edge, _FUR), *stripes, Outline(end, _CREAM), rim])
 
 
 def _ear(side: str, s: int) -> Group:
@@ -79,9 +73,9 @@ def _half_face(side: str, s: int) -> list[Group | Oval | Outline]:
 
 
 def _head() -> Group:
-    skull = [(0, -250, 84, 0), (150, -132, 6, 30), (176, -92), (156, -84), (166, -56), (0, 10, -96, 0)]
+    skull = [(0, -246, 92, 0), (154, -134, 8, 30), (182, -88), (160, -80), (170, -50), (0, 12, -116, 0)]
     skull += [(-point[0], point[1], *(point[2:3]), *(-y for y in point[3:])) for point in skull[-2:0:-1]]
-    tuft = [(-30, 14), (-36, -26), (-12, -12), (6, -56), (16, -16), (42, -30), (28, 14)]
+    tuft = [(-30, 7), (-34, -24), (-12, -12), (8, -50), (16, -14), (42, -26), (30, 7)]
     mouth = [(-22, 0), (22, 0), (0, 36, -22, 0)]
     smile = [(-30, -6), (-14, 6, 9, 0), (0, -4), (14, 6, 9, 0), (30, -6)]
     face: list[Group | Oval | Outline] = [
@@ -97,9 +91,8 @@ def _head() -> Group:
         -176,
         [
             *(_ear(side, s) for side, s in _SIGNS.items()),
-            Group("tuft", 0, -246, [Outline(tuft, _FUR, outlined=True)]),
             Outline(skull, _FUR, outlined=True),
-            Oval(0, -240, 50, 30, _FUR),
+            Group("tuft", 0, -250, [Outline(tuft, _FUR), Oval(0, 8, 54, 24, _FUR), Outline(tuft, _INK, _INK_WIDTH)]),
             Group("face", 0, -108, face),
         ],
     )
