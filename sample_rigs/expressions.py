@@ -7,7 +7,7 @@ from .head_shape import EYEBALL, MOUTH_HALF_WIDTH, MOUTH_Z, eyelids, face_y, lip
 from .mesh import SIDES, Array, X, Y, Z, bump, smoothstep
 
 JAW_HINGE = np.array([0, 0.005, -0.025])
-JAW_OPEN_DEGREES = 15
+JAW_OPEN_DEGREES = 20
 GAZE_DEGREES = 19  # brings the iris to the corner of the eye
 Shapes = dict[str, Array]
 
@@ -112,20 +112,20 @@ def _whole_face(face: _Face) -> Shapes:
         "jawOpen": jaw_open,
         "jawForward": _push(face.jaw, 0, -0.007, 0),
         "mouthClose": (lips_met - jaw_open) * around_lips[:, None],
-        "mouthFunnel": 0.28 * narrow + _push(upper, 0, -0.006, 0.004) + _push(lower, 0, -0.006, -0.006),
+        "mouthFunnel": 0.3 * narrow + 0.25 * jaw_open + _push(face.lips, 0, -0.007, 0) + _push(upper, 0, 0, 0.003),
         "mouthPucker": 0.45 * narrow + _push(face.lips, 0, -0.009, 0),
         "mouthRollUpper": _push(upper, 0, 0.0035, 0) + _push(upper * from_seam, 0, 0, -0.7),
         "mouthRollLower": _push(lower, 0, 0.004, 0) + _push(lower * from_seam, 0, 0, -0.7),
-        "mouthShrugUpper": _push(upper, 0, -0.002, 0.0035),
+        "mouthShrugUpper": _push(upper, 0, -0.0025, 0.0035) + _push(lower, 0, 0, 0.0025),
         "mouthShrugLower": _push(face.near(0, MOUTH_Z - 0.014, 0.026, 0.02), 0, -0.003, 0.0045),
         "browInnerUp": face.slide(_brow(face, 0.015, 0.019) + _brow(face, -0.015, 0.019), 0, 0.009),
         "cheekPuff": np.zeros_like(face.points),
-        "tongueOut": np.outer(face.part("tongue") * smoothstep(face.y, -0.04, -0.075), 0.003 * Z - 0.03 * Y),
+        "tongueOut": np.outer(face.part("tongue") * smoothstep(face.y, -0.04, -0.075), -0.002 * Z - 0.036 * Y),
     }
     for side, sign in SIDES.items():
         shapes["jaw" + side] = _push(face.jaw, sign * 0.008, 0, 0)
         shapes["mouth" + side] = face.slide(face.near(0, MOUTH_Z, 0.042, 0.02), sign * 0.009, 0)
-        shapes["cheekPuff"] += _push(face.near(sign * 0.052, -0.058, 0.022, 0.023), sign * 0.009, -0.007, 0)
+        shapes["cheekPuff"] += _push(face.near(sign * 0.052, -0.054, 0.028, 0.03), sign * 0.007, -0.007, 0)
     return shapes
 
 

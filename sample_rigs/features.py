@@ -28,7 +28,7 @@ def _add_eye(mesh: Mesh, sign: int) -> None:
     gaze = unit([sign * 0.175, -1, 0.04])  # outwards, because the opening is off the ball's centre
     last = mesh.ring(_eyeball_circle(sign, gaze, 4), HEAD_WEIGHTS, "eye")
     mesh.cap(last, "Pupil")
-    bands = [(9.5, "Pupil"), (17, "Iris"), (19, "Lashes"), *((a, "White") for a in (21, 32, 44, 57, 72, 90))]
+    bands = [(11, "Pupil"), (18.5, "Iris"), (20.5, "Lashes"), *((a, "White") for a in (22, 32, 44, 57, 72, 90))]
     for degrees, material in bands:
         ring = mesh.ring(_eyeball_circle(sign, gaze, degrees), HEAD_WEIGHTS, "eye")
         mesh.bridge(last, ring, material)
@@ -40,7 +40,7 @@ def _add_eye(mesh: Mesh, sign: int) -> None:
 def _add_lashes(mesh: Mesh, sign: int) -> None:
     s = np.array([*-np.cos(np.linspace(0.1, np.pi - 0.15, 18)), 1.1, 1.22])
     x = sign * (EYE_X + EYE_HALF_WIDTH * s)
-    width = np.interp(s, (-1, -0.4, 0.7, 1, 1.22), (0.0004, 0.0011, 0.0017, 0.0016, 0.0002))
+    width = np.interp(s, (-1, -0.4, 0.7, 1, 1.22), (0.0005, 0.0014, 0.0021, 0.0019, 0.0002))
     z = eyelids(x)[1] + 0.5 * width + np.interp(s, (0.9, 1.0, 1.22), (0, 0.0016, 0.004))
     mesh.solid(sweep(on_face(x, z, 0.0006), -Y, width, width), HEAD_WEIGHTS, "Lashes", "lashes")
 
@@ -48,7 +48,7 @@ def _add_lashes(mesh: Mesh, sign: int) -> None:
 def _add_brow(mesh: Mesh, sign: int) -> None:
     t = np.linspace(0, 1, 14) ** 1.2
     x = sign * (0.016 + 0.046 * t)
-    z = 0.0255 + 0.0068 * np.sin(np.pi * t**1.15 * 0.97) - 0.001 * t
+    z = 0.0268 + 0.0056 * np.sin(np.pi * t**1.15 * 0.97) - 0.003 * t
     width = np.interp(t, (0, 0.05, 0.55, 1), (0.0016, 0.003, 0.0026, 0.0005))
     mesh.solid(sweep(on_face(x, z, 0.0005), -Y, width, 0.0013), HEAD_WEIGHTS, "Hair", "brow")
 
@@ -75,7 +75,7 @@ def _add_ear(mesh: Mesh, sign: int) -> None:
 
 def _add_teeth_and_tongue(mesh: Mesh) -> None:
     angle = np.linspace(-1.35, 1.35, 13)
-    for part, z, front in (("upper teeth", MOUTH_Z + 0.0022, -0.0895), ("lower teeth", MOUTH_Z - 0.0055, -0.0875)):
+    for part, z, front in (("upper teeth", MOUTH_Z + 0.0012, -0.0895), ("lower teeth", MOUTH_Z - 0.0055, -0.0875)):
         arch = np.column_stack([0.023 * np.sin(angle), front + 0.024 * (1 - np.cos(angle)), np.full(13, z)])
         mesh.solid(sweep(arch, Z, 0.0018, 0.0046, count=8), HEAD_WEIGHTS, "White", part)
-    mesh.solid(ellipsoid((0, -0.066, MOUTH_Z - 0.005), (0.015, 0.021, 0.0045), 14), HEAD_WEIGHTS, "Tongue", "tongue")
+    mesh.solid(ellipsoid((0, -0.066, MOUTH_Z - 0.003), (0.015, 0.021, 0.0045), 14), HEAD_WEIGHTS, "Tongue", "tongue")

@@ -8,7 +8,7 @@ from .mesh import Array, Mesh, X, ellipse, smoothstep, sweep, unit
 
 CROWN_CENTRE = np.array([0, 0.006, 0.02])
 # Places on the scalp are (azimuth from the nose towards the left ear, elevation) in degrees.
-HAIRLINE = ((0, 38), (35, 35), (58, 20), (72, -8), (82, -14), (92, -6), (104, -10), (120, -34), (150, -46), (180, -48))
+HAIRLINE = ((0, 38), (35, 35), (58, 20), (72, -8), (82, -14), (92, -9), (104, -14), (118, -38), (150, -52), (180, -54))
 BUN = (180, 62)
 LOCKS = (  # half width and lift in metres, then the path from the parting to the tip
     (0.019, 0.010, ((27, 43), (4, 38), (-26, 27), (-54, 12), (-74, -10))),
@@ -18,8 +18,8 @@ LOCKS = (  # half width and lift in metres, then the path from the parting to th
     (0.017, 0.010, ((22, 43), (38, 35), (54, 22), (66, 7), (76, -12))),
     (0.020, 0.014, ((22, 49), (46, 44), (65, 30), (79, 14), (92, -3))),
     (0.021, 0.014, ((22, 59), (58, 56), (82, 42), (100, 27), (120, 12))),
-    (0.0065, 0.008, ((-58, 20), (-68, 2), (-72, -16), (-71, -32), (-66, -45))),
-    (0.0065, 0.008, ((60, 20), (69, 2), (73, -16), (72, -32), (67, -45))),
+    (0.010, 0.009, ((-58, 20), (-68, 2), (-72, -16), (-71, -32), (-66, -45))),
+    (0.010, 0.009, ((60, 20), (69, 2), (73, -16), (72, -32), (67, -45))),
 )
 
 
@@ -64,8 +64,8 @@ def _add_bun(mesh: Mesh, axis: Array) -> None:
     turn = np.linspace(0, 2 * np.pi, 36, endpoint=False)
     sections = []
     for latitude in np.linspace(0.45, 2.95, 10):
-        radius = 0.046 * np.sin(latitude) * (0.9 + 0.12 * np.abs(np.sin(4.5 * turn)))
-        centre = base + axis * (0.036 - 0.036 * np.cos(latitude))
+        radius = 0.052 * np.sin(latitude) * (0.9 + 0.12 * np.abs(np.sin(4.5 * turn)))
+        centre = base + axis * (0.038 - 0.038 * np.cos(latitude))
         sections.append(centre + ellipse((0, 0, 0), X, across, 36, start=28 * latitude) * radius[:, None])
     mesh.solid(sections, HEAD_WEIGHTS, "Hair")
     tube = [(0.031 + 0.007 * np.cos(a), 0.005 + 0.008 * np.sin(a)) for a in np.linspace(-2, 2, 6)]

@@ -62,7 +62,7 @@ def face_y(x: Array, z: Array) -> Array:
     x = np.abs(x)
     relief = (
         0.0070 * bump(x, z, (0, -0.020), (0.0085, 0.017))  # bridge of the nose
-        + 0.0150 * bump(x, z, (0, -0.0355), (0.0110, 0.0092))  # tip
+        + 0.0135 * bump(x, z, (0, -0.0355), (0.0118, 0.0092))  # tip
         + 0.0058 * bump(x, z, (0.0125, -0.0395), (0.0058, 0.0055))  # wings
         - 0.0065 * bump(x, z, (0.028, 0.001), (0.021, 0.016)) * smoothstep(x, 0, 0.016)  # eye socket
         + 0.0042 * bump(x, z, (0.046, -0.036), (0.021, 0.019))  # cheek
@@ -86,9 +86,9 @@ def eyelids(x: Array) -> tuple[Array, Array]:
     """Heights of the lower and upper lid's edge; they meet at the corners and stay together beyond."""
     s = np.clip((np.abs(x) - EYE_X) / EYE_HALF_WIDTH, -1, 1)
     slant, arch = 0.0018 * s - 0.001, np.maximum(1 - s * s, 0)
-    return slant - 0.0082 * arch**0.75 * (1 + 0.15 * s), slant + 0.0122 * arch**0.62 * (1 - 0.1 * s)
+    return slant - 0.0082 * arch**0.75 * (1 + 0.15 * s), slant + 0.0114 * arch**0.62 * (1 - 0.1 * s)
 
 
 def lip_seam(x: Array) -> Array:
     """Height of the line between the lips, which rests in a slight smile."""
-    return np.asarray(MOUTH_Z + 0.0042 * np.minimum(np.abs(x / MOUTH_HALF_WIDTH), 1.2) ** 2.2)
+    return np.asarray(MOUTH_Z + 0.0052 * np.minimum(np.abs(x / MOUTH_HALF_WIDTH), 1.2) ** 2.2)

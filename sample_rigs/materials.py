@@ -3,17 +3,17 @@
 import bpy
 
 PALETTE = {  # sRGB colour and roughness
-    "Skin": ("f0b996", 0.6),
+    "Skin": ("f7bf9e", 0.6),
     "Blush": ("dc9a7c", 0.6),
     "Nostril": ("a5654f", 0.8),
     "Lips": ("d6736b", 0.4),
     "Mouth": ("54191e", 0.9),
     "Tongue": ("d9646c", 0.5),
     "White": ("ffffff", 0.3),
-    "Iris": ("3f8577", 0.2),
-    "Pupil": ("0c0a0c", 0.2),
+    "Iris": ("2f7f70", 0.08),
+    "Pupil": ("0c0a0c", 0.08),
     "Lashes": ("2b1a17", 0.7),
-    "Hair": ("643622", 0.5),
+    "Hair": ("6f3820", 0.5),
     "Gold": ("ffd067", 0.3),
     "Sweater": ("f5843c", 0.9),
     "Rib": ("dc692c", 0.9),

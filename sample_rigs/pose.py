@@ -8,7 +8,7 @@ from .mesh import SIDES, Array, unit
 from .skeleton import FINGERS, Skeleton
 
 FIST_DEGREES = {"1": 78, "2": 92, "3": 55}  # per phalanx
-FIST_THUMB_DEGREES = {"1": 22, "2": 38, "3": 45}
+FIST_THUMB_DEGREES = {"1": 16, "2": 36, "3": 50}
 
 
 def _frame(along: Array, hint: Array) -> Array:
@@ -70,7 +70,7 @@ class Pose:
     def arm(self, side: str, upper: ArrayLike, lower: ArrayLike, twist: float = 0.0) -> None:
         """Directions are given as for the left arm. `twist` turns the palm about the forearm, in degrees."""
         sign = SIDES[side]
-        first, second = unit([upper, lower]) * (sign, 1, 1)
+        first, second = unit(np.array([upper, lower])) * (sign, 1, 1)
         self.point(side + "Arm", side + "ForeArm", first, second, sign * self.bones[side + "Arm"].axes[2])
         for name in (side + "ForeArm", side + "Hand"):  # shared, so that neither joint wrings the skin
             self.turn(name, sign * twist / 2 * self.bones[name].axes[1])
