@@ -86,7 +86,7 @@ def test_a_bake_keys_the_limbs_and_a_layer_keeps_the_others(armature, raised):
     assert (baked.first_frame, baked.last_frame, baked.warnings) == (1, 3, ())
     assert [slope(armature, f"{side}_hand") for side in ("left", "right")] == pytest.approx([60, 0], abs=0.01)
     assert points_of(armature)[:, 2].min() == pytest.approx(0, abs=1e-3)
-    bake(raised("R"), armature, Settings(parts="arm.R"))
+    bake(raised("R"), armature, Settings(parts="right-arm"))
     assert [slope(armature, f"{side}_hand") for side in ("left", "right")] == pytest.approx([60, 60], abs=0.01)
 
 

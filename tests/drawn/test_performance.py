@@ -13,6 +13,10 @@ def skeleton(studio):
     return read_drawing(studio / "char_cfg.yaml").skeleton
 
 
+def joints(skeleton, pose):
+    return pose.heads @ (1, 1j) + np.exp(1j * pose.turns) * (skeleton.tails - skeleton.heads)
+
+
 def degrees(skeleton, pose, name):
     return np.degrees(pose.turns[:, skeleton.names.index(name)])
 
@@ -43,8 +47,11 @@ def test_feet_stay_on_the_floor_in_a_crouch_and_leave_it_in_a_jump(skeleton, mak
     )
     motion.root[:, 2] += 0.83 * (np.cos(np.radians(50)) - 1) + np.array([0, 0.83])
     motion.root[1, 0] = 0.83
-    heads = perform(skeleton, motion, "frontal").heads[:, 0]
-    assert heads == pytest.approx(np.array([(0.4, 0.425), (0.775, 0.8)]), abs=0.005)
+    pose = perform(skeleton, motion, "frontal")
+    assert degrees(skeleton, pose, "left_knee") == pytest.approx(-degrees(skeleton, pose, "right_knee"))
+    assert degrees(skeleton, pose, "left_knee").min() > 40
+    assert joints(skeleton, pose).imag.min(1) == pytest.approx([0.05, 0.425], abs=0.005)
+    assert pose.heads[:, 0, 0] == pytest.approx([0.4, 0.775])
     assert perform(skeleton, motion, in_place=True).heads[:, 0, 0] == pytest.approx(0.4)
 
 
@@ -71,3 +78,13 @@ def test_six_arms_and_four_legs(shared, name, arms, legs, trunk):
     skeleton = read_drawing(shared / "drawings/examples/characters" / name / "char_cfg.yaml").skeleton
     limbs = [role.limb for role in find_roles(skeleton).values() if role.segment == 0]
     assert [limbs.count(limb) for limb in ("arm", "leg", "trunk")] == [arms, legs, trunk]
+
+
+def test_a_cartwheel_turns_the_drawing_over_but_a_bow_does_not(skeleton, make_motion):
+    angles = np.linspace(0, 360, 25)
+    pose = perform(skeleton, make_motion(25, {"hips": ("y", -angles)}), "frontal")
+    for bone in ("torso", "left_hip", "left_hand", "right_foot"):
+        assert degrees(skeleton, pose, bone) == pytest.approx(angles, abs=0.1)
+    assert joints(skeleton, pose)[12].imag.min() >= 0.05
+    bow = perform(skeleton, make_motion(25, {"spine": ("x", angles / 3)}))
+    assert abs(degrees(skeleton, bow, "torso")).max() < 1

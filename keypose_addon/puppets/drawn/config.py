@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
+from unicodedata import normalize
 
 import yaml
 
@@ -96,9 +97,11 @@ class Entry:
         return str(self.value)
 
     def one_of(self, valid: Collection[str], kind: str) -> str:
-        if self.text() not in valid:
+        # An accent may be typed as one character or two.
+        match = {normalize("NFC", name): name for name in valid}.get(normalize("NFC", self.text()))
+        if match is None:
             raise self.error(f"names '{self.text()}', which is not {kind}", suggest(self.text(), valid))
-        return self.text()
+        return match
 
     def file(self) -> Path:
         """A path from the working folder, or else from this file's folder or any above it."""

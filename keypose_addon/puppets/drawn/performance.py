@@ -13,10 +13,12 @@ from ..flat import FlatPose, as_complex, as_points
 from .actor import UP, Actor, forward_of, upright
 from .limbs import Role, find_roles
 from .plan import FRONTAL, PCA, SAGITTAL, DepthGroup, Plan, PlaneGroup
-from .projection import flat_pose, project
+from .projection import Projection, flat_pose, project
 from .skeleton import Skeleton
 
 _CROWN = np.array([0, 0, 0.2])  # metres from the head joint to the top of the head
+_FRONT = np.array([0.0, -1, 0])
+_STANDING_BEND = 0.06  # metres by which a knee is ahead of its hip and ankle in an easy stance
 _LIMBS = {"arm": ("upper_arm", "forearm", "hand"), "leg": ("thigh", "shin", "foot")}
 _LINES = {"trunk": ("hips", "neck"), "head": ("neck", "crown")}
 _FORESHORTENED = 0.4  # a limb seen at less than this share of its length has no steady direction
@@ -30,6 +32,8 @@ def perform(skeleton: Skeleton, motion: Motion, plane: str = "auto", in_place: b
     actor, still = _actor(motion), len(motion.times) == 1
     plan = _plan(skeleton, actor, roles, plane if plane != "auto" else FRONTAL if still else PCA)
     projection = project(actor, plan)
+    if projection.planes["leg"] == FRONTAL:
+        projection = replace(projection, directions=project(_knees_out(actor), _settled(plan, projection)).directions)
     depths = projection.depths.copy()
     if projection.planes["arm"] == FRONTAL:
         depths[:, [group.drivers[0].startswith("hand") for group in plan.depth_groups]] += _ARMS_FORWARD
@@ -43,7 +47,10 @@ def perform(skeleton: Skeleton, motion: Motion, plane: str = "auto", in_place: b
         sideways = projection.travel.real
     else:  # one axis for the whole clip, so that a performer who turns about comes back to the same spot
         sideways = plan.travel_scale * dot(root - root[0], unit(np.cross(UP, actor.forward.mean(0))))
-    directions = {bone: _steadied(line, actor.frame_time) for bone, line in projection.directions.items()}
+    directions = {
+        bone: _steadied(line, actor.frame_time) if bone not in roles or roles[bone].side else _kept_upright(line)
+        for bone, line in projection.directions.items()
+    }
     projection = replace(projection, directions=directions, depths=depths, travel=sideways)
     pose = flat_pose(skeleton, plan, projection, skeleton.heads[0])
     return _grounded(pose, skeleton, roles, plan.travel_scale * _lift(motion))
@@ -59,16 +66,36 @@ def _actor(motion: Motion) -> Actor:
     positions = upright(np.concatenate([positions, crown[:, None]], 1), "+z")
     pairs = [(INDEX[f"{joint}.L"], INDEX[f"{joint}.R"]) for joint in ("upper_arm", "thigh")]
     frame_time = float(np.diff(motion.times).mean()) if len(motion.times) > 1 else 1.0
-    return Actor((*JOINTS, "crown"), (*PARENTS, head), positions, forward_of(positions, pairs), frame_time)
+    # The line of the hips alone would turn a cartwheeling performer about. It decides where the body faces the floor.
+    front = upright(rotate(motion.rotations[:, INDEX["spine"]], _FRONT), "+z")
+    forward = unit(front * (1, 0, 1) + (abs(front[:, 1:2]) + 1e-6) * forward_of(positions, pairs))
+    return Actor((*JOINTS, "crown"), (*PARENTS, head), positions, forward, frame_time)
+
+
+def _knees_out(actor: Actor) -> Actor:
+    """A drawn leg cannot bend toward the viewer, so it bends outward by as much, and a squat still looks like one."""
+    positions = actor.positions.copy()
+    for side, outward in zip(SIDES, (1, -1), strict=True):
+        hip, knee, ankle = (positions[:, INDEX[joint]] for joint in _chain("leg", side))
+        bend = (dot(knee - (hip + ankle) / 2, actor.forward) - _STANDING_BEND).clip(0)
+        knee += outward * bend[:, None] * np.cross(UP, actor.forward)
+    return replace(actor, positions=positions)
+
+
+def _settled(plan: Plan, projection: Projection) -> Plan:
+    groups = {name: replace(group, method=projection.planes[name]) for name, group in plan.plane_groups.items()}
+    return replace(plan, plane_groups=groups)
 
 
 def _plan(skeleton: Skeleton, actor: Actor, roles: dict[str, Role], method: str) -> Plan:
     planes = {limb: PlaneGroup(_chain(limb, "L") + _chain(limb, "R"), method) for limb in _LIMBS}
-    planes["trunk"] = PlaneGroup(("hips", "neck", "crown"), FRONTAL)
+    planes["trunk"] = PlaneGroup(("hips", "neck", "crown", "thigh.L"), FRONTAL)
     mapping = {
         bone: _chain(role.limb, role.side)[role.segment : role.segment + 2] if role.side else _LINES[role.limb]
         for bone, role in roles.items()
     }
+    if any(role.limb == "trunk" for role in roles.values()) and not skeleton.has_length[0]:
+        mapping[skeleton.names[0]] = ("thigh.R", "thigh.L")  # the pelvis tilts, and turns over in a cartwheel
     limbs: dict[str, list[str]] = {}  # each limb's first bone, to all of its bones
     body = []
     for name, parent in zip(skeleton.names, skeleton.parents, strict=True):
@@ -99,8 +126,13 @@ def _steadied(direction: Array, frame_time: float) -> Array:
     return direction + doubt * gaussian_filter1d(direction, _STEADYING_S / frame_time, mode="nearest")
 
 
+def _kept_upright(direction: Array) -> Array:
+    """A bow toward the viewer must not fold the drawing over; a cartwheel, seen at full length, still turns it."""
+    return direction + 1j * (1 - abs(direction) ** 2)
+
+
 def _lift(motion: Motion) -> Array:
-    """Metres by which the performer's lower foot is off the floor."""
+    """Metres by which the performer is off the floor."""
     if not any(f"leg.{side}" in motion.confidence for side in SIDES):
         return np.zeros(len(motion.times))
     heights = motion.positions()[..., 2]
@@ -111,6 +143,11 @@ def _lift(motion: Motion) -> Array:
 def _grounded(pose: FlatPose, skeleton: Skeleton, roles: dict[str, Role], lift: Array) -> FlatPose:
     """Drawn legs cannot foreshorten, so the height comes from the feet: the lowest joint stays on the floor."""
     tails = as_complex(pose.heads) + np.exp(1j * pose.turns) * (skeleton.tails - skeleton.heads)
-    legs = [skeleton.names.index(bone) for bone, role in roles.items() if role.limb == "leg"] or [0]
-    rise = lift + skeleton.tails[legs].imag.min() - tails[:, [0, *legs]].imag.min(1)
+    limbs = np.array([roles[name].limb if name in roles else "" for name in skeleton.names])
+    standing = (limbs == "leg") | (np.arange(len(limbs)) == 0)
+    lowest = tails[:, standing].imag.min(1)
+    # Long drawn arms may hang past the feet, so the other joints bear weight only as the figure turns over.
+    turned_over = -np.cos(pose.turns[:, (limbs == "trunk").argmax()])
+    lowest += (2 * turned_over + 1).clip(0, 1) * (tails.imag.min(1) - lowest)
+    rise = lift + skeleton.tails[standing].imag.min() - lowest
     return replace(pose, heads=pose.heads + as_points(1j * rise)[:, None])

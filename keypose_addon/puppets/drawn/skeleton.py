@@ -56,6 +56,6 @@ class Skeleton:
                 heads[:, bone] = heads[:, parent] + np.exp(1j * turns[:, parent]) * (
                     self.heads[bone] - self.heads[parent]
                 )
-            if name in angles and self.has_length[bone]:
+            if name in angles and (self.has_length[bone] or parent < 0):  # a root without length counts as level
                 turns[:, bone] = np.unwrap(np.angle(np.exp(1j * (angles[name] - self.angles[bone]))))
         return FlatPose(self.names, np.stack([heads.real, heads.imag], -1), turns, depths=depths)
