@@ -64,7 +64,7 @@ class KEYPOSE_OT_bake_from_video(BackgroundOperator, bpy.types.Operator):
         for name, holder in (("output", state), *((name, state.settings) for name, _, _ in options(Settings))):
             if not self.properties.is_property_set(name):
                 setattr(self, name, getattr(holder, name))
-        return self.start(context, self._prepare(context))
+        return self.run_in_background(context, self._prepare(context))
 
     def _prepare(self, context: bpy.types.Context) -> "partial[Take]":
         """Refuse what is bound to fail before any time is spent, and return the work."""

@@ -2,14 +2,15 @@
 
 import bpy
 from bpy.props import StringProperty
-from mathutils import Vector
+from mathutils import Euler, Vector
 
 from ..keypose_addon.capture.sources import PHOTO_SUFFIXES, VIDEO_SUFFIXES
 from ..keypose_addon.files import sample_file
 from .common import CATEGORY, armatures, reports_errors, target_armature
 
-_ELBOW_ROOM = 1.0  # metres kept between the sample character and whatever stood on its spot
+_ELBOW_ROOM = 1.5  # metres kept between the sample character and whatever stood on its spot
 _CHEST_HEIGHT = 0.9  # metres; a floor is not in the way, the default cube is
+_VIEW_DISTANCE, _VIEW_TURN = 4.5, Euler((1.45, 0, 0.2))  # metres and radians: from the front, a little above
 _LARGEST_OBSTACLE = 5.0  # metres across; anything larger is a room or a landscape to stand in
 
 
@@ -44,9 +45,13 @@ class KEYPOSE_OT_add_sample_character(bpy.types.Operator):
     def execute(self, context: bpy.types.Context) -> set[str]:
         from ..keypose_addon.blender.characters import add_sample_character
 
-        spot = _free_spot(context.scene)
+        spot, is_first = _free_spot(context.scene), not armatures(context.scene)
         add_sample_character().location += spot
         context.scene.keypose.armature = None  # so that the selection counts
+        if is_first and (view := getattr(context.space_data, "region_3d", None)):
+            # In Blender's opening view a person is a few dozen pixels high.
+            view.view_location, view.view_distance = spot + Vector((0, 0, _CHEST_HEIGHT)), _VIEW_DISTANCE
+            view.view_rotation = _VIEW_TURN.to_quaternion()
         return {"FINISHED"}
 
 

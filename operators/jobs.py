@@ -51,9 +51,9 @@ def _stop(*_: Any, wait_s: float = 0.0) -> None:
 
 
 class BackgroundOperator:
-    """Mixin: `invoke` returns `self.start(context, work)`, and `finish` gets the result on the main thread."""
+    """Mixin: `invoke` returns `self.run_in_background(...)`, and `finish` gets the result on the main thread."""
 
-    def start(self: Any, context: bpy.types.Context, work: Callable[[Progress], Any]) -> set[str]:
+    def run_in_background(self: Any, context: bpy.types.Context, work: Callable[[Progress], Any]) -> set[str]:
         global _running
         if _running:
             raise KeyposeError("Keypose", "it is still at work", "Wait for it, or press Esc to cancel")

@@ -46,10 +46,11 @@ class KEYPOSE_PT_main(Sidebar, bpy.types.Panel):
 
 def _draw_character(layout: bpy.types.UILayout, context: bpy.types.Context) -> bool:
     target, any_there = target_armature(context), bool(armatures(context.scene))
-    layout.label(text="Character")
+    is_implied = target and target != context.scene.keypose.armature
+    layout.label(text=f"Character: {target.name}" if target and is_implied else "Character", translate=False)
     if any_there:
         row = layout.row(align=True)
-        hint = target.name if target else "Select one"
+        hint = "The selected one" if target else "Select one"
         row.prop(context.scene.keypose, "armature", text="", icon="ARMATURE_DATA", placeholder=hint)
         row.operator("keypose.add_sample_character", text="", icon="ADD")
     else:

@@ -80,7 +80,7 @@ class KEYPOSE_OT_find_loop(jobs.BackgroundOperator, bpy.types.Operator):
 
     @reports_errors
     def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
-        return self.start(context, self._work(context))
+        return self.run_in_background(context, self._work(context))
 
     def finish(self, context: bpy.types.Context, times: list[float]) -> set[str]:
         settings = context.scene.keypose.settings

@@ -38,7 +38,7 @@ def put_on_character(
     is_photo, known = len(take.motion.times) == 1, set(bpy.data.actions)
     baked = (key_pose if is_photo else bake)(take, armature, settings)
     made = [action for action in bpy.data.actions if action not in known]
-    retakes.supersede(superseded, made, keep_playing=layer)
+    retakes.supersede(superseded, made)
 
     stamp_version(scene)
     last.source, last.armature, last.start = str(take.source), armature.name, take.start

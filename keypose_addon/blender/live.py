@@ -10,6 +10,8 @@ import bpy
 from ..live.frame import Frame
 from ..settings import Settings
 from ..take import Take
+from .face import FacePoser
+from .face_meshes import meshes_of
 from .poser import Poser
 from .puppets import LivePuppet, is_puppet
 
@@ -28,9 +30,7 @@ class _SavedPose:
             )
             for bone in armature.pose.bones
         }
-        meshes = [each for each in bpy.context.scene.objects if each.type == "MESH" and each.data.shape_keys]
-        own = [mesh for mesh in meshes if mesh.find_armature() == armature or mesh in armature.children_recursive]
-        shapes = [mesh.data.shape_keys for mesh in own]
+        shapes = [mesh.data.shape_keys for mesh in meshes_of(armature) if mesh.data.shape_keys]
         self._shapes = [(keys, {block.name: block.value for block in keys.key_blocks}) for keys in shapes]
 
     def restore(self) -> None:
@@ -53,18 +53,22 @@ class LiveCharacter:
         self._puppet = LivePuppet(armature, settings) if is_puppet(armature) else None
         if not self._puppet:
             self._poser = Poser(armature, replace(settings, foot_lock=False))  # that needs the whole clip
+            self._face = FacePoser(armature, settings, self._poser.mapped)
 
     def prepare(self, frame: Frame) -> Any:
         """All that can be worked out without Blender, so any thread may call it."""
         if self._puppet:
             return Take(Path("Live"), frame.motion, frame.capture, frame.capture.people[0])
-        return self._poser.solve(frame.motion, self._parts)
+        return self._poser.solve(frame.motion, self._parts), frame.motion
 
     def show(self, prepared: Any) -> None:
         if self._puppet:
             self._puppet.show(prepared)
-        else:
-            self._poser.show(prepared)
+            return
+        channels, motion = prepared
+        self._poser.show(channels)
+        if self._parts is None or "face" in self._parts:
+            self._face.show(motion)
 
     def close(self) -> None:
         if self._puppet:

@@ -6,8 +6,6 @@ from collections.abc import Iterator, Mapping
 import bpy
 import numpy as np
 
-from . import keys
-
 
 def _fcurves(action: bpy.types.Action) -> Iterator[bpy.types.FCurve]:
     if bpy.app.version < (4, 4):
@@ -51,18 +49,8 @@ def is_playing(owner: bpy.types.ID, actions: list[bpy.types.Action]) -> bool:
     return any(strip.action in actions for track in animation.nla_tracks[-1:] for strip in track.strips)
 
 
-def supersede(old: list[bpy.types.Action], new: list[bpy.types.Action], keep_playing: bool) -> None:
-    """Delete the old actions and the strips they were pushed to, and give their names to the new ones.
-
-    A face that the new bake left alone stops moving, unless `keep_playing`. An action used elsewhere stays.
-    """
-    for shapes in () if keep_playing else bpy.data.shape_keys:
-        if keys.current_action(shapes) in old:
-            paths = {fcurve.data_path for fcurve in keys.fcurves_of(shapes)}
-            shapes.animation_data.action = None
-            for block in shapes.key_blocks:
-                if block.path_from_id("value") in paths:
-                    block.value = 0
+def supersede(old: list[bpy.types.Action], new: list[bpy.types.Action]) -> None:
+    """Delete the old actions that nothing else uses, with their strips, and give their names to the new ones."""
     tracks = [(animation, track) for animation in _animations() for track in animation.nla_tracks]
     for animation, track in tracks:
         if len(track.strips) == 1 and (strip := track.strips[0]).action in old and track.name == strip.action.name:

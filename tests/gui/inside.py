@@ -67,6 +67,23 @@ def actions():
     return sorted(bpy.data.actions.keys())
 
 
+def everything():
+    scene = bpy.context.scene
+    return actions(), pose(), bpy.data.objects.keys(), scene.frame_end, scene.timeline_markers.keys()
+
+
+def raised_hand(second):
+    """The side whose hand is well above the other, at a second of the take."""
+    scene, bones = bpy.context.scene, module("keypose_addon.blender.bone_maps").found_map(rig())
+    scene.frame_set(scene.frame_start + round(second * scene.render.fps))
+    left, right = (rig().pose.bones[bones[f"hand.{side}"]].head.z for side in "LR")
+    return "L" if left > right + 0.4 else "R" if right > left + 0.4 else ""
+
+
+def dropped(path):
+    return {"directory": f"{Path(path).parent}/", "files": [{"name": Path(path).name}]}
+
+
 def key_count():
     return sum(len(curve.keyframe_points) for curve in module("keypose_addon.blender.keys").fcurves_of(rig()))
 

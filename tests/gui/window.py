@@ -43,6 +43,7 @@ class Chroot:
 class Window:
     def __init__(self, stage, display, pictures):
         self._stage, self._pictures, self._display = stage, pictures, os.environ | {"DISPLAY": display}
+        self._found = {}
 
     def ask(self, code):
         """Run Python in Blender, and return the value of its last line."""
@@ -82,11 +83,11 @@ class Window:
         """Move the mouse down the sidebar until it is on the button whose command or path holds this text."""
         left, top, width, height = self.ask("box('UI')")
         x = left + int(width * across)
-        for y in range(top + 10, top + height, _SWEEP_STEP):
+        for y in (*self._found.get(button, ()), *range(top + 10, top + height, _SWEEP_STEP)):
             self.xdotool("mousemove", x, y)
             if button in self.ask("under_mouse()"):
+                self._found[button] = [y]
                 return x, y
-        self.screenshot("failure")
         raise AssertionError(f"no button for {button}")
 
     def click(self, button, across=0.4):
@@ -98,6 +99,9 @@ class Window:
 
     def screenshot(self, name):
         self.settle()
+        self.grab(name)
+
+    def grab(self, name):
         subprocess.run(["import", "-window", "root", self._pictures / f"{name}.png"], env=self._display, check=True)
 
 

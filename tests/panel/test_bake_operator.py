@@ -54,11 +54,13 @@ addon.register(), addon.unregister(), addon.register()
 
 
 def test_every_setting_is_a_property_with_its_default_and_tooltip(addon):
+    from keypose.operators.bake import KEYPOSE_OT_bake_from_video
     from keypose.operators.properties import panel_settings
 
     assert vars(panel_settings(bpy.context.scene)) == vars(Settings())
     properties = bpy.ops.keypose.bake_from_video.get_rna_type().properties
     for name, default, about in options(Settings):
+        assert not hasattr(KEYPOSE_OT_bake_from_video, name), "it would hide a member of the operator"
         assert properties[name].description == about.help
         assert properties[name].default == (pytest.approx(default) if isinstance(default, float) else default)
 

@@ -1,0 +1,195 @@
+"""What a newcomer does, click by click, and what must come of it. Each step starts where the last ended."""
+
+import time
+
+from window import STAGE
+
+_HEADER_PITCH = 26  # pixels from one closed sub-panel to the next
+_ABOVE_FOOTAGE = {"Live Camera": 2, "Settings": 1, "Bone Map": -1}
+_TRACKING = "workers() and module('operators.jobs')._running.job.share > 0"
+
+
+def toggle_panel(window, name):
+    """A header is no button, so it is found from the tick box in the header of the footage's panel."""
+    x, y = window.find("show_footage", across=0.15)
+    window.click_at(x + 100, y - _ABOVE_FOOTAGE[name] * _HEADER_PITCH)
+    return x + 100, y - _ABOVE_FOOTAGE[name] * _HEADER_PITCH
+
+
+def wait_for_bake(window):
+    window.wait_for("not busy() and not workers()")
+
+
+def choose_the_samples(window):
+    window.press("n")
+    left, top, width, _ = window.ask("box('UI')")
+    for y in range(top + 20, top + 400, 30):
+        window.click_at(left + width - 10, y)
+        if window.ask("region('UI').active_panel_category") == "Keypose":
+            break
+    window.screenshot("1-fresh-install")
+    window.click("use_sample_video")
+    window.click("add_sample_character")
+    assert window.ask("rig().location.x") > 1.5, "the default cube must not hide the character"
+    window.screenshot("2-ready")
+
+
+def cancel_a_bake(window):
+    before = window.ask("everything()")
+    window.click("bake_from_video")
+    window.wait_for(_TRACKING)
+    window.press("Escape")
+    wait_for_bake(window)
+    assert window.ask("everything()") == before
+
+
+def close_the_file_while_baking(window):
+    window.ask(f"bpy.ops.wm.save_as_mainfile(filepath='{STAGE}/ready.blend')")
+    window.click("bake_from_video")
+    window.wait_for(_TRACKING)
+    window.ask("bpy.ops.wm.revert_mainfile()")
+    wait_for_bake(window)
+    assert window.ask("actions()") == []
+
+
+def disable_the_add_on_while_baking(window):
+    window.click("bake_from_video")
+    window.wait_for(_TRACKING)
+    window.ask("bpy.ops.preferences.addon_disable(module=PACKAGE)")
+    window.settle()
+    assert window.ask("workers(), actions(), window().modal_operators.keys()") == [[], [], []]
+    window.ask("bpy.ops.preferences.addon_enable(module=PACKAGE)")
+    window.settle()
+    window.ask("region('UI').active_panel_category = 'Keypose'\nregion('UI').tag_redraw()")
+
+
+def bake_and_undo(window):
+    before = window.ask("everything()")
+    window.click("bake_from_video")
+    window.wait_for(_TRACKING)
+    window.ask("pauses.clear()")
+    window.wait_for("not busy() or module('operators.jobs')._running.job.seconds_left")
+    window.screenshot("3-baking")
+    wait_for_bake(window)
+    print(f"  longest pause of the window while baking: {window.ask('max(pauses)'):.2f} s")
+    assert "sample" in window.ask("actions()")
+    assert window.ask("raised_hand(2.0)") == "L"
+    window.wait_for("module('operators.footage')._reel and module('operators.footage')._reel.job.done")
+    assert window.ask("module('operators.footage')._reel.index_at(2.0)") == 60
+    window.screenshot("4-baked")
+    window.press("ctrl+z")
+    assert window.ask("everything()") == before
+    window.press("ctrl+shift+z")
+    assert "sample" in window.ask("actions()")
+
+
+def change_a_setting(window):
+    names, dense = window.ask("actions(), key_count()")
+    left, top, width, _ = window.ask("box('UI')")
+    window.click_at(left + width - 66, top + 15)
+    window.screenshot("5-presets")
+    window.press("Escape")
+    began = time.monotonic()
+    window.ask("state().settings.mirror, state().settings.reduce = True, 2\n0")
+    window.wait_for(f"key_count() < {dense} / 2 and not busy()")
+    print(f"  from a change of settings to new keys: {time.monotonic() - began:.1f} s")
+    assert window.ask("raised_hand(2.0)") == "R"
+    assert window.ask("actions()") == names
+    window.ask("bpy.ops.keypose.clear_report(), bpy.ops.keypose.reset_settings()")
+    window.wait_for(f"key_count() == {dense} and not busy()")
+    window.click("clear_report", across=0.8)
+
+
+def edit_the_bone_map(window):
+    header = toggle_panel(window, "Bone Map")
+    window.wait_for("module('operators.bone_map_panel')._survey")
+    window.ask("state().auto_update = False\n0")
+    window.click('pick_bone(role="neck"', across=0.6)
+    window.xdotool("type", "(none")
+    window.xdotool("key", "Return")
+    window.wait_for("'neck' not in module('operators.bone_map_panel')._survey.bones")
+    window.screenshot("6-bone-map")
+    window.press("ctrl+z")
+    window.wait_for("'neck' in module('operators.bone_map_panel')._survey.bones")
+    window.click_at(*header)
+
+
+def drop_a_video(window):
+    """From where Blender hands a dropped file to the add-ons: xdotool cannot drag one."""
+    window.ask(f"import shutil\nshutil.copy(state().video, '{STAGE}/dropped take.mp4')")
+    window.ask("viewport().spaces.active.show_region_ui = False\n0")
+    window.ask(
+        f"with within(): bpy.ops.wm.drop_import_file('INVOKE_DEFAULT', **dropped('{STAGE}/dropped take.mp4'))\n0"
+    )
+    window.settle()
+    if not window.ask("state().video.endswith('take.mp4')"):  # Blender offers its own use for a video too
+        window.screenshot("7-dropped")
+        window.xdotool("key", "a")
+    window.wait_for("'dropped take' in actions() and not busy()")
+    assert window.ask("viewport().spaces.active.show_region_ui, region('UI').active_panel_category") == [
+        True,
+        "Keypose",
+    ]
+    window.click("clear_report", across=0.8)
+
+
+def start_live_with_no_camera(window):
+    toggle_panel(window, "Live Camera")
+    window.ask("state().camera = 63\n0")
+    window.click("keypose.live()")
+    window.wait_for("not live() and not workers()")
+    window.screenshot("8-no-camera")
+    window.press("Escape")
+
+
+def record_live(window):
+    window.ask("state().live_source, state().countdown = 'VIDEO', 3\n0")
+    names, still = window.ask("actions(), pose()")
+    window.click("keypose.live()")
+    window.wait_for(f"live().shown and pose() != {still}")
+    window.screenshot("9-live")
+    assert window.ask("actions()") == names
+    window.click("live_record", across=0.25)
+    assert window.ask("live().caption()").isdigit()
+    window.screenshot("10-countdown")
+    window.wait_for("live().caption().startswith('Recording') and live().caption() >= 'Recording 0:02'")
+    window.screenshot("11-recording")
+    window.click("live_stop")
+    window.wait_for(f"not live() and not busy() and not workers() and actions() != {names}")
+    assert window.ask("rig().animation_data.action.name").startswith("Live ")
+    assert window.ask("bpy.context.scene.frame_end") > 2 * 24
+    window.screenshot("12-recorded")
+    window.press("ctrl+z")
+    assert window.ask("actions()") == names
+
+
+def unplug_while_recording(window):
+    window.ask("bpy.ops.keypose.clear_report()")
+    window.ask(
+        f"state().live_source, state().live_video = 'VIDEO', '{STAGE}/dropped take.mp4'\nstate().countdown = 0\n0"
+    )
+    names = window.ask("actions()")
+    window.click("keypose.live()")
+    window.wait_for("live().shown")
+    window.click("live_record", across=0.25)
+    window.wait_for("live().caption() >= 'Recording 0:02'")
+    window.ask("os.remove(state().live_video)")
+    window.wait_for("not live()")
+    window.screenshot("13-unplugged")
+    window.press("Escape")
+    window.wait_for(f"not busy() and not workers() and actions() != {names}")
+
+
+STEPS = (
+    choose_the_samples,
+    cancel_a_bake,
+    close_the_file_while_baking,
+    disable_the_add_on_while_baking,
+    bake_and_undo,
+    change_a_setting,
+    edit_the_bone_map,
+    drop_a_video,
+    start_live_with_no_camera,
+    record_live,
+    unplug_while_recording,
+)
