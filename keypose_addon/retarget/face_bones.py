@@ -46,8 +46,9 @@ class FaceBones:
         weights = dict(zip(BLENDSHAPES, face.T, strict=True))
         posed = {}
         if "jaw" in roles:
+            opened = np.maximum(weights["jawOpen"] - weights["mouthClose"], 0)  # a bone cannot keep the lips shut
             swing = about(Z, (weights["jawLeft"] - weights["jawRight"]) * _JAW_SWING)
-            posed["jaw"] = self._turned("jaw", swing @ about(X, weights["jawOpen"] * _JAW_DROP))
+            posed["jaw"] = self._turned("jaw", swing @ about(X, opened * _JAW_DROP))
         for k, (side, word) in enumerate(zip(SIDES, ("Left", "Right"), strict=True)):
             if (eye := f"eye.{side}") in roles and gaze is not None:
                 turn = about(Z, gaze[:, k, 0]) @ about(X, -gaze[:, k, 1])

@@ -95,10 +95,10 @@ def shape_values(face: Array, shapes: Iterable[str]) -> dict[str, Array]:
     if shapes - values.keys():
         values |= _vowels(values) | _eyes(values, shapes)
         values |= {shape + side: values[shape] for shape in ("browInnerUp", "cheekPuff") for side in ("Left", "Right")}
-        values |= {"open": values["jawOpen"], "smile": _both(values, "mouthSmile")}
+        values |= {"open": values["jawOpen"] - values["mouthClose"], "smile": _both(values, "mouthSmile")}
         values["brows"] = np.maximum(values["browInnerUp"], _both(values, "browOuterUp"))
         if not shapes & (_VOWELS.keys() - {"a"}):
-            values["a"] = values["jawOpen"] / _FULL_VOWEL
+            values["a"] = values["open"] / _FULL_VOWEL
     return {shape: np.clip(values[shape], 0, 1) for shape in shapes}
 
 

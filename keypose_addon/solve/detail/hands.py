@@ -1,0 +1,117 @@
+"""Wrists and fingers. A right hand is solved as the left hand that a mirror would show."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import Array
+from ...capture.data import Hands
+from ...geometry import about, angle_between, from_rotvec, inverse, length, rotate, shortest_arc, to_rotvec, unit
+from ..aiming import X, Y
+from ..skeleton import INDEX, OFFSETS, PARTS, SIDES
+from ..smoothing import ramp
+from . import fingers
+from .timing import Timing
+from .view import View
+
+EASE_S = 0.5  # from a hand's last pose to a relaxed one
+MIRRORS = (np.eye(3), np.diag([-1.0, 1, 1]))
+_FINGER_LAG_S, _WRIST_LAG_S = 0.035, 0.045
+_MOST_ROLL = np.radians(100)  # of the forearm, either way from the thumb pointing the way the elbow bends
+_MOST_BEND = np.radians((75, 35))  # of the wrist: toward the palm or the back, and sideways
+_STRAIGHT_ARM = np.radians((45, 20))  # as an elbow straightens, it stops showing how the upper arm is twisted
+_GLIMPSE_S = 0.1  # a hand that is found for less than this, with nothing near it in time, is a false alarm
+
+
+@dataclass(frozen=True)
+class SeenHand:
+    """One hand in every frame, mirrored if it is the right one."""
+
+    palm: Array  # T x 3 x 3 in the world
+    angles: Array  # T x 22, as in `fingers`
+    trust: Array  # T
+
+
+def _without_glimpses(seen: Array, times: Array) -> Array:
+    found = np.flatnonzero(seen)
+    if len(found) == 0 or times[-1] - times[0] < 2 * EASE_S:
+        return seen
+    kept = np.zeros_like(seen)
+    for run in np.split(found, np.flatnonzero(np.diff(times[found]) > EASE_S) + 1):
+        kept[run] = len(run) * np.median(np.diff(times)) >= _GLIMPSE_S
+    return kept
+
+
+def see_hand(hands: Hands | None, side: int, view: View, times: Array) -> SeenHand:
+    count = len(times)
+    palm, angles, trust = np.tile(np.eye(3), (count, 1, 1)), np.tile(fingers.RELAXED, (count, 1)), np.zeros(count)
+    if hands is None:
+        return SeenHand(palm, angles, trust)
+    # The picture's points are true across the view and overdo depth; the world points flatten a fist.
+    readings = [view.pixels(hands.image[:, side]), hands.world[:, side].astype(float)]
+    whole = [np.isfinite(points).all((1, 2)) for points in readings]
+    seen = _without_glimpses((hands.confidence[:, side] > 0) & (whole[0] | whole[1]), times)
+    if not seen.any():
+        return SeenHand(palm, angles, trust)
+    readings = [np.where(whole[k][:, None, None], readings[k], readings[1 - k])[seen] for k in range(2)]
+    to_world = MIRRORS[side] @ view.aimed_at(hands.image[seen, side, fingers.MIDDLE_KNUCKLE])
+    inside_out = fingers.bends_backward(readings[1] @ inverse(to_world))
+    to_world[inside_out, :, 2] *= -1
+    readings = [(points - points.mean(1, keepdims=True)) @ inverse(to_world) for points in readings]
+    palm[seen] = fingers.palm_axes(sum(points / (points.std((1, 2), keepdims=True) + 1e-9) for points in readings))
+    angles[seen] = np.mean([np.clip(fingers.read_angles(each), fingers.LEAST, fingers.MOST) for each in readings], 0)
+    trust[seen] = hands.confidence[seen, side] ** 2
+    return SeenHand(palm, angles, trust)
+
+
+def imagined_forearm(hand: SeenHand) -> Array:
+    """For a hand without a body: a resting forearm, swung to where the hand mostly points."""
+    pointing = (hand.palm[..., 0] * hand.trust[:, None]).sum(0)
+    across = unit(pointing * (1, 0, 1) + 1e-6 * X)
+    return shortest_arc(across, pointing + 1e-6 * X) @ about(Y, np.arctan2(-across[2], across[0]))
+
+
+def _wrist_angles(on_forearm: Array) -> Array:
+    """T x 3: roll about the forearm, then bend toward the palm and sideways."""
+    swing = shortest_arc(X, on_forearm[..., 0])
+    rolled = inverse(swing) @ on_forearm
+    bend = rotate(inverse(rolled), to_rotvec(swing))[:, 1:]
+    bend /= np.maximum(length(bend / _MOST_BEND), 1)[:, None]
+    return np.column_stack([np.arctan2(rolled[:, 2, 1], rolled[:, 1, 1]), bend])
+
+
+def _unwound(roll: Array, seen: Array) -> Array:
+    """A roll that strays past a half turn stays on the side it came from."""
+    roll, previous = roll.copy(), 0.0
+    for frame in np.flatnonzero(seen):
+        if abs(roll[frame]) > 1.5 * _MOST_ROLL and abs(previous) > _MOST_ROLL and roll[frame] * previous < 0:
+            roll[frame] = np.copysign(np.pi, previous)
+        previous = roll[frame]
+    return roll
+
+
+def _twist_arm(rotations: Array, side: int, roll: Array) -> Array:
+    """Give a straight arm's shoulder the roll that its forearm cannot make. Gives what is left."""
+    upper, lower, hand = (INDEX[f"{bone}.{SIDES[side]}"] for bone in ("upper_arm", "forearm", "hand"))
+    bones = rotate(rotations[:, upper], OFFSETS[lower]), rotate(rotations[:, lower], OFFSETS[hand])
+    within = np.clip(roll, -_MOST_ROLL, _MOST_ROLL)
+    excess = (roll - within) * ramp(angle_between(*bones), *_STRAIGHT_ARM) * (1 - 2 * side)
+    rotations[:, [upper, lower]] = about(unit(bones[0] + bones[1]), excess)[:, None] @ rotations[:, [upper, lower]]
+    return within
+
+
+def pose_hand(rotations: Array, hand: SeenHand, side: int, timing: Timing, has_arm: bool) -> Array:
+    """Set one hand's joints in T x J x 3 x 3 rotations. Gives how far each frame is from the relaxed pose."""
+    name, mirror, forearm = f"hand.{SIDES[side]}", MIRRORS[side], INDEX[f"forearm.{SIDES[side]}"]
+    presence = timing.presence(name, hand.trust, EASE_S)
+    beneath = mirror @ rotations[:, forearm] @ mirror if has_arm else imagined_forearm(hand)
+    wrist = _wrist_angles(inverse(beneath) @ hand.palm)
+    wrist[:, 0] = _unwound(wrist[:, 0], hand.trust > 0)
+    wrist = timing.follow(f"{name} wrist", wrist, hand.trust, _WRIST_LAG_S) * presence[:, None]
+    angles = timing.follow(name, hand.angles - fingers.RELAXED, hand.trust, _FINGER_LAG_S) * presence[:, None]
+
+    roll = _twist_arm(rotations, side, wrist[:, 0]) if has_arm else np.clip(wrist[:, 0], -_MOST_ROLL, _MOST_ROLL)
+    palm = (about(X, roll) @ from_rotvec(np.clip(wrist, (0, *-_MOST_BEND), (0, *_MOST_BEND))))[:, None]
+    bones = palm @ fingers.finger_rotations(np.clip(fingers.RELAXED + angles, fingers.LEAST, fingers.MOST))
+    rotations[:, PARTS[name]] = rotations[:, forearm, None] @ mirror @ np.concatenate([palm, bones], 1) @ mirror
+    return presence

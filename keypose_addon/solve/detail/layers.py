@@ -1,0 +1,42 @@
+"""Laying head, hands and face over a body, for a whole clip or for one live frame."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...capture.data import Person
+from ...settings import Settings
+from ..motion import Motion
+from ..skeleton import SIDES
+from .expression import expression
+from .hands import SeenHand, pose_hand
+from .head import fuse_head
+from .reach import reach
+from .timing import Timing
+from .view import View
+
+
+def wanted(person: Person, settings: Settings) -> Person:
+    """A saved capture may hold what the settings have switched off."""
+    return replace(person, hands=person.hands if settings.hands else None, face=person.face if settings.face else None)
+
+
+def lay_over(
+    motion: Motion, person: Person, hands: list[SeenHand], view: View, timing: Timing, settings: Settings
+) -> Motion:
+    rotations, confidence = motion.rotations.copy(), dict(motion.confidence)
+    if "head" in confidence:
+        confidence["head"] = np.maximum(confidence["head"], fuse_head(rotations, person, view, timing, settings))
+    for side, hand in enumerate(hands):
+        arm = f"arm.{SIDES[side]}"
+        if arm in confidence and person.hands:
+            raised = reach(rotations, motion.offsets, person.body, person.hands, hand.trust, side, view, timing)
+            confidence[arm] = np.maximum(confidence[arm], raised)
+        if settings.hands and (arm in confidence or hand.trust.any()):
+            confidence[f"hand.{SIDES[side]}"] = pose_hand(rotations, hand, side, timing, arm in confidence)
+    motion = replace(motion, rotations=rotations, confidence=confidence)
+    if person.face:
+        face, gaze, presence = expression(person.face, view, timing, settings)
+        if presence.any():
+            motion = replace(motion, face=face, gaze=gaze, confidence=confidence | {"face": presence})
+    return motion

@@ -1,0 +1,37 @@
+"""From the picture to the world. The trackers describe a head or a hand as if the camera were aimed at it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import Array
+from ...capture.data import Capture
+from ...geometry import shortest_arc
+from ...settings import Settings
+from ..lifting import CAMERA_TO_WORLD, focal_length
+from ..motion import Motion
+
+
+@dataclass(frozen=True)
+class View:
+    to_world: Array  # 3 x 3, from the camera's axes
+    focal: float  # pixels
+    size: tuple[int, int]
+
+    @classmethod
+    def of(cls, motion: Motion, capture: Capture, settings: Settings) -> "View":
+        if motion.camera:
+            return cls(motion.camera.rotation, motion.camera.focal, capture.size)
+        return cls(CAMERA_TO_WORLD, focal_length(capture.size, settings.fov), capture.size)
+
+    def pixels(self, image_points: Array) -> Array:
+        return image_points.astype(float) * (self.size[0], self.size[1], self.size[0])
+
+    def rays(self, image_points: Array) -> Array:
+        """In the camera's axes, one metre deep. A point that was not seen is taken to lie in the middle."""
+        flat = np.nan_to_num(image_points[..., :2] - 0.5) * self.size / self.focal
+        return np.concatenate([flat, np.ones_like(flat[..., :1])], -1)
+
+    def aimed_at(self, image_points: Array) -> Array:
+        """Rotations to the world from the axes of a camera turned toward each point."""
+        return self.to_world @ shortest_arc(np.array([0.0, 0, 1]), self.rays(image_points))
