@@ -36,7 +36,7 @@ class Hands:
 class Face:
     image: Array  # T x 478 x 3
     blendshapes: Array  # T x 52, in the order of landmarks.BLENDSHAPES
-    rotation: Array  # T x 3 x 3, as MediaPipe gives it: x right, y up, z toward the camera
+    rotation: Array  # T x 3 x 3, x right, y up, z toward the camera along the line of sight; known in profile too
     confidence: Array  # T
 
 

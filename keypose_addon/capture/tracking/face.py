@@ -1,19 +1,25 @@
 """Following one face, in a window that the pose aims."""
 
+from dataclasses import replace
 from pathlib import Path
 
+import cv2
 import numpy as np
 
 from ...arrays import Array
 from .. import landmarks as lm
 from ..data import Face
 from ..models import FACE
+from .head_flow import HeadBall
 from .runtime import Landmarker
 from .window import Follower, Guide, Patience, Window, extent, picture_scale
 
 _FACE_M = 0.19  # chin to forehead
 _LEAST_FACE_PX = 40  # in a smaller face the landmarker sees nothing that the pose does not
 _WINDOW_FACES = 2.2  # room to move, with the face still large enough for the detector
+_WELL_READ = np.radians((32, 48))  # turns over which the landmarker's rotation goes from exact to unreliable
+_LEAST_PULL = 0.08  # of the way to an unreliable reading in a frame, which is enough to undo the flow's drift
+_CARRIED = np.radians((25, 125))  # nearer the front, a lost face is covered rather than turned away
 _FEATURES = [lm.NOSE, *lm.EYE, *lm.MOUTH]
 _EDGE_PAIRS = [*lm.EAR, lm.NOSE]
 
@@ -23,9 +29,26 @@ class FaceTracker:
         outputs = {"output_face_blendshapes": True, "output_facial_transformation_matrixes": True}
         self._follower = Follower(lambda: Landmarker("Face", FACE, models, **outputs))
         self._patience = Patience()
+        self._ball: HeadBall | None = None
 
     def track(self, picture: Array, guide: Guide, search: bool) -> Face | None:
         """The face in the next frame. With `search`, the whole picture is searched where the pose shows no head."""
+        face = self._find(picture, guide, search)
+        if face and _turn(face.rotation[0]) < _WELL_READ[0]:
+            self._ball = None
+            return face
+        carried = self._ball and self._ball.carried_to(picture)
+        if not face:
+            self._ball = carried if carried and _CARRIED[0] < _turn(carried.rotation) < _CARRIED[1] else None
+            return self._ball and _only_turned(self._ball.rotation)
+        rotation = face.rotation[0]
+        if carried:
+            pull = np.interp(_turn(rotation), _WELL_READ, (1, _LEAST_PULL))
+            rotation = cv2.Rodrigues(cv2.Rodrigues(rotation @ carried.rotation.T)[0] * pull)[0] @ carried.rotation
+        self._ball = HeadBall.of_face(picture, face.image[0] * picture_scale(picture), rotation)
+        return replace(face, rotation=rotation.astype(np.float32)[None])
+
+    def _find(self, picture: Array, guide: Guide, search: bool) -> Face | None:
         hint = _hint(guide)
         if hint and hint.side < _LEAST_FACE_PX * _WINDOW_FACES and not self._follower.window:
             return None
@@ -64,6 +87,17 @@ def _hint(guide: Guide) -> Window | None:
         return None
     size = max(_FACE_M * guide.pixels_per_metre, extent(guide.pixels[_EDGE_PAIRS])[1])
     return Window(guide.pixels[_FEATURES].mean(0), size * _WINDOW_FACES)
+
+
+def _turn(rotation: Array) -> float:
+    """Radians between where a face points and the camera."""
+    return float(np.arccos(np.clip(rotation[2, 2], -1, 1)))
+
+
+def _only_turned(rotation: Array) -> Face:
+    """A head whose face cannot be read."""
+    image, shapes = np.full((1, lm.FACE_COUNT, 3), np.nan), np.full((1, len(lm.BLENDSHAPES)), np.nan)
+    return Face(*(each.astype(np.float32) for each in (image, shapes, rotation[None], np.zeros(1))))
 
 
 def _along_sight(transform: Array) -> Array:

@@ -1,6 +1,6 @@
 """Following one person's two hands, each in its own window. The body says which is which."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +16,7 @@ from .window import Follower, Guide, Patience, Window, extent, picture_scale
 _HAND_M = 0.19  # wrist to fingertip
 _LEAST_HAND_PX = 64  # on a smaller hand a finger is under six pixels wide, and its joints are guesses
 _WINDOW_HANDS = 2.4  # room to move, with the hand still large enough for the detector
-_CLOSE_UP = 0.15  # a hand this share of the picture's long side is found without a window
+_DWARFS = 3.0  # even held out to the lens, a hand is not this many times the size that its owner suggests
 _SAME_HAND = 0.25  # in hand lengths: two results whose points lie closer than this are one hand
 _OTHER_WRIST = 0.5  # a hand this much nearer to the other wrist than to its own has changed sides
 _LEAST_CONFIDENCE = 0.3  # of a hand that the landmarker takes for the other side's
@@ -53,17 +53,22 @@ class HandsTracker:
         self._scout = Follower(lambda: Landmarker("Hand", HAND, models, num_hands=2))
         self._patience = [Patience() for _ in range(2)]
         self._scout_patience = Patience()
+        self._largest = 0.0  # the size of the last frame's larger hand
 
     def track(self, picture: Array, guide: Guide, search: bool) -> Hands | None:
         """The hands in the next frame. With `search`, those that the pose does not show are looked for everywhere."""
+        if self._largest > _DWARFS * _HAND_M * guide.pixels_per_metre:  # that body was imagined in the hand
+            guide = replace(guide, sure=np.zeros_like(guide.sure), pixels_per_metre=0.0)
         hands = [self._follow(picture, guide, side) for side in range(2)]
         left, right = hands
         if left and right and left.is_same_as(right):
             self._drop(hands, int(left.misfit(guide, 0) <= right.misfit(guide, 1)))
-        size = _HAND_M * guide.pixels_per_metre
-        is_close = not size or size > _CLOSE_UP * max(picture.shape)
-        if search and is_close and not all(hands) and self._scout_patience.is_due():
+        if search and not guide.shows_whole_body and not all(hands) and self._scout_patience.is_due():
             self._search(picture, guide, hands)
+        self._largest = max((hand.size for hand in hands if hand), default=0.0)
+        for side, hand in enumerate(hands):
+            if hand and hand.size * _DWARFS < self._largest:
+                self._drop(hands, side)
         return _as_hands(hands, picture_scale(picture)) if any(hands) else None
 
     def close(self) -> None:
@@ -96,7 +101,8 @@ class HandsTracker:
         whole = Window.whole(picture)
         for hand in _hands_in(self._scout.look(picture, whole), whole):
             side = int(hand.misfit(guide, 1) < hand.misfit(guide, 0))
-            if not hands[side] and not any(known and hand.is_same_as(known) for known in hands):
+            is_new = not any(known and hand.is_same_as(known) for known in hands)
+            if is_new and not (hands[side] and hand.size < _DWARFS * hands[side].size):  # type: ignore[union-attr]
                 hands[side] = hand
                 self._followers[side].window = Window(extent(hand.pixels)[0], hand.size * _WINDOW_HANDS)
                 self._scout_patience.found()

@@ -8,6 +8,7 @@ import cv2
 import numpy as np
 
 from ...arrays import Array
+from .. import landmarks as lm
 from ..data import Body
 from .runtime import Landmarker, points
 
@@ -29,12 +30,12 @@ class Window:
         height, width = picture.shape[:2]
         return cls(np.array([width, height]) / 2, max(width, height))
 
-    def cut(self, picture: Array) -> Array:
+    def cut(self, picture: Array, side_px: int = _CROP_PX) -> Array:
         """The window's contents, black beyond the picture's edge."""
-        step = self.side / _CROP_PX
+        step = self.side / side_px
         left, top = self.centre - self.side / 2 + step / 2 - 0.5
         to_picture = np.array([[step, 0, left], [0, step, top]])
-        return cv2.warpAffine(picture, to_picture, (_CROP_PX, _CROP_PX), flags=cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP)
+        return cv2.warpAffine(picture, to_picture, (side_px, side_px), flags=cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP)
 
     def pixels(self, landmarks: Any) -> Array:
         """Landmarks found in the window, in the picture's pixels."""
@@ -69,6 +70,11 @@ class Guide:
         if not (sure.any() and np.isfinite(world).all()):
             return cls(pixels, np.zeros_like(sure), 0.0)
         return cls(pixels, sure, float(np.sqrt(pixels[_UPPER_BODY].var(0).sum() / max(world.var(0).sum(), 1e-6))))
+
+    @property
+    def shows_whole_body(self) -> bool:
+        """The pose model also finds bodies in a lone hand, but is seldom sure of all their limbs."""
+        return all(self.sure[list(pair)].any() for pair in (lm.SHOULDER, lm.ELBOW, lm.HIP, lm.KNEE, lm.ANKLE))
 
 
 class Patience:
