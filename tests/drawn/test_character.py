@@ -71,6 +71,15 @@ def test_a_bent_knee_keeps_its_width(studio, angle):
     assert areas[0] == pytest.approx(areas[1], rel=0.02)
 
 
+def test_a_fat_limb_folded_past_a_half_turn_does_not_tear():
+    joints = {"root": (None, 0.15j), "a": ("root", 0.4 + 0.15j), "b": ("a", 0.55 + 0.15j), "c": ("b", 0.9 + 0.15j)}
+    skeleton = Skeleton.from_joints(joints)
+    skin = bind(*triangulate(np.ones((30, 100), bool)), skeleton)
+    pose = skeleton.pose(np.array([0.15j]), {"b": np.radians([100]), "c": np.radians([220])}, None)
+    before, after = (abs(np.diff(points[skin.triangles])) for points in (skin.points, bend(skin, skeleton, pose, 0)))
+    assert after.max() < 4 * before.max()
+
+
 def test_a_joint_outside_the_mask_is_named_and_still_moves_its_limb(studio, edit):
     edit("char_cfg", "- 150\n  - 60", "- 900\n  - 90")
     drawing = read_drawing(studio / "char_cfg.yaml")

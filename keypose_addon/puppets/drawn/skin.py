@@ -64,11 +64,12 @@ def bind(points: Array, triangles: Array, skeleton: Skeleton) -> Skin:
 def bend(skin: Skin, skeleton: Skeleton, pose: FlatPose, frame: int) -> Array:
     """The complex points in one frame. Dual quaternions, as Blender's Preserve Volume: a bent joint keeps its width."""
     halves = np.exp(0.5j * pose.turns[frame])
+    for bone, parent in enumerate(skeleton.parents):  # each joint bends the short way, for all vertices alike
+        if parent >= 0 and (halves[bone] * halves[parent].conj()).real < 0:
+            halves[bone] *= -1
     shifts = as_complex(pose.heads[frame]) - halves**2 * skeleton.heads
-    agreeing = np.where((halves[:, None] * halves.conj()).real < 0, -1.0, 1.0)
-    weights = skin.weights * agreeing[skin.weights.argmax(1)]
-    half, shift = np.einsum("vb,kb->kv", weights, np.stack([halves, shifts * halves.conj()]))
-    return (half * skin.points + shift) * half / abs(half) ** 2
+    half, shift = np.einsum("vb,kb->kv", skin.weights, np.stack([halves, shifts * halves.conj()]))
+    return (half * skin.points + shift) * half / np.maximum(abs(half) ** 2, 1e-12)
 
 
 def _laplacian(points: Array, triangles: Array) -> tuple[sparse.csr_matrix, Array]:
