@@ -13,6 +13,8 @@ KIND = "keypose_puppet"
 """The property of the armature object that says which kind of flat character it is."""
 WARNINGS = "keypose_notes"
 """The property of the armature object that holds what its import had to say, a line each."""
+LAYER = "keypose_layer"
+"""The face attribute that tells the layers of one mesh apart."""
 _MADE = ("objects", "meshes", "armatures", "materials", "images", "node_groups", "collections")
 
 
@@ -59,23 +61,56 @@ def build_armature(name: str, bones: Sequence[FlatBone], kind: str) -> bpy.types
 
 
 def build_layer(layer: Layer, armature: bpy.types.Object) -> bpy.types.Object:
-    """A mesh object under the armature, skinned to it if the layer has weights."""
-    mesh = bpy.data.meshes.new(layer.name)
-    mesh.from_pydata(in_space(layer.points, layer.depth).tolist(), [], layer.triangles.tolist())
-    if layer.uv is not None:
-        mesh.uv_layers.new(name="UVMap").data.foreach_set("uv", layer.uv[layer.triangles].astype(np.float32).ravel())
-    mesh.materials.append(_material(layer))
-    item = bpy.data.objects.new(layer.name, mesh)
-    item.parent = armature
-    item.color = linear(layer.colour)
-    armature.users_collection[0].objects.link(item)
-    for bone, weights in layer.weights.items():
-        group = item.vertex_groups.new(name=bone)
-        for vertex in np.flatnonzero(weights).tolist():
-            group.add([vertex], weights[vertex], "REPLACE")
-    if layer.weights:
-        item.modifiers.new("Armature", "ARMATURE").object = armature
+    """A mesh object under the armature, skinned to it by the layer's weights."""
+    item = build_mesh(layer.name, [layer], armature)
+    skin(item, layer.weights, armature)
     return item
+
+
+def build_mesh(name: str, layers: Sequence[Layer], armature: bpy.types.Object) -> bpy.types.Object:
+    """One mesh object of all the layers, in their order. Those of one plain colour share a material."""
+    firsts = np.cumsum([0, *(len(layer.points) for layer in layers)])
+    triangles = np.concatenate([layer.triangles + first for layer, first in zip(layers, firsts, strict=False)])
+    mesh = bpy.data.meshes.new(name)
+    points = np.concatenate([in_space(layer.points, layer.depth) for layer in layers])
+    mesh.from_pydata(points.tolist(), [], triangles.tolist())
+    if any(layer.uv is not None for layer in layers):
+        uv = np.concatenate([0 * layer.points if layer.uv is None else layer.uv for layer in layers])
+        mesh.uv_layers.new(name="UVMap").data.foreach_set("uv", uv[triangles].astype(np.float32).ravel())
+    slots: dict[object, int] = {}
+    indices = []
+    for number, layer in enumerate(layers):
+        look = layer.colour if layer.texture is None else number
+        if look not in slots:
+            slots[look] = len(slots)
+            mesh.materials.append(_material(layer))
+        indices += [slots[look]] * len(layer.triangles)
+    mesh.polygons.foreach_set("material_index", indices)
+    item = bpy.data.objects.new(name, mesh)
+    item.parent = armature
+    armature.users_collection[0].objects.link(item)
+    return item
+
+
+def skin(item: bpy.types.Object, weights: dict[str, Array], armature: bpy.types.Object) -> None:
+    for bone, values in weights.items():
+        group = item.vertex_groups.new(name=bone)
+        for vertex in np.flatnonzero(values).tolist():
+            group.add([vertex], float(values[vertex]), "REPLACE")
+    item.modifiers.new("Armature", "ARMATURE").object = armature
+
+
+def values_of(collection: bpy.types.bpy_prop_collection, name: str, width: int, kind: type = np.float32) -> Array:
+    values: Array = np.empty(len(collection) * width, kind)
+    collection.foreach_get(name, values)
+    return values.reshape(-1, width)
+
+
+def layers_of(mesh: bpy.types.Mesh) -> Array:
+    """Each face's layer number; 0 in a mesh that is all one layer."""
+    if LAYER not in mesh.attributes:
+        return np.zeros(len(mesh.polygons), np.int32)
+    return values_of(mesh.attributes[LAYER].data, "value", 1, np.int32)[:, 0]
 
 
 def linear(colour: Colour) -> Colour:

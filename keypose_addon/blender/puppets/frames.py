@@ -13,13 +13,23 @@ from ...errors import KeyposeError
 from ...progress import Progress, silent
 from ...puppets import raster
 from ...puppets.flat import Colour
-from .build import srgb
+from ...puppets.silhouette import Silhouette
+from .build import layers_of, srgb, values_of
 
 _MARGIN = 0.05  # of the view's longer side, all round
 _NARROWEST = 0.6  # of a picture's longer side, for its shorter one
 _FRAMING_SAMPLES = 150  # frames looked at to fit the whole take in view; the margin covers those between
 
 Veils = Sequence[tuple[int, float]]
+
+
+@dataclass(frozen=True)
+class Finish:
+    """What SVG asks of a layer that a material cannot say."""
+
+    veils: Veils = ()  # layers that share a veil fade as one picture
+    outlined: bool = False  # filled as its outline would be, however its triangles have turned over
+    smooth: bool = False  # a texture that reaches the mesh's edge, which must then be smoothed
 
 
 @dataclass(frozen=True)
@@ -30,8 +40,8 @@ class Look:
     pixels: Array | None = None  # H x W x 4 uint8, top row first
 
 
-def look_of(item: bpy.types.Object) -> Look:
-    material = item.active_material
+def look_of(item: bpy.types.Object, slot: int) -> Look:
+    material = item.material_slots[slot].material if slot < len(item.material_slots) else None
     if material is None:
         return Look(srgb(item.color))
     nodes = material.node_tree.nodes if material.node_tree else ()
@@ -58,15 +68,17 @@ def frame_kept() -> Iterator[None]:
         scene.frame_set(frame)
 
 
-def is_shown(item: bpy.types.Object) -> bool:
-    return not item.hide_render
+def evaluated_mesh(item: bpy.types.Object) -> bpy.types.Mesh:
+    return item.evaluated_get(bpy.context.evaluated_depsgraph_get()).data
 
 
 def evaluated_points(item: bpy.types.Object, armature: bpy.types.Object) -> Array:
     """V x 3 in the armature's own axes, with its travel as an object: across, up and toward the viewer."""
     graph = bpy.context.evaluated_depsgraph_get()
     evaluated, carrier = item.evaluated_get(graph), armature.evaluated_get(graph).matrix_world
-    points = _values(evaluated.data.attributes["position"].data, "vector", 3)
+    if not len(evaluated.data.vertices):
+        return np.empty((0, 3))
+    points = values_of(evaluated.data.attributes["position"].data, "vector", 3)
     # Seen from the front wherever that is, unless the character was only turned within the picture's plane.
     facing = np.array(carrier.to_quaternion().to_matrix())
     view = np.eye(3) if facing[1, 1] > 0.999 else facing
@@ -84,7 +96,7 @@ def view_box(armature: bpy.types.Object, frames: range) -> Array:
     with frame_kept():
         for number in frames[:: len(frames) // _FRAMING_SAMPLES + 1]:
             bpy.context.scene.frame_set(number)
-            shown = [evaluated_points(item, armature)[:, :2] for item in meshes if is_shown(item)]
+            shown = [evaluated_points(item, armature)[:, :2] for item in meshes if not item.hide_render]
             if shown and len(points := np.concatenate(shown)):
                 corners += [points.min(0), points.max(0)]
     if not corners or not np.ptp(corners, axis=0).any():
@@ -100,33 +112,25 @@ def puppet_frames(
     frames: range,
     box: Array,
     size: int,
-    veils: dict[bpy.types.Object, Veils],
-    outlined: set[bpy.types.Object],
+    finishes: dict[tuple[bpy.types.Object, int], Finish],
     progress: Progress = silent,
 ) -> Iterator[Array]:
-    """RGBA pictures of `box`, `size` pixels along its longer side.
-
-    Meshes that share a veil fade as one picture. An `outlined` mesh is filled as its outline would be.
-    """
+    """RGBA pictures of `box`, `size` pixels along its longer side. `finishes` are by mesh and layer number."""
     scale = size / np.ptp(box, axis=0).max()
     width, height = np.rint(np.ptp(box, axis=0) * scale / 2).astype(int) * 2
-    painters = [_Painter(item, veils.get(item, ()), item in outlined) for item in meshes_of(armature)]
+    painters = [_Painter(item, finishes) for item in meshes_of(armature)]
     with frame_kept():
         for done, number in enumerate(frames):
             progress("Rendering", done / len(frames))
             bpy.context.scene.frame_set(number)
-            shown = [(each, evaluated_points(each.item, armature)) for each in painters if is_shown(each.item)]
+            pieces = []
+            for painter in (each for each in painters if not each.item.hide_render):
+                points = (evaluated_points(painter.item, armature) - (box[0, 0], box[1, 1], 0)) * (scale, -scale, 1)
+                pieces += [(piece, points) for piece in painter.pieces()]
             stack = _Stack(height, width)
-            for painter, points in sorted(shown, key=lambda pair: pair[1][:, 2].max(initial=-np.inf)):
-                pixels = (points[:, :2] - (box[0, 0], box[1, 1])) * (scale, -scale)
-                painter.paint(stack.under(painter.veils), pixels, points[:, 2])
+            for piece, points in sorted(pieces, key=lambda pair: pair[1][pair[0].triangles, 2].max()):
+                piece.paint(stack.under(piece.finish.veils), points)
             yield raster.straight(stack.under(()))
-
-
-def _values(collection: bpy.types.bpy_prop_collection, name: str, width: int, kind: type = np.float32) -> Array:
-    values: Array = np.empty(len(collection) * width, kind)
-    collection.foreach_get(name, values)
-    return values.reshape(-1, width)
 
 
 class _Stack:
@@ -146,27 +150,58 @@ class _Stack:
         return self._canvases[-1]
 
 
-class _Painter:
-    def __init__(self, item: bpy.types.Object, veils: Veils, outlined: bool) -> None:
-        self.item, self.veils, self._outlined = item, veils, outlined
-        look = unveiled(look_of(item), veils)
-        self._colour, self._texture = look.colour, None if look.pixels is None else raster.Texture(look.pixels)
-        self._topology: tuple[int, Array, Array | None] | None = None
+class _Piece:
+    def __init__(
+        self, triangles: Array, uv: Array | None, colour: Colour, texture: raster.Texture | None, finish: Finish
+    ) -> None:
+        self.triangles, self.finish = triangles, finish
+        self._uv, self._colour, self._texture = uv, colour, texture
+        self._silhouette = Silhouette(triangles, finish.outlined) if texture is None or finish.smooth else None
 
-    def paint(self, canvas: Array, pixels: Array, depths: Array) -> None:
-        if self._topology is None or self._topology[0] != len(pixels):
-            mesh = self.item.evaluated_get(bpy.context.evaluated_depsgraph_get()).data
-            triangles, loops = (_values(mesh.loop_triangles, name, 3, np.int32) for name in ("vertices", "loops"))
-            uv = _values(mesh.uv_layers.active.data, "uv", 2)[loops] if mesh.uv_layers.active else None
-            self._topology = len(pixels), triangles, uv
-        _, triangles, uv = self._topology
-        if not len(triangles):
-            return
-        if self._texture is None or uv is None:
-            raster.fill(canvas, pixels[triangles], self._colour, signed=self._outlined)
-            return
-        order = np.argsort(depths[triangles].mean(1).round(6), kind="stable")
-        raster.paint(canvas, pixels[triangles[order]], self._texture, uv[order].astype(float))
+    def paint(self, canvas: Array, points: Array) -> None:
+        if self._texture and self._uv is not None:
+            if self._silhouette is None:
+                corners = points[self.triangles]
+                order = np.argsort(corners[..., 2].mean(1).round(6), kind="stable")
+                raster.paint(canvas, corners[order, :, :2], self._texture, self._uv[order])
+            else:
+                self._silhouette.paint_textured(canvas, points[:, :2], self._texture, self._uv)
+        elif self._silhouette:
+            self._silhouette.paint(canvas, points[:, :2], self._colour)
+
+
+class _Painter:
+    """Splits a mesh by layer and material, again whenever faces come or go."""
+
+    def __init__(self, item: bpy.types.Object, finishes: dict[tuple[bpy.types.Object, int], Finish]) -> None:
+        self.item, self._finishes = item, finishes
+        self._layers: Array | None = None
+        self._pieces: list[_Piece] = []
+        self._paints: dict[tuple[int, int], tuple[Colour, raster.Texture | None, Finish]] = {}
+
+    def pieces(self) -> list[_Piece]:
+        mesh = evaluated_mesh(self.item)
+        layers = layers_of(mesh)
+        if self._layers is None or not np.array_equal(layers, self._layers):
+            self._layers, self._pieces = layers, list(self._split(mesh, layers))
+        return self._pieces
+
+    def _split(self, mesh: bpy.types.Mesh, layers: Array) -> Iterator[_Piece]:
+        triangles, loops = (values_of(mesh.loop_triangles, name, 3, np.int32) for name in ("vertices", "loops"))
+        faces = values_of(mesh.loop_triangles, "polygon_index", 1, np.int32)[:, 0]
+        uv = values_of(mesh.uv_layers.active.data, "uv", 2)[loops].astype(float) if mesh.uv_layers.active else None
+        kinds = np.column_stack([layers, values_of(mesh.polygons, "material_index", 1, np.int32)])[faces]
+        for layer, slot in np.unique(kinds, axis=0).tolist():
+            if (layer, slot) not in self._paints:
+                finish = self._finishes.get((self.item, layer), Finish())
+                look = unveiled(look_of(self.item, slot), finish.veils)
+                self._paints[layer, slot] = (
+                    look.colour,
+                    None if look.pixels is None else raster.Texture(look.pixels),
+                    finish,
+                )
+            own = (kinds[:, 0] == layer) & (kinds[:, 1] == slot)
+            yield _Piece(triangles[own], None if uv is None else uv[own], *self._paints[layer, slot])
 
 
 def unveiled(look: Look, veils: Veils) -> Look:

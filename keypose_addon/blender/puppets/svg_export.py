@@ -4,98 +4,107 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
+import bmesh
 import bpy
 import numpy as np
 
-from ...arrays import Array
 from ...progress import Progress
 from ...puppets.flat import as_complex
 from ...puppets.svg.animated import Performance, animated_svg
 from ...puppets.svg.artwork import Paint
 from ...puppets.svg.parts import Part
-from .frames import evaluated_points, frame_kept, is_shown, look_of, unveiled, view_box
-from .svg_nodes import MODIFIER, tied_to
-from .svg_stored import Stored, read_stored
+from .build import layers_of, skin, values_of
+from .frames import Finish, Look, evaluated_mesh, evaluated_points, frame_kept, look_of, unveiled, view_box
+from .svg_nodes import layer_number, tied_to
+from .svg_stored import read_stored
+
+
+def finishes_of(armature: bpy.types.Object) -> dict[tuple[bpy.types.Object, int], Finish]:
+    stored = read_stored(armature)
+    return {
+        (stored.artwork, layer_number(index, role)): Finish(
+            part.veils, outlined=role == "fill" and not part.grid, smooth=True
+        )
+        for index, part in enumerate(stored.plan.parts)
+        for role in ("fill", "stroke")
+    }
 
 
 def svg_text(armature: bpy.types.Object, frames: range, fps: float, progress: Progress) -> str:
     stored = read_stored(armature)
-    plan, points, shown = stored.plan, [], np.zeros((len(frames), len(stored.plan.parts)), bool)
+    plan, artwork = stored.plan, stored.artwork
+    points, shown = [], np.zeros((len(frames), len(plan.parts)), bool)
     with frame_kept():
         for done, number in enumerate(frames):
             progress("Writing curves", done / len(frames))
             bpy.context.scene.frame_set(number)
             points.append(as_complex(evaluated_points(stored.cage, armature)))
-            for (part, _), item in stored.layers.items():
-                shown[done, part] |= is_shown(item)
-    rest = np.array([complex(*vertex.co.xz) for vertex in stored.cage.data.vertices])
-    pictures = {}
+            shown[done, layers_of(evaluated_mesh(artwork)) // 2] = True
+
+    face_slots = values_of(artwork.data.polygons, "material_index", 1, np.int32)[:, 0]
+    slots = dict(zip(layers_of(artwork.data).tolist(), face_slots.tolist(), strict=True))
+    size = float(np.sqrt(abs(np.prod(armature.matrix_world.to_scale().xz))))
+    parts, pictures = [], {}
     for index, part in enumerate(plan.parts):
-        if item := stored.layers.get((index, "picture")):
-            pictures[index] = unveiled(look_of(item), part.veils).pixels
-    shown[:, [index for index, pixels in pictures.items() if pixels is None]] = False
-    size = float(np.sqrt(abs(armature.matrix_world.to_scale().x * armature.matrix_world.to_scale().z)))
-    parts = [_as_edited(stored, index, part, size) for index, part in enumerate(plan.parts)]
+        fill, stroke = (
+            unveiled(look_of(artwork, slots[layer]), part.veils) if layer in slots else None
+            for layer in (layer_number(index, "fill"), layer_number(index, "stroke"))
+        )
+        parts.append(_as_edited(part, fill, stroke, size))
+        if part.grid and fill:
+            plain = np.rint(np.array([[fill.colour]]) * 255).astype(np.uint8)
+            pictures[index] = plain if fill.pixels is None else fill.pixels
+    rest = plan.to_file(as_complex(values_of(stored.cage.data.vertices, "co", 3)[:, ::2]))
     box = np.sort(plan.to_file(as_complex(view_box(armature, frames))), axis=0)
-    found: dict[int, Array] = {index: pixels for index, pixels in pictures.items() if pixels is not None}
     moved = plan.to_file(np.array(points))
-    return animated_svg(Performance(replace(plan, parts=parts), plan.to_file(rest), moved, shown, found, box, fps))
+    return animated_svg(Performance(replace(plan, parts=parts), rest, moved, shown, pictures, box, fps))
 
 
-def _as_edited(stored: Stored, index: int, part: Part, size: float) -> Part:
+def _as_edited(part: Part, fill: Look | None, stroke: Look | None, size: float) -> Part:
     """With its materials' present colours, without what was deleted, and with a pen scaled as the armature is."""
 
-    def paint(role: str) -> Paint | None:
-        item, original = stored.layers.get((index, role)), getattr(part, role)
-        if item is None or original is None:
-            return None
-        look = unveiled(look_of(item), part.veils)
-        return Paint(look.colour) if look.pixels is None else original
+    def paint(original: Paint | None, look: Look | None) -> Paint | None:
+        return look and original and (Paint(look.colour) if look.pixels is None else original)
 
     pen = part.pen and replace(part.pen, width=part.pen.width * size, dashes=[dash * size for dash in part.pen.dashes])
-    return replace(part, fill=paint("fill"), stroke=paint("stroke"), pen=pen)
+    return replace(part, fill=paint(part.fill, fill), stroke=paint(part.stroke, stroke), pen=pen)
 
 
 @contextmanager
 def skinned_directly(armature: bpy.types.Object, frames: range) -> Iterator[None]:
-    """For the while, give each mesh its control points' weights and an Armature modifier, as glTF and FBX need.
+    """For the while, swap the puppet's meshes for one with its control points' weights, as glTF and FBX need.
 
-    Those formats cannot hide a mesh part of the time, so one that is hidden throughout is left out and the rest stay.
+    Those formats cannot hide faces part of the time, so what is hidden throughout is left out and the rest stays.
     """
-    stored = read_stored(armature)
-    weights, names = stored.weights(), [group.name for group in stored.cage.vertex_groups]
-    shown = set()
+    stored, shown = read_stored(armature), set()
     with frame_kept():
         for number in frames:
             bpy.context.scene.frame_set(number)
-            shown |= {item for item in stored.layers.values() if is_shown(item)}
-    originals = [stored.cage, *stored.layers.values()]
-    homes = {item: list(item.users_collection) for item in originals}
-    hidden, made = stored.cage.hide_get(), []
+            shown.update(np.unique(layers_of(evaluated_mesh(stored.artwork))).tolist())
+    copy = bpy.data.objects.new(f"{armature.name} skin", stored.artwork.data.copy())
+    helpers = [child for child in armature.children if child.hide_render or child == stored.artwork]
+    before = {item: (list(item.users_collection), item.hide_get()) for item in helpers}
     try:
-        for item in (item for item in originals if item in shown and MODIFIER in item.modifiers):
-            copy = bpy.data.objects.new(f"{item.name} skin", item.data.copy())
-            made += [copy, copy.data]
-            copy.parent = armature
-            homes[item][0].objects.link(copy)
-            indices, shares = tied_to(item.data)
-            blended = np.einsum("vk,vkg->gv", shares, weights[indices])
-            for name, column in zip(names, blended, strict=True):
-                if not column.any():
-                    continue
-                group = copy.vertex_groups.new(name=name)
-                for vertex in np.flatnonzero(column).tolist():
-                    group.add([vertex], float(column[vertex]), "REPLACE")
-            copy.modifiers.new("Armature", "ARMATURE").object = armature
-        for item, collections in homes.items():
+        copy.parent = armature
+        armature.users_collection[0].objects.link(copy)
+        editable = bmesh.new()
+        editable.from_mesh(copy.data)
+        unseen = [face for face, layer in zip(editable.faces, layers_of(copy.data), strict=True) if layer not in shown]
+        bmesh.ops.delete(editable, geom=unseen, context="FACES")
+        editable.to_mesh(copy.data)
+        editable.free()
+        indices, shares = tied_to(copy.data)
+        columns = zip(stored.cage.vertex_groups, stored.weights().T, strict=True)
+        skin(copy, {group.name: (column[indices] * shares).sum(1) for group, column in columns}, armature)
+        for item, (collections, _) in before.items():
             for collection in collections:
                 collection.objects.unlink(item)
         bpy.context.view_layer.update()
         yield
     finally:
-        bpy.data.batch_remove(made)
-        for item, collections in homes.items():
+        bpy.data.batch_remove([copy, copy.data])
+        for item, (collections, hidden) in before.items():
             for collection in set(collections) - set(item.users_collection):
                 collection.objects.link(item)
-        bpy.context.view_layer.update()
-        stored.cage.hide_set(hidden)
+            bpy.context.view_layer.update()
+            item.hide_set(hidden)

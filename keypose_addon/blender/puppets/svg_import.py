@@ -1,7 +1,7 @@
 """Bringing an SVG puppet into Blender.
 
 Only the curves' control points are skinned: they are the vertices of one mesh, the cage, which is what a user weight
-paints. Each fill, stroke and picture is a mesh that follows the cage. Skinning those meshes directly would bend
+paints. The fills, strokes and pictures are a second mesh, which follows the cage. Skinning that directly would bend
 straight edges and kink smooth ones.
 """
 
@@ -19,12 +19,12 @@ from ...puppets.flat import Layer, as_points
 from ...puppets.svg.document import SIMPLIFY
 from ...puppets.svg.figure import BODY_CONTROL
 from ...puppets.svg.layers import tied_layers
-from ...puppets.svg.parts import plan_text
+from ...puppets.svg.parts import Plan, plan_text
 from ...puppets.svg.puppet import Puppet, load_puppet
 from ...puppets.svg.skin import sections
 from . import svg_stored as stored
-from .build import WARNINGS, build_layer
-from .svg_nodes import follow_tree, tie
+from .build import WARNINGS, build_layer, build_mesh
+from .svg_nodes import tie
 from .svg_rig import SECTIONS, build_rig
 
 _SAME_POINT = 1e-6  # m: about what single precision can tell apart
@@ -44,24 +44,34 @@ def import_svg(path: Path) -> bpy.types.Object:
     cage = build_layer(cage_layer, armature)
     cage.data[stored.PLAN] = plan_text(puppet.plan)
     cage.hide_render = cage.show_wire = cage.show_all_edges = True
-    tree = follow_tree(cage)
-    for index, part in enumerate(puppet.plan.parts):
-        armature.pose.bones[BODY_CONTROL][stored.hide_property(index, part)] = False
-    for tied in layers:
-        item = build_layer(tied.layer, armature)
-        item[stored.PART], item[stored.ROLE] = tied.part, tied.role
+    artwork = build_mesh(f"{path.stem} artwork", [tied.layer for tied in layers], armature)
+    switches = _switches(puppet.plan, f"{path.stem} hidden paths", armature)
+    tie(artwork, layers, cage, switches)
+    for item in (cage, artwork, switches):
         item.lock_location = item.lock_rotation = item.lock_scale = (True, True, True)
-        tie(item, tied.ties, tied.layer.depth, tree)
-        # The keys are the armature's, so that one action holds a whole take.
-        for switch in ("hide_viewport", "hide_render"):
-            driver = item.driver_add(switch).driver
-            driver.type = "MAX"
-            target = driver.variables.new().targets[0]
-            target.id = armature
-            target.data_path = bone_path(BODY_CONTROL, stored.hide_channel(tied.part, puppet.plan.parts[tied.part]))
     bpy.context.view_layer.update()
     cage.hide_set(True)
+    switches.hide_set(True)
     return armature
+
+
+def _switches(plan: Plan, name: str, armature: bpy.types.Object) -> bpy.types.Object:
+    """A vertex for each part, driven by a property of the armature.
+
+    The keys are the armature's, so that one action holds a whole take; but geometry nodes can only read a mesh.
+    """
+    mesh = bpy.data.meshes.new(name)
+    mesh.vertices.add(len(plan.parts))
+    for index, part in enumerate(plan.parts):
+        armature.pose.bones[BODY_CONTROL][stored.hide_property(index, part)] = False
+        driver = mesh.driver_add(f"vertices[{index}].co", 0).driver
+        driver.type = "MAX"
+        target = driver.variables.new().targets[0]
+        target.id, target.data_path = armature, bone_path(BODY_CONTROL, stored.hide_channel(index, part))
+    item = bpy.data.objects.new(name, mesh)
+    item.parent, item.hide_render = armature, True
+    armature.users_collection[0].objects.link(item)
+    return item
 
 
 def _triangulate(polygons: list[Array]) -> tuple[Array, Array, Array]:

@@ -5,32 +5,43 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ...puppets.svg.ties import Ties
+from ...arrays import Array
+from ...puppets.svg.layers import TiedLayer
+from .build import LAYER, values_of
 
-MODIFIER = "Follow Curves"
+_MODIFIER = "Follow Curves"
 _TIES = tuple(f"keypose_tie_{number}" for number in range(4))  # index, share and slope of one control point
 _OFFSET = "keypose_offset"  # along, across and depth
 
 
-def tie(item: bpy.types.Object, ties: Ties, depth: float, tree: bpy.types.NodeTree) -> None:
-    columns = [np.stack([ties.indices[:, n], ties.shares[:, n], ties.slopes[:, n]], axis=1) for n in range(4)]
-    offsets = np.stack(np.broadcast_arrays(ties.offsets.real, ties.offsets.imag, depth), axis=1)
-    for name, values in zip((*_TIES, _OFFSET), (*columns, offsets), strict=True):
-        attribute = item.data.attributes.new(name, "FLOAT_VECTOR", "POINT")
-        attribute.data.foreach_set("vector", values.astype(np.float32).ravel())
-    item.modifiers.new(MODIFIER, "NODES").node_group = tree
+def tie(item: bpy.types.Object, layers: list[TiedLayer], cage: bpy.types.Object, switches: bpy.types.Object) -> None:
+    """`item` is the mesh of these layers. A part is hidden while its vertex of `switches` has an X of 1."""
+
+    def columns(tied: TiedLayer) -> Array:
+        ties = tied.ties
+        offsets = np.stack(np.broadcast_arrays(ties.offsets.real, ties.offsets.imag, tied.layer.depth), axis=1)
+        return np.concatenate([np.stack([ties.indices, ties.shares, ties.slopes], axis=2), offsets[:, None]], axis=1)
+
+    attributes = item.data.attributes
+    for name, values in zip((*_TIES, _OFFSET), np.concatenate(list(map(columns, layers))).swapaxes(0, 1), strict=True):
+        attributes.new(name, "FLOAT_VECTOR", "POINT").data.foreach_set("vector", values.astype(np.float32).ravel())
+    numbers = [layer_number(tied.part, tied.role) for tied in layers for _ in tied.layer.triangles]
+    attributes.new(LAYER, "INT", "FACE").data.foreach_set("value", numbers)
+    item.modifiers.new(_MODIFIER, "NODES").node_group = _tree(cage, switches)
 
 
-def tied_to(mesh: bpy.types.Mesh) -> tuple[np.ndarray, np.ndarray]:
+def layer_number(part: int, role: str) -> int:
+    return 2 * part + (role == "stroke")
+
+
+def tied_to(mesh: bpy.types.Mesh) -> tuple[Array, Array]:
     """V x 4 control points, and their shares."""
-    values = np.empty((4, len(mesh.vertices) * 3), np.float32)
-    for name, row in zip(_TIES, values, strict=True):
-        mesh.attributes[name].data.foreach_get("vector", row)
-    return np.rint(values[:, ::3].T).astype(int), values[:, 1::3].T
+    values = np.stack([values_of(mesh.attributes[name].data, "vector", 3) for name in _TIES], axis=1)
+    return np.rint(values[..., 0]).astype(int), values[..., 1]
 
 
-def follow_tree(cage: bpy.types.Object) -> bpy.types.NodeTree:
-    tree = bpy.data.node_groups.new(f"{MODIFIER} of {cage.name}", "GeometryNodeTree")
+def _tree(cage: bpy.types.Object, switches: bpy.types.Object) -> bpy.types.NodeTree:
+    tree = bpy.data.node_groups.new(f"{_MODIFIER} of {cage.name}", "GeometryNodeTree")
     for direction in ("INPUT", "OUTPUT"):
         tree.interface.new_socket("Geometry", in_out=direction, socket_type="NodeSocketGeometry")
     columns: dict[Any, int] = {}
@@ -72,5 +83,12 @@ def follow_tree(cage: bpy.types.Object) -> bpy.types.NodeTree:
     for axis, amount in zip(axes, attribute(_OFFSET), strict=True):
         place = maths("MULTIPLY_ADD", axis, amount, place)
     moved = node("GeometryNodeSetPosition", {"Geometry": node("NodeGroupInput", {})[0], "Position": place})
-    node("NodeGroupOutput", {0: moved[0]})
+
+    layer = node("GeometryNodeInputNamedAttribute", {"Name": LAYER}, data_type="INT")["Attribute"]
+    part = node("ShaderNodeMath", {0: layer, 1: 0.5}, operation="MULTIPLY")[0]  # an index drops the half
+    inputs = {"Geometry": node("GeometryNodeObjectInfo", {"Object": switches})["Geometry"], "Value": position}
+    switch = node("GeometryNodeSampleIndex", {**inputs, "Index": part}, data_type="FLOAT_VECTOR")["Value"]
+    hidden = node("ShaderNodeSeparateXYZ", {0: switch})["X"]
+    shown = node("GeometryNodeDeleteGeometry", {"Geometry": moved[0], "Selection": hidden}, domain="FACE")
+    node("NodeGroupOutput", {0: shown[0]})
     return tree

@@ -1,5 +1,6 @@
 """Reading an imported SVG puppet back from the file, with whatever the user has changed."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import bpy
@@ -12,9 +13,10 @@ from ...puppets.svg.figure import BODY_CONTROL, HEAD_CONTROL
 from ...puppets.svg.joints import BODY, FACE
 from ...puppets.svg.parts import Part, Plan, read_plan
 from ...puppets.svg.skin import main_joint
+from .build import LAYER
 from .posing import flat_rest
 
-PLAN, PART, ROLE = "keypose_plan", "keypose_part", "keypose_role"
+PLAN = "keypose_plan"
 _NAME_BYTES = 50  # a property's name holds 63
 
 
@@ -31,7 +33,7 @@ class Stored:
     plan: Plan
     cage: bpy.types.Object
     rest: dict[str, complex]  # the main joints
-    layers: dict[tuple[int, str], bpy.types.Object]  # by part and role
+    artwork: bpy.types.Object
 
     def weights(self) -> Array:
         """P x vertex groups, as they are painted now."""
@@ -56,20 +58,20 @@ class Stored:
         return np.array([by_point[part.anchors].mean(0) for part in self.plan.parts])
 
 
-def find_cage(armature: bpy.types.Object) -> bpy.types.Object:
+def _child(armature: bpy.types.Object, what: str, test: Callable[[bpy.types.Mesh], bool]) -> bpy.types.Object:
     for child in armature.children:
-        if child.type == "MESH" and PLAN in child.data:
+        if child.type == "MESH" and child.users_scene and test(child.data):
             return child
-    raise KeyposeError(armature.name, "its mesh of weights is gone", "Undo deleting it, or import the SVG again")
+    raise KeyposeError(armature.name, f"its mesh of {what} is gone", "Undo deleting it, or import the SVG again")
 
 
 def read_stored(armature: bpy.types.Object) -> Stored:
-    cage, bones = find_cage(armature), armature.data.bones
+    cage, bones = _child(armature, "weights", lambda mesh: PLAN in mesh), armature.data.bones
     plan = read_plan(cage.data[PLAN], armature.name)
     if len(cage.data.vertices) < plan.point_count:
         raise KeyposeError(cage.name, "some of its control points were deleted", "Undo that, or import the SVG again")
     joints = BODY + FACE if HEAD_CONTROL in bones else BODY
     if missing := [name for name in (BODY_CONTROL, *joints) if name not in bones]:
         raise KeyposeError(armature.name, f"it lacks the bones {', '.join(missing)}", "Give them back their names")
-    layers = {(child[PART], child[ROLE]): child for child in armature.children if PART in child}
-    return Stored(plan, cage, {joint: flat_rest(bones[joint])[0] for joint in joints}, layers)
+    artwork = _child(armature, "artwork", lambda mesh: LAYER in mesh.attributes)
+    return Stored(plan, cage, {joint: flat_rest(bones[joint])[0] for joint in joints}, artwork)

@@ -15,8 +15,7 @@ from ..h264 import encode_h264
 from .build import KIND
 from .frames import puppet_frames, view_box
 from .staging import add_camera
-from .svg_export import skinned_directly, svg_text
-from .svg_stored import read_stored
+from .svg_export import finishes_of, skinned_directly, svg_text
 
 SUFFIXES = (".svg", *movie.SUFFIXES, *export.SUFFIXES)
 _APPROXIMATE = "This format has no curves, so the puppet bends a little differently in it, and hides no path part-time."
@@ -51,10 +50,6 @@ def pictures_of(
     armature: bpy.types.Object, frames: range, size: int, progress: Progress = silent, box: Array | None = None
 ) -> Iterator[Array]:
     """An RGBA picture for each scene frame. Without a `box`, the view holds all that shows."""
-    veils, outlined = {}, set()
-    if armature[KIND] == "svg":
-        stored = read_stored(armature)
-        veils = {item: stored.plan.parts[part].veils for (part, _), item in stored.layers.items()}
-        outlined = {item for (_, role), item in stored.layers.items() if role == "fill"}
+    finishes = finishes_of(armature) if armature[KIND] == "svg" else {}
     box = view_box(armature, frames) if box is None else box
-    return puppet_frames(armature, frames, box, size, dict(veils), outlined, progress)
+    return puppet_frames(armature, frames, box, size, finishes, progress)

@@ -114,6 +114,8 @@ def _path(data: str) -> list[Outline]:
         outlines: list[Outline] = []
         segments: list = []
         for piece in pieces:
+            if isinstance(piece, svgelements.Close) and not segments:
+                segments = [[tuple(piece.end)] * 4]
             if isinstance(piece, svgelements.Move | svgelements.Close):
                 outlines += _chain(segments, isinstance(piece, svgelements.Close))
                 segments = []
