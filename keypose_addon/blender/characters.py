@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-import addon_utils
 import bpy
 
 from ..errors import KeyposeError, suggest
@@ -16,6 +15,8 @@ _SAMPLE = "sample.blend"
 
 def require_addon(name: str) -> None:
     """Switch on one of Blender's own importers, which a user may have turned off."""
+    import addon_utils  # only on the path once bpy is loaded
+
     if not addon_utils.check(name)[1]:
         addon_utils.enable(name)
 

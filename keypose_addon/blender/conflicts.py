@@ -18,11 +18,12 @@ def _reach(bone: bpy.types.PoseBone, constraint: bpy.types.Constraint) -> list[s
     return [each.name for each in chain[: constraint.chain_count or None]]
 
 
-def conflicts(armature: bpy.types.Object, keyed: Collection[str]) -> tuple[str, ...]:
+def conflicts(armature: bpy.types.Object, keyed: Collection[str], is_rigify: bool) -> tuple[str, ...]:
     """Warnings, for keys on the bones `keyed`."""
     found = [
         f"'{constraint.name}' on {bone.name}"
         for bone in armature.pose.bones
+        if not (is_rigify and bone.name.startswith("MCH-"))  # its own mechanism is allowed for
         for constraint in bone.constraints
         if is_active(constraint)
         and constraint.type not in _HARMLESS

@@ -79,7 +79,8 @@ def _glb(path: Path, armature: bpy.types.Object) -> None:
             filepath=str(path),
             export_format="GLB",
             use_selection=True,
-            export_animation_mode="ACTIVE_ACTIONS",
+            export_animation_mode="ACTIVE_ACTIONS" if action else "SCENE",  # the take may be in an NLA strip
+            export_anim_scene_split_object=False,
             export_nla_strips_merged_animation_name=action.name if action else "Animation",
             export_frame_range=True,
             export_anim_slide_to_zero=True,

@@ -129,9 +129,8 @@ class Poser:
 
     def warnings(self, motion: Motion, channels: list[Channel]) -> tuple[str, ...]:
         mapped, name = self.mapped, self.armature.name
-        found = mapped.warnings + conflicts(
-            self.armature, {channel.bone for channel in channels if channel.name in _AT_REST}
-        )
+        keyed = {channel.bone for channel in channels if channel.name in _AT_REST}
+        found = mapped.warnings + conflicts(self.armature, keyed, mapped.rig.is_rigify)
         lacking = [role for role in missing_roles(mapped.bones) if PART_OF[role] in motion.confidence]
         if lacking and mapped.is_automatic:
             found += (f"{name}: no bones were found for {', '.join(lacking)}, so those are not animated.",)

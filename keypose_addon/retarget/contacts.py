@@ -10,9 +10,9 @@ from ..solve.skeleton import ANKLE_HEIGHT, HEEL, INDEX, OFFSETS
 from .calibration import ramp
 
 _FEET, _TOES = ([INDEX[f"{kind}.{side}"] for side in "LR"] for kind in ("foot", "toe"))
-_STILL = (0.15, 0.45)  # metres a second: surely planted, surely not
+_STILL = (0.2, 0.7)  # metres a second: surely planted, surely not
 _LOW = (0.02, 0.06)  # metres above the floor, likewise
-_STEADYING = 0.03  # seconds
+_STEADYING = 0.02  # seconds
 
 
 def sole_points(motion: Motion) -> Array:

@@ -45,7 +45,7 @@ def axis_angles(rotations: Array) -> Array:
     """T x 4 as angle, x, y, z, with an axis that does not flip."""
     found = quaternions(rotations)
     sines = np.linalg.norm(found[:, 1:], axis=1)
-    moving = sines > 1e-9
+    moving = sines > 1e-5
     if not moving.any():
         return np.tile([0.0, 0, 1, 0], (len(found), 1))
     held = np.maximum.accumulate(np.where(moving, np.arange(len(found)), moving.argmax()))  # rest has no axis

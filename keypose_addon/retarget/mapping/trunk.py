@@ -28,9 +28,12 @@ def _find_head(rig: Rig, names: list[Name], roles: Roles, fork: int, up: np.ndar
         rises = {child: rig.heads[child] - rig.heads[bone] for child in rig.children[bone] if child not in limbs}
         rises = {child: rise for child, rise in rises.items() if not names[child].has(END)}
         upward = [child for child, rise in rises.items() if unit(rise) @ up > 0.4]
-        if not upward or (line and len(rises) > 1 and (len(line) > 1 or len(upward) != 1 or len(rises) > 3)):
+        fans_out = len(rises) > 1 and (
+            len(line) > 1 or not any(rig.children[child] or len(rises) == 2 for child in upward)
+        )
+        if not upward or (line and fans_out):
             break
-        bone = max(upward, key=lambda child: (bool(rig.children[child]), unit(rises[child]) @ up))
+        bone = max(upward, key=lambda child: (len(rig.descendants(child)), unit(rises[child]) @ up))
         line.append(bone)
     if len(line) > 1 and not rig.children[bone]:
         # Some exporters end each chain with a marker: the feet show it, or its place on top of the skull.
