@@ -91,7 +91,7 @@ def test_the_mouth_opens_and_a_lost_face_blends_to_rest(make_performer):
     performer.face_confidence[40:] = 0
     figure = follow(performer)
     opening = gap(figure)
-    assert opening[:10].max() < 1.1 and opening[25:38].min() > 4
+    assert opening[:10].max() < 1.1 and opening[20:40].min() > 4
     assert (np.diff(opening[38:]) <= 1e-9).all() and -np.diff(opening[38:]).min() < 0.6 * (opening[38] - 1)
     assert ((opening[40:] > 1.2) & (opening[40:] < opening[38] - 0.2)).sum() >= 5
     shape = np.array([figure.joints[name][-1] - REST[name] for name in FACE])

@@ -64,7 +64,9 @@ def _as_edited(part: Part, fill: Look | None, stroke: Look | None, size: float) 
     """With its materials' present colours, without what was deleted, and with a pen scaled as the armature is."""
 
     def paint(original: Paint | None, look: Look | None) -> Paint | None:
-        return look and original and (Paint(look.colour) if look.pixels is None else original)
+        if look is None or original is None:
+            return None
+        return Paint(look.colour) if look.pixels is None else original
 
     pen = part.pen and replace(part.pen, width=part.pen.width * size, dashes=[dash * size for dash in part.pen.dashes])
     return replace(part, fill=paint(part.fill, fill), stroke=paint(part.stroke, stroke), pen=pen)

@@ -46,7 +46,7 @@ def _tree(cage: bpy.types.Object, switches: bpy.types.Object) -> bpy.types.NodeT
         tree.interface.new_socket("Geometry", in_out=direction, socket_type="NodeSocketGeometry")
     columns: dict[Any, int] = {}
 
-    def node(kind: str, inputs: dict[str | int, Any], **options: str) -> Any:
+    def node(kind: str, inputs: dict[Any, Any], **options: str) -> Any:
         made = tree.nodes.new(kind)
         for option, value in options.items():
             setattr(made, option, value)
@@ -70,11 +70,12 @@ def _tree(cage: bpy.types.Object, switches: bpy.types.Object) -> bpy.types.NodeT
 
     controls = node("GeometryNodeObjectInfo", {"Object": cage}, transform_space="ORIGINAL")["Geometry"]
     position = node("GeometryNodeInputPosition", {})[0]
-    place = direction = (0, 0, 0)
+    place: Any = (0, 0, 0)
+    direction = place
     for name in _TIES:
         index, share, slope = attribute(name)
         inputs = {"Geometry": controls, "Value": position, "Index": index}
-        point = node("GeometryNodeSampleIndex", {**inputs}, data_type="FLOAT_VECTOR", domain="POINT")["Value"]
+        point = node("GeometryNodeSampleIndex", inputs, data_type="FLOAT_VECTOR", domain="POINT")["Value"]
         place, direction = maths("MULTIPLY_ADD", point, share, place), maths("MULTIPLY_ADD", point, slope, direction)
     # The nudge gives a segment of no length, such as a dot with round caps, a direction.
     direction = maths("NORMALIZE", maths("MULTIPLY_ADD", direction, (1, 0, 1), (1e-9, 0, 0)))

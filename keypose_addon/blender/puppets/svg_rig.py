@@ -54,7 +54,7 @@ def build_rig(name: str, skeleton: Skeleton, used: set[str]) -> bpy.types.Object
 
 def _bones(skeleton: Skeleton, used: set[str]) -> list[FlatBone]:
     def bone(name: str, head: complex, reach: complex, parent: str, deforms: bool = False) -> FlatBone:
-        return FlatBone(name, *as_points(np.array([head, head + reach])), parent, deforms)
+        return FlatBone(name, as_points(np.array(head)), as_points(np.array(head + reach)), parent, deforms)
 
     # Controls point up, so their own axes are the picture's.
     bones = [

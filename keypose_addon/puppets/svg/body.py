@@ -1,6 +1,7 @@
 """Posing a puppet's body with its own build: every bone turns as the performer's does in the picture."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -47,8 +48,9 @@ class Seen:
         return np.angle(across) * ramp(across.real, *_EDGE_ON) * self.pair_trust(name)
 
 
-def rest_middle(rest: dict[str, complex], name: str) -> complex:
-    return (rest[f"left{name}"] + rest[f"right{name}"]) / 2
+def middle_of(joints: dict[str, Any], name: str) -> Any:
+    """Of joints at rest or posed."""
+    return (joints[f"left{name}"] + joints[f"right{name}"]) / 2
 
 
 def pose_body(seen: Seen, rest: dict[str, complex], home: complex, foreshorten: bool) -> tuple[dict[str, Array], Array]:
@@ -60,10 +62,10 @@ def pose_body(seen: Seen, rest: dict[str, complex], home: complex, foreshorten: 
 
     joints = {}
     for name in ("Shoulder", "Hip"):
-        middle = rest_middle(rest, name)
+        middle = middle_of(rest, name)
         turn = lean * np.exp(1j * np.clip(seen.tilt(name, lean), -_MOST_TILT, _MOST_TILT))
         for joint in (f"left{name}", f"right{name}"):
-            joints[joint] = (middle - rest_middle(rest, "Hip")) * lean + (rest[joint] - middle) * turn
+            joints[joint] = (middle - middle_of(rest, "Hip")) * lean + (rest[joint] - middle) * turn
 
     directions: dict[str, Array] = {}
     for joint, parent in LIMB_PARENTS.items():
@@ -84,5 +86,5 @@ def pose_body(seen: Seen, rest: dict[str, complex], home: complex, foreshorten: 
     leg = abs(rest["leftKnee"] - rest["leftHip"]) + abs(rest["leftAnkle"] - rest["leftKnee"])
     lowest = np.minimum(joints["leftAnkle"].imag, joints["rightAnkle"].imag)
     floor = min(rest["leftAnkle"].imag, rest["rightAnkle"].imag)
-    shift = rest_middle(rest, "Hip").real + 1j * (floor - lowest) + seen.travel * leg
+    shift = middle_of(rest, "Hip").real + 1j * (floor - lowest) + seen.travel * leg
     return {joint: place + shift for joint, place in joints.items()}, lean

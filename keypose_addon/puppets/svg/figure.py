@@ -6,7 +6,7 @@ import numpy as np
 
 from ...arrays import Array
 from ..flat import FlatPose, as_points
-from .body import rest_middle
+from .body import middle_of
 from .joints import FACE, FACE_CENTRE
 from .skin import size_ratio
 
@@ -32,7 +32,7 @@ def head_pivot(joints: dict) -> Array:
 def control_places(joints: dict) -> dict:
     """Of joints at rest or posed."""
     head = {HEAD_CONTROL: head_pivot(joints)} if FACE_CENTRE in joints else {}
-    return {BODY_CONTROL: rest_middle(joints, "Hip"), **head}
+    return {BODY_CONTROL: middle_of(joints, "Hip"), **head}
 
 
 def flat_pose(figure: Figure, rest: dict[str, complex]) -> FlatPose:

@@ -10,7 +10,7 @@ from ...solve.smoothing import ramp
 from ...take import Take
 from ..flat import as_complex
 from . import face
-from .body import Seen, pose_body, rest_middle
+from .body import Seen, middle_of, pose_body
 from .figure import Figure, head_pivot
 from .joints import BODY, BONES, FACE, FACE_CENTRE
 from .sighting import INDEX, OTHER_SIDE, Sighting, sight
@@ -35,11 +35,11 @@ class _Smoothed(Seen):
 class _Filters:
     """Everything that remembers earlier frames, for one direction in time."""
 
-    def __init__(self, smoothing: float, exact_face: bool) -> None:
+    def __init__(self, smoothing: float, exact_face: bool, live: bool) -> None:
         self.body, self.frame = Steadier(smoothing), Steadier(smoothing)
         self.expression = Steadier(0 if exact_face else smoothing * _EXPRESSION_SMOOTHING)
         self.head = Steadier(0 if exact_face else smoothing)
-        self.holder = Holder(_FACE_FADE_S)
+        self.holder = Holder(_FACE_FADE_S, fades_in=live)  # a clip fades in by fading out backward
 
     def run(self, seen: Sighting, offsets: Array, head: Array, drawn: Array | None) -> _Smoothed:
         """`head` is T x 5: roll, turn, nod, centre and size."""
@@ -64,7 +64,7 @@ class Follower:
         self._drawn = np.array([rest[name] for name in FACE]) if FACE_CENTRE in rest else None
         self._own_build = settings.proportions != "performer"
         self._neutral, self._back_shows = face.Neutral(), False
-        self._filters = self._new_filters()
+        self._filters = self._new_filters(live=True)
         self._home: tuple[complex, float] | None = None
 
     def clip(self, take: Take, times: Array) -> Figure:
@@ -72,7 +72,7 @@ class Follower:
         seen = self._sides_as_seen(sight(take, self._settings.mirror))
         offsets, head = self._face(seen)
         drawn = self._drawn if self._own_build else None
-        forward = self._filters.run(seen, offsets, head, drawn)
+        forward = self._new_filters().run(seen, offsets, head, drawn)
         rewound = Sighting(*(getattr(seen, field.name)[::-1] for field in fields(seen)))
         backward = self._new_filters().run(rewound, offsets[::-1], head[::-1], drawn)
         place = np.interp(times, seen.times, np.arange(len(seen.times)))
@@ -84,6 +84,10 @@ class Follower:
                 one, other = np.where(one == 0, other, one), np.where(other == 0, one, other)
             elif name == "scale":
                 one, other = np.where(one == 1, other, one), np.where(other == 1, one, other)
+            elif name in ("offsets", "roll"):  # the face is as present as either direction has it
+                present = abs(forward.roll), abs(backward.roll)[::-1]
+                gain = 2 * np.maximum(*present) / np.maximum(np.add(*present), 1e-9)
+                one, other = (one.T * gain).T, (other.T * gain).T
             mean = ((one + other) / 2).T
             return (mean[..., before] * (1 - share) + mean[..., after] * share).T
 
@@ -94,8 +98,8 @@ class Follower:
         seen = self._sides_as_seen(sight(take, self._settings.mirror, live=True))
         return self._pose(self._filters.run(seen, *self._face(seen), self._drawn if self._own_build else None))
 
-    def _new_filters(self) -> _Filters:
-        return _Filters(self._settings.smoothing, exact_face=not self._own_build)
+    def _new_filters(self, live: bool = False) -> _Filters:
+        return _Filters(self._settings.smoothing, exact_face=not self._own_build, live=live)
 
     def _sides_as_seen(self, seen: Sighting) -> Sighting:
         """A puppet always faces the viewer, so while the performer's back shows, their right limbs drive its left."""
@@ -144,7 +148,7 @@ class Follower:
             places, sizes = seen.middle("Shoulder")[shown], (lengths * trust).sum(0)[shown] / drawn[shown]
         elif self._drawn is not None and (shown := seen.size > 0).any():
             sizes = seen.size[shown]
-            neck = rest_middle(self._rest, "Shoulder") - face.centre_of(self._drawn)
+            neck = middle_of(self._rest, "Shoulder") - face.centre_of(self._drawn)
             places = (seen.middle("Ear") + seen.centre)[shown] + neck * sizes
         else:
             return 0j, 1.0
@@ -153,14 +157,14 @@ class Follower:
 
     def _pose(self, seen: _Smoothed) -> Figure:
         rest, (home, size) = self._rest, self._find_home(seen)
-        shoulders = rest_middle(rest, "Shoulder")
+        shoulders = middle_of(rest, "Shoulder")
         if self._settings.in_place:
             seen = replace(seen, travel=1j * seen.travel.imag)
         joints, lean = pose_body(seen, rest, home, self._settings.proportions == "foreshortened")
-        shift = shoulders - home / size
+        shift = np.full(len(lean), shoulders - home / size)
         if not self._own_build:
             if self._settings.in_place:
-                shift = shift + (rest_middle(rest, "Hip") - seen.middle("Hip") / size - shift).real
+                shift = shift + (middle_of(rest, "Hip") - seen.middle("Hip") / size - shift).real
             places = {name: seen.points[:, INDEX[name]] for name in BODY}
             joints = {name: np.where(place == 0, rest[name], place / size + shift) for name, place in places.items()}
         confidence = {name: seen.confidence[:, INDEX[name]] for name in BODY}
@@ -174,7 +178,7 @@ class Follower:
             neck = seen.aim(seen.middle("Ear") - seen.middle("Shoulder"), seen.pair_trust("Ear"), 1j * lean) / 1j
             bend = np.clip(_NECK_SHARE * np.angle(neck / lean) * seen.pair_trust("Shoulder"), -_MOST_NECK, _MOST_NECK)
             pivot, spin = head_pivot(rest), roll
-            place = rest_middle(joints, "Shoulder") + (pivot - shoulders) * lean * np.exp(1j * bend)
+            place = middle_of(joints, "Shoulder") + (pivot - shoulders) * lean * np.exp(1j * bend)
         else:
             pivot, place = face.centre_of(self._drawn), (seen.middle("Ear") + seen.centre) / size + shift
             spin = roll * np.where(seen.size > 0, seen.size / size, size_ratio(rest, joints, face=False))

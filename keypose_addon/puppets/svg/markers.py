@@ -54,7 +54,7 @@ def require_joints(path: Path, found: set[str]) -> None:
 
 def copied_markers(group: Element) -> dict[Element, str]:
     """The markers that make a subgroup of the illustration a secondary group: none unless they span a bone."""
-    found = {}
+    found: dict[Element, str] = {}
     for child in group:
         if child.tag == "g" and len(child) and all(joint_of(marker) and not len(marker) for marker in child):
             found |= {marker: joint for marker in child if (joint := joint_of(marker))}  # markers grouped for tidiness

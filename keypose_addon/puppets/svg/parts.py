@@ -88,7 +88,7 @@ def _part(stored: dict[str, Any]) -> Part:
             return None
         return Paint(tuple(found["colour"]), found["gradient"] and Gradient(**found["gradient"]))
 
-    nested = {
+    nested: dict[str, Any] = {
         "area": area(stored["area"]),
         "fill": paint(stored["fill"]),
         "stroke": paint(stored["stroke"]),

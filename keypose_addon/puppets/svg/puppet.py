@@ -51,7 +51,8 @@ def load_puppet(path: Path) -> Puppet:
         return {name: complex(plan.from_file(point)) for name, point in markers.items()}
 
     skeleton, secondary = skin.make_skeleton(in_metres(artwork.joints), [in_metres(group) for group in artwork.groups])
-    rigger, parts, pictures = _Rigger(skeleton, plan), [], {}
+    rigger, pictures = _Rigger(skeleton, plan), {}
+    parts: list[Part] = []
     for shape in artwork.shapes:
         only = [] if shape.group is None else secondary[shape.group]
         part = Part(shape.name, [], Area([]), shape.fill, shape.stroke, shape.pen, shape.stroke_first)

@@ -43,8 +43,8 @@ class Steadier:
 class Holder:
     """Keeps the last values that were seen, and says how present they still are, from 1 to 0."""
 
-    def __init__(self, fade_s: float) -> None:
-        self._fade_s = fade_s
+    def __init__(self, fade_s: float, fades_in: bool) -> None:
+        self._fade_s, self._fades_in = fade_s, fades_in
         self._last: tuple[float, Array, float] | None = None
 
     def run(self, times: Array, values: Array) -> tuple[Array, Array]:
@@ -54,6 +54,6 @@ class Holder:
                 then, before, share = self._last
                 held[frame] = values[frame] if present[frame] else before
                 step = abs(time - then) / self._fade_s
-                present[frame] = share + np.clip(present[frame] - share, -step, step)
+                present[frame] = share + np.clip(present[frame] - share, -step, step if self._fades_in else 1)
             self._last = (time, held[frame], present[frame])
         return held, present
