@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from ..arrays import Array
-from ..bvh import Bvh, read_bvh
+from ..bvh import read_bvh
 from ..errors import KeyposeError
 from ..geometry import about, align, dot, inverse, length, rotate, shortest_arc, unit
 from ..settings import Settings
@@ -14,50 +14,15 @@ from ..solve.motion import Motion
 from ..solve.skeleton import DIRECTIONS, INDEX, JOINTS, OFFSETS, PARENTS, PARTS
 from .anatomy import ALONG, HINGES, LOWER, UPPER
 from .body import NEXT, Body
-from .bone_map import missing_roles, resolve
+from .bone_map import missing_roles
+from .bvh_rest import Y_UP, rest_body
 from .calibration import Z, calibrate
 from .contacts import find_contacts, floor_height, sole_points, stillness
 from .layout import spine_bones
-from .mapping import find_map
-from .rig import Rig
 
 _LEG = 0.83  # metres; BVH has no unit, so every performer is given the skeleton's legs
 _TRUNK = 0.49
 _AXES = np.concatenate([np.eye(3), -np.eye(3)])
-_Y_UP = np.array([[1.0, 0, 0, 0], [0, 0, -1, 0], [0, 1, 0, 0], [0, 0, 0, 1]])
-
-
-def _body(path: Path, bvh: Bvh, heads: Array, turns: Array) -> Body:
-    """The skeleton in one pose, as a rig."""
-    tips = np.array([bvh.end_sites.get(joint, np.zeros(3)) for joint in range(len(heads))])
-    tails = heads + rotate(turns, tips)
-    for joint, parent in reversed(list(enumerate(bvh.parents))):
-        if parent >= 0:
-            tails[parent] = heads[joint]
-    names = tuple(name if name not in bvh.names[:at] else f"{name}.{at}" for at, name in enumerate(bvh.names))
-    rig = Rig(path.name, names, bvh.parents, heads, tails, turns, _Y_UP)
-    return Body(rig, resolve(rig, find_map(rig), path))
-
-
-def _is_standing(body: Body) -> bool:
-    top = body.middle("upper_arm", "head")
-    return bool(body.legs and body.stands and top is not None and unit(top - body.pelvis)[2] > 0.9)
-
-
-def _reference(path: Path, bvh: Bvh, positions: Array, turns: Array) -> tuple[Body, Array]:
-    """The body at rest, and its joints' rotations then. Some files' zero pose is a heap: then a frame stands in."""
-    zero = np.tile(np.eye(3), (len(bvh.names), 1, 1))
-    body = _body(path, bvh, replace(bvh, offsets=np.median(bvh.translations, 0)).rest_positions(), zero)
-    if _is_standing(body) and not body.four_legged:
-        return body, zero
-    feet = [body.roles[role] for role in ("foot.L", "foot.R") if role in body.roles]
-    top = body.roles.get("head", body.roles.get("chest"))
-    tallest = int(length(positions[:, [top]] - positions[:, feet]).sum(1).argmax()) if feet and top else 0
-    for frame in (0, tallest):  # recordings often start in a T-pose
-        posed = _body(path, bvh, positions[frame], turns[frame])
-        if _is_standing(posed):
-            return posed, turns[frame]
-    return body, zero
 
 
 def _to_z_up(body: Body, turns: Array) -> Array:
@@ -66,7 +31,7 @@ def _to_z_up(body: Body, turns: Array) -> Array:
     rise = rotate(turns[:, hips], body.axes[:, 2]).mean(0)
     up = _AXES[(_AXES @ rise).argmax()]
     if rise @ up < 0.6 or up[1] == 1:  # someone who lies or tumbles shows nothing
-        return _Y_UP[:3, :3] if abs(body.axes[2, 2]) < 0.9 else np.eye(3)
+        return Y_UP[:3, :3] if abs(body.axes[2, 2]) < 0.9 else np.eye(3)
     return shortest_arc(up, Z)
 
 
@@ -132,7 +97,7 @@ def load_bvh_motion(path: Path, settings: Settings) -> Motion:
     """The whole file's motion, with its floor at 0. At the settings' start it is over the origin."""
     bvh = read_bvh(path)
     positions, turns = bvh.world()
-    body, at_rest = _reference(path, bvh, positions, turns)
+    body, at_rest = rest_body(path, bvh)
     parts = [part for part, joints in PARTS.items() if any(JOINTS[joint] in body.roles for joint in joints)]
     if body.four_legged or "hips" not in body.roles or len(parts) < 2:
         lacking = "an upright spine" if body.four_legged else ", ".join(missing_roles(body.roles))

@@ -10,6 +10,11 @@ _UNSIDED = ("head", "neck", "hips", "root")
 LIMBS = {"arm": ("shoulder", "upper_arm", "forearm", "hand"), "leg": ("thigh", "shin", "foot", "toe")}
 
 
+def _is_strut(rig: Rig, bone: int) -> bool:
+    """Whether the bone only leads out from a fork to its limb, as LHipJoint does in many BVH files."""
+    return any(other != bone and rig.distance(bone, other) == 0 for other in rig.children[rig.parents[bone]])
+
+
 def _best(rig: Rig, names: list[Name], kind: str, side: str, allowed: Callable[[int], bool]) -> int | None:
     """The plainest name wins, then a bone that deforms, the surest name, and the first piece of a chain."""
     ranked = []
@@ -19,7 +24,9 @@ def _best(rig: Rig, names: list[Name], kind: str, side: str, allowed: Callable[[
         for rank, known in enumerate(NAMES[kind]):
             extra = name.extra_words(known)
             if extra is not None and not BODY_WORDS.intersection(extra) and allowed(bone):
-                ranked.append((bone in rig.helpers, len(extra), rank, len(rig.lineage(bone)), bone))
+                ranked.append(
+                    (bone in rig.helpers, len(extra), rank, _is_strut(rig, bone), len(rig.lineage(bone)), bone)
+                )
     return min(ranked)[-1] if ranked else None
 
 
