@@ -19,6 +19,7 @@ _LEAST_FACE_PX = 40  # in a smaller face the landmarker sees nothing that the po
 _WINDOW_FACES = 2.2  # room to move, with the face still large enough for the detector
 _WELL_READ = np.radians((32, 48))  # turns over which the landmarker's rotation goes from exact to unreliable
 _LEAST_PULL = 0.08  # of the way to an unreliable reading in a frame, which is enough to undo the flow's drift
+_LEAST_BALL_PX = 40  # a head of smaller radius has too little texture to follow
 _CARRIED = np.radians((25, 125))  # nearer the front, a lost face is covered rather than turned away
 _FEATURES = [lm.NOSE, *lm.EYE, *lm.MOUTH]
 _EDGE_PAIRS = [*lm.EAR, lm.NOSE]
@@ -45,7 +46,8 @@ class FaceTracker:
         if carried:
             pull = np.interp(_turn(rotation), _WELL_READ, (1, _LEAST_PULL))
             rotation = cv2.Rodrigues(cv2.Rodrigues(rotation @ carried.rotation.T)[0] * pull)[0] @ carried.rotation
-        self._ball = HeadBall.of_face(picture, face.image[0] * picture_scale(picture), rotation)
+        ball = HeadBall.of_face(picture, face.image[0] * picture_scale(picture), rotation)
+        self._ball = ball if ball.radius >= _LEAST_BALL_PX else None
         return replace(face, rotation=rotation.astype(np.float32)[None])
 
     def _find(self, picture: Array, guide: Guide, search: bool) -> Face | None:

@@ -14,7 +14,7 @@ from .runtime import Landmarker, points
 from .window import Follower, Guide, Patience, Window, extent, picture_scale
 
 _HAND_M = 0.19  # wrist to fingertip
-_LEAST_HAND_PX = 64  # on a smaller hand a finger is under six pixels wide, and its joints are guesses
+_LEAST_HAND_PX = 80  # on a smaller hand a finger is under eight pixels wide, and its joints are guesses
 _WINDOW_HANDS = 2.4  # room to move, with the hand still large enough for the detector
 _DWARFS = 3.0  # even held out to the lens, a hand is not this many times the size that its owner suggests
 _SAME_HAND = 0.25  # in hand lengths: two results whose points lie closer than this are one hand

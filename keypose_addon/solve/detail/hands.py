@@ -11,7 +11,7 @@ from ..aiming import X, Y
 from ..skeleton import INDEX, OFFSETS, PARTS, SIDES
 from ..smoothing import ramp
 from . import fingers
-from .timing import Timing
+from .timing import Timing, without_glimpses
 from .view import View
 
 EASE_S = 0.5  # from a hand's last pose to a relaxed one
@@ -20,7 +20,6 @@ _FINGER_LAG_S, _WRIST_LAG_S = 0.035, 0.045
 _MOST_ROLL = np.radians(100)  # of the forearm, either way from the thumb pointing the way the elbow bends
 _MOST_BEND = np.radians((75, 35))  # of the wrist: toward the palm or the back, and sideways
 _STRAIGHT_ARM = np.radians((45, 20))  # as an elbow straightens, it stops showing how the upper arm is twisted
-_GLIMPSE_S = 0.1  # a hand that is found for less than this, with nothing near it in time, is a false alarm
 
 
 @dataclass(frozen=True)
@@ -32,16 +31,6 @@ class SeenHand:
     trust: Array  # T
 
 
-def _without_glimpses(seen: Array, times: Array) -> Array:
-    found = np.flatnonzero(seen)
-    if len(found) == 0 or times[-1] - times[0] < 2 * EASE_S:
-        return seen
-    kept = np.zeros_like(seen)
-    for run in np.split(found, np.flatnonzero(np.diff(times[found]) > EASE_S) + 1):
-        kept[run] = len(run) * np.median(np.diff(times)) >= _GLIMPSE_S
-    return kept
-
-
 def see_hand(hands: Hands | None, side: int, view: View, times: Array) -> SeenHand:
     count = len(times)
     palm, angles, trust = np.tile(np.eye(3), (count, 1, 1)), np.tile(fingers.RELAXED, (count, 1)), np.zeros(count)
@@ -50,7 +39,7 @@ def see_hand(hands: Hands | None, side: int, view: View, times: Array) -> SeenHa
     # The picture's points are true across the view and overdo depth; the world points flatten a fist.
     readings = [view.pixels(hands.image[:, side]), hands.world[:, side].astype(float)]
     whole = [np.isfinite(points).all((1, 2)) for points in readings]
-    seen = _without_glimpses((hands.confidence[:, side] > 0) & (whole[0] | whole[1]), times)
+    seen = without_glimpses((hands.confidence[:, side] > 0) & (whole[0] | whole[1]), times)
     if not seen.any():
         return SeenHand(palm, angles, trust)
     readings = [np.where(whole[k][:, None, None], readings[k], readings[1 - k])[seen] for k in range(2)]

@@ -11,11 +11,23 @@ from ...arrays import Array
 from ..smoothing import follow_share, ramp
 
 _BRIDGED_S = 0.3  # what is lost for no longer than twice this is carried straight across
+_GLIMPSE_S = 0.15  # the detectors' false alarms are shorter
 _GAP_WEIGHT = 0.03  # holds a gap near the line between its ends, so that it cannot overshoot
 _ARRIVAL_S = 0.08  # time constant with which something newly found takes over in live capture
 _HALF_LAG_SPEED = 1.5  # units a second at which the live lag halves, so that quick moves stay sharp
 _MEMORY_S, _REMEMBER_EVERY_S = 30.0, 0.2
 _SETTLE_S = 0.3  # time constant with which live capture adopts what it has newly learned
+
+
+def without_glimpses(seen: Array, times: Array) -> Array:
+    """`seen` without the false alarms: brief sightings with no other near them in time."""
+    found = np.flatnonzero(seen)
+    if len(found) == 0 or times[-1] - times[0] < 4 * _BRIDGED_S:
+        return seen
+    kept, step = np.zeros_like(seen), np.median(np.diff(times))
+    for run in np.split(found, np.flatnonzero(np.diff(times[found]) > 2 * _BRIDGED_S) + 1):
+        kept[run] = len(run) * step >= _GLIMPSE_S
+    return kept
 
 
 class Timing(Protocol):
