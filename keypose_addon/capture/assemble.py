@@ -7,8 +7,8 @@ import numpy as np
 
 from ..arrays import Array
 from . import figure
-from .chunk import Chunk, Track, seen_frames
-from .data import Capture, Person, join_captures, joined, select_frames, unseen_body, unseen_like
+from .chunk import Chunk, Track
+from .data import Capture, Person, join_captures, joined, seen_frames, select_frames, unseen_body, unseen_like
 from .identity import identify, points_of
 
 CUT_CHANGE = 0.25  # of Chunk.change: the least that a new shot brings

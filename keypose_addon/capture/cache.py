@@ -25,7 +25,7 @@ def _hash_of(path: Path, size: int, changed_ns: int) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def content_hash(path: Path) -> str:
+def _content_hash(path: Path) -> str:
     status = path.stat()
     return _hash_of(path.resolve(), status.st_size, status.st_mtime_ns)
 
@@ -34,10 +34,11 @@ def _short_hash(value: object) -> str:
     return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:24]
 
 
-def footage_key(files: Sequence[Path]) -> str:
+def footage_key(files: Sequence[Path], request: Request) -> str:
     """The same for a copy under another name. A sequence's numbers count, since they set its times."""
     numbers = [frame_number(file) for file in files] if len(files) > 1 else []
-    return _short_hash([TRACKING_REVISION, [content_hash(file) for file in files], numbers])
+    contents = [_content_hash(Path(file)) for file in (*files, *request.onnx_models)]
+    return _short_hash([TRACKING_REVISION, contents, numbers])
 
 
 def _folder() -> Path:

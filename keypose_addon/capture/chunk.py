@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from ..arrays import Array
-from .data import Capture, Person, select_frames
+from .data import Capture, Person, seen_frames, select_frames
 from .messages import Message
 from .store import from_arrays, to_arrays
 
@@ -42,9 +42,3 @@ class Chunk:
             track = select_frames(Track(np.arange(len(looks)), person, looks), frames)
             tracks.append(replace(track, frames=frames + first_frame))
         return [track for track in tracks if len(track.frames)]
-
-
-def seen_frames(person: Person) -> Array:
-    """For each frame, whether any part of the person was seen."""
-    parts = [part.confidence for part in (person.body, person.hands, person.face) if part is not None]
-    return np.any([confidence.reshape(len(confidence), -1).any(1) for confidence in parts], axis=0)

@@ -69,6 +69,12 @@ def unseen_body(frames: int = 1) -> Body:
     return Body(nowhere, nowhere.copy(), np.zeros((frames, BODY_COUNT), np.float32))
 
 
+def seen_frames(person: Person) -> Array:
+    """For each frame, whether any part of the person was seen."""
+    parts = [part.confidence for part in (person.body, person.hands, person.face) if part is not None]
+    return np.any([confidence.reshape(len(confidence), -1).any(1) for confidence in parts], axis=0)
+
+
 def select_frames(part: Part, frames: slice | Array) -> Part:
     """A Capture, or any part of one, with only some of its frames."""
     whole: Any = part

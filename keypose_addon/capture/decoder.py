@@ -14,8 +14,7 @@ os.environ.setdefault("OPENCV_LOG_LEVEL", "OFF")
 
 import cv2
 
-_TEXT_ART = (b"ansi", b"bint", b"xbin", b"idf")  # codecs that make pictures of any bytes
-_SEEK_FRAMES = 300  # a seek decodes from a keyframe up to 250 frames back, so a shorter way is quicker walked
+_SEEK_FRAMES = 150  # a seek decodes from the keyframe before, so a shorter way is quicker walked
 _SEEK_MARGIN_S = 0.5  # OpenCV aims by the mean frame rate
 _MOST_BAD_PACKETS = 30  # in a row, before the file counts as ended
 _CONVERT = "Convert it to an H.264 .mp4"
@@ -41,7 +40,7 @@ class Decoder:
             raise self._refusal(opened=False)
         self._reader = cv2.VideoCapture(name, cv2.CAP_FFMPEG, [cv2.CAP_PROP_N_THREADS, self._threads])
         self._reader.set(cv2.CAP_PROP_ORIENTATION_AUTO, 1)
-        if self._codec() in _TEXT_ART:
+        if self._is_text_art():
             raise self._refusal(opened=False)
         if not self._grab():
             raise self._refusal(self._reader.isOpened())
@@ -51,6 +50,11 @@ class Decoder:
 
     def _codec(self) -> bytes:
         return (int(self._reader.get(cv2.CAP_PROP_FOURCC)) & 0xFFFFFFFF).to_bytes(4, "little").rstrip(b"\0").lower()
+
+    def _is_text_art(self) -> bool:
+        """Going by a file's suffix, FFmpeg draws any bytes as a screen of characters."""
+        paletted = self._reader.get(cv2.CAP_PROP_CODEC_PIXEL_FORMAT) == int.from_bytes(b"PAL\x08", "little")
+        return self._codec() == b"ansi" or (paletted and self._reader.get(cv2.CAP_PROP_FRAME_COUNT) <= 0)
 
     def _refusal(self, opened: bool) -> KeyposeError:
         if self._path.suffix.lower() in (".heic", ".heif", ".avif", ".exr"):

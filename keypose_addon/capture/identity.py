@@ -2,7 +2,7 @@
 
 import heapq
 from dataclasses import dataclass
-from itertools import combinations, pairwise
+from itertools import combinations, pairwise, permutations
 
 import numpy as np
 
@@ -10,9 +10,10 @@ from ..arrays import Array
 from . import figure
 from .chunk import Track
 from .data import Capture, joined, select_frames
-from .looks import difference, mean_look
+from .looks import difference, mean_looks
 
 _SEAM_REACHES = 0.25  # runs that meet this closely from one frame to the next are one
+_LINGER_S, _LINGER_REACHES = 0.5, 0.7  # how long a failing tracker holds on, and how far from its person
 _CROSSING_REACHES = 0.4  # figures this close may exchange their trackers
 _UNLIKE_LEVELS = 22.0  # of looks.difference: one person's runs differ by less, and most strangers' by more
 _LOOK_WINDOW_S = 0.4  # before and after a frame, to see a change of clothes in it
@@ -37,6 +38,8 @@ class _Figure:
 def identify(tracks: list[Track], clip: Capture) -> list[Track]:
     """One track for each person. `clip` gives the times, the picture's size and the cuts."""
     runs = _join_seams(tracks, clip)
+    for one, other in permutations(range(len(runs)), 2):
+        runs[one] = _until_relieved(runs[one], runs[other], clip)
     breaks = [set(_changes_of_look(run, clip)) for run in runs]
     for (one, first), (other, second) in combinations(enumerate(runs), 2):
         crossings = _crossings(first, second, clip)
@@ -76,6 +79,16 @@ def _join_seams(tracks: list[Track], clip: Capture) -> list[Track]:
     return [_as_one(tuple(chain)) for chain in chains]
 
 
+def _until_relieved(run: Track, relief: Track, clip: Capture) -> Track:
+    """A failing tracker lingers for a moment after a new one has found its person. Drop those frames."""
+    if not run.frames[0] < relief.frames[0] <= run.frames[-1] < relief.frames[-1]:
+        return run
+    first = int(np.searchsorted(run.frames, relief.frames[0]))
+    brief = clip.times[run.frames[-1]] - clip.times[relief.frames[0]] < _LINGER_S
+    near = figure.separation(points_of(run, clip)[first], points_of(relief, clip)[0]) < _LINGER_REACHES
+    return select_frames(run, slice(first)) if brief and near else run
+
+
 def _peaks(values: Array, above: float) -> list[int]:
     """The highest place in each stretch of values above a level."""
     edges = np.flatnonzero(np.diff(values > above, prepend=False, append=False)).reshape(-1, 2)
@@ -85,11 +98,9 @@ def _peaks(values: Array, above: float) -> list[int]:
 def _changes_of_look(run: Track, clip: Capture) -> Array:
     times = clip.times[run.frames]
     starts, stops = np.searchsorted(times, [times - _LOOK_WINDOW_S, times + _LOOK_WINDOW_S])
-    changes = [
-        difference(mean_look(run.looks[start:index]), mean_look(run.looks[index:stop]))
-        for index, (start, stop) in enumerate(zip(starts, stops, strict=True))
-    ]
-    return run.frames[_peaks(np.array(changes), _UNLIKE_LEVELS)]
+    here = np.arange(len(times))
+    changes = difference(mean_looks(run.looks, starts, here), mean_looks(run.looks, here, stops))
+    return run.frames[_peaks(changes, _UNLIKE_LEVELS)]
 
 
 def _crossings(first: Track, second: Track, clip: Capture) -> Array:
@@ -110,7 +121,7 @@ def _figure(runs: tuple[Track, ...], clip: Capture) -> _Figure:
     frames = np.concatenate([run.frames for run in runs])
     order = np.argsort(frames)
     points = np.concatenate([points_of(run, clip) for run in runs])[order]
-    look = mean_look(np.concatenate([run.looks for run in runs]))
+    look = mean_looks(np.concatenate([run.looks for run in runs]), 0, len(frames))
     return _Figure(runs, frames[order], figure.centre(points), figure.reach(points), look)
 
 
@@ -150,7 +161,7 @@ def _mismatch(first: _Figure, second: _Figure, clip: Capture) -> float | None:
         leaving, coming = (first, second) if order[handover] < len(first.frames) else (second, first)
         continuities.append(_continuity(leaving, last, coming, next_, clip.times))
     continuity = max(continuities, default=0.0)
-    cost = difference(first.look, second.look) / _UNLIKE_LEVELS - continuity
+    cost = float(difference(first.look, second.look)) / _UNLIKE_LEVELS - continuity
     return cost if cost < 1 + allowance or continuity > _UNBROKEN else None
 
 

@@ -32,13 +32,15 @@ def look_of(picture: Array, points: Array) -> Array:
     return np.where(inside.mean(1, keepdims=True) > 0.7, look, np.nan).astype(np.float32)
 
 
-def mean_look(looks: Array) -> Array:
-    """Over the first axis, of the parts that were in view."""
-    counts = np.isfinite(looks).sum(0)
-    return np.nansum(looks, 0) / np.where(counts, counts, np.nan)
+def mean_looks(looks: Array, starts: Array | int, stops: Array | int) -> Array:
+    """The mean look of each span of frames, by the parts that were in view."""
+    totals = np.cumsum([np.nan_to_num(looks), np.isfinite(looks)], axis=1, dtype=float)
+    totals = np.concatenate([np.zeros_like(totals[:, :1]), totals], axis=1)
+    sums, counts = totals[:, stops] - totals[:, starts]
+    return sums / np.where(counts, counts, np.nan)
 
 
-def difference(first: Array, second: Array) -> float:
+def difference(first: Array, second: Array) -> Array:
     """In 8-bit levels, over the parts seen of both; 0 if there are none."""
     gaps = np.linalg.norm(first - second, axis=-1)
-    return float(np.nansum(gaps) / max(np.isfinite(gaps).sum(), 1))
+    return np.nansum(gaps, -1) / np.maximum(np.isfinite(gaps).sum(-1), 1)

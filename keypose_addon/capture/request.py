@@ -2,16 +2,39 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from importlib.util import find_spec
 from itertools import count
+from pathlib import Path
 from typing import Self
 
+from ..errors import KeyposeError
+from ..files import require_file
 from ..settings import Settings
 from .data import Capture
 
-_CHUNK_FRAMES = 160  # starting a chunk costs about ten frames' time
+FALLBACK = "MediaPipe was used instead of rtmlib."
+
+_CHUNK_FRAMES = 230  # starting a chunk costs about fifteen frames' time
 _LEAST_SPLIT_FRAMES = 48  # for fewer, starting a second worker gains nothing
 _SLACK_FRAMES = 2  # so that a header that understates the length a little leaves no tiny last chunk
+
+
+def tracker_notices(settings: Settings) -> tuple[str, ...]:
+    """Why the chosen tracker cannot be used, as far as can be told without loading it."""
+    if settings.tracker != "rtmlib":
+        unused = settings.pose_model or settings.detector_model
+        return ("The ONNX models were not used: set Tracker (--tracker) to rtmlib.",) if unused else ()
+    if not find_spec("onnxruntime"):
+        return (f"ONNX Runtime is not installed: run `pip install keypose[rtmlib]`. {FALLBACK}",)
+    if not settings.pose_model:
+        return (f"No model was named: set Pose Model (--pose-model) to a whole-body .onnx file. {FALLBACK}",)
+    try:
+        for name in filter(None, (settings.pose_model, settings.detector_model)):
+            require_file(Path(name))
+    except KeyposeError as error:
+        return (f"{error} {FALLBACK}",)
+    return ()
 
 
 @dataclass(frozen=True)
@@ -25,6 +48,9 @@ class Request:
     face: bool
     second_look: bool
     everybody: bool  # search for people however small and brief, not only for those who might be the performer
+    onnx_models: list[str] = field(
+        default_factory=list
+    )  # rtmlib's pose model and perhaps its detector; none for MediaPipe
 
     @classmethod
     def of(cls, settings: Settings) -> Self:
@@ -32,7 +58,10 @@ class Request:
         everybody = settings.person > 0
         start, end = (0.0, 0.0) if everybody else (settings.start, settings.end)
         best = settings.quality == "best"
-        return cls(start, end, settings.source_fps, settings.hands, settings.face, best, everybody)
+        named = (settings.pose_model, settings.detector_model)
+        usable = settings.tracker == "rtmlib" and not tracker_notices(settings)
+        models = [str(Path(name).absolute()) for name in named if name and usable]
+        return cls(start, end, settings.source_fps, settings.hands, settings.face, best, everybody, models)
 
     def covers(self, other: Self) -> bool:
         """Whether a capture made for this request holds all that `other` asks for."""
@@ -62,19 +91,18 @@ class Plan:
 
     @classmethod
     def of(cls, request: Request, stated_duration: float, fps: float) -> Self:
-        end = request.end or math.inf
-        frames = (min(end, stated_duration) - request.start) * fps
+        # Whole microseconds, as the frames' times are.
+        start, end = round(request.start, 6), round(request.end, 6) or math.inf
+        frames = (min(end, stated_duration) - start) * fps
         if frames < _LEAST_SPLIT_FRAMES:
-            return cls(request.start, end, _CHUNK_FRAMES / fps, 1)
+            return cls(start, end, _CHUNK_FRAMES / fps, 1)
         expected = 2 * math.ceil(frames / _CHUNK_FRAMES / 2)  # even, as core counts are
-        return cls(request.start, end, math.ceil((frames + _SLACK_FRAMES) / expected) / fps, expected)
+        return cls(start, end, math.ceil((frames + _SLACK_FRAMES) / expected) / fps, expected)
 
     def spans(self, first: int, step: int) -> Iterator[tuple[int, float, float]]:
         """The number, start and end of every `step`th chunk. Both ends count, and no frame is in two."""
         for number in count(first, step):
-            # Times are whole microseconds.
             start, following = (round(self.start + edge * self.chunk_s, 6) for edge in (number, number + 1))
-            end = following - 1e-6
             if start > self.end:
                 return
-            yield number, start, end
+            yield number, start, round(following - 1e-6, 6)

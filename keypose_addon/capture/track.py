@@ -1,5 +1,6 @@
 """From a video, a photo or an image sequence to its Capture, by the cache or by workers."""
 
+import math
 import os
 from contextlib import ExitStack
 from dataclasses import asdict, replace
@@ -14,26 +15,29 @@ from . import cache
 from .assemble import assemble, with_main_first
 from .chunk import Chunk
 from .data import Capture, select_frames
+from .messages import Message
 from .models import models_folder
 from .process import Worker
-from .request import Request
+from .request import Request, tracker_notices
 from .sources import source_files
 
 _POLL_S = 0.05  # how soon a cancel takes effect
 _MOST_WORKERS = 8  # each takes about half a gigabyte, and all decode the same file
+_MOST_DECODER_THREADS = 4  # more only hold more frames
 _EAGER_WORKERS = 2  # started before the footage's length is known
 
 
 def track_video(video: Path, settings: Settings, progress: Progress = silent) -> Capture:
     """What is seen between the settings' start and end. With a person chosen, everybody is there, by their numbers."""
     files, request = source_files(video), Request.of(settings)
-    footage = cache.footage_key(files) if settings.cache else None
+    footage = cache.footage_key(files, request) if settings.cache else None
     capture = cache.recall(footage, request) if footage else None
     if capture is None:
-        capture = assemble(_run_workers(video, request, settings.cores or usable_cores(), progress))
+        capture = _run_workers(video, request, settings.cores or usable_cores(), progress)
         if footage:
             cache.remember(footage, request, capture)
     capture = _trimmed(video, capture, settings)
+    capture = replace(capture, warnings=(*tracker_notices(settings), *capture.warnings))
     return capture if request.everybody else with_main_first(capture)
 
 
@@ -56,37 +60,65 @@ def _trimmed(video: Path, capture: Capture, settings: Settings) -> Capture:
     return replace(capture, drift=drift, cuts=tuple(cut for cut in capture.cuts if times[0] < cut <= times[-1]))
 
 
-def _run_workers(video: Path, request: Request, cores: int, progress: Progress) -> list[Chunk]:
+class _Reports:
+    """What the workers have sent so far."""
+
+    def __init__(self) -> None:
+        self.chunks: dict[int, Chunk] = {}
+        self.warnings: set[str] = set()
+        self._shares: dict[int, float] = {}
+        self._done: set[int] = set()
+        self._expected = 1
+        self._count = math.inf  # of chunks: known only once a worker meets the footage's end
+
+    def take(self, message: Message) -> None:
+        header = message.header
+        self._expected = max(self._expected, header.get("expected", 0))
+        if "chunk" in header:
+            self._shares[header["chunk"]] = header.get("share", 1.0)
+        if message.arrays:
+            self.chunks[header["chunk"]] = Chunk.from_message(message)
+        if (number := header.get("done")) is not None:
+            self._done.add(number)
+            self.warnings.update(header["warnings"])
+            if header["is_last"]:
+                self._count = min(self._count, number + 1)
+            else:  # footage may be longer than its header says
+                self._expected = max(self._expected, number + 2)
+
+    @property
+    def chunk_count(self) -> float:
+        return min(self._expected, self._count)
+
+    @property
+    def share(self) -> float:
+        return min(sum(self._shares.values()) / self.chunk_count, 1.0)
+
+    @property
+    def complete(self) -> bool:
+        return sum(number < self._count for number in self._done) >= self._count
+
+
+def _run_workers(video: Path, request: Request, cores: int, progress: Progress) -> Capture:
     """Worker k of n tracks chunks k, k + n and so on."""
     count = min(cores, _MOST_WORKERS)
-    job = {"video": str(video), "models": str(models_folder(progress)), "request": asdict(request), "workers": count}
-    chunks: dict[int, Chunk] = {}
-    shares: dict[int, float] = {}
-    warnings: list[str] = []
-    expected, wanted = 1, _EAGER_WORKERS
-    workers: list[Worker] = []
+    job: dict[str, object] = {"video": str(video), "models": str(models_folder(progress)), "request": asdict(request)}
+    job |= {"workers": count, "threads": min(cores // count, _MOST_DECODER_THREADS)}
+    reports, workers = _Reports(), list[Worker]()
     with ExitStack() as stack:
-        while True:
-            while len(workers) < min(count, max(expected, wanted)):
-                own = {"worker": len(workers), "threads": max(cores // count, 1)}
-                workers.append(stack.enter_context(Worker("capture.tracking.footage", job | own, video)))
-            if not (busy := [worker for worker in workers if not worker.finished]):
-                break
-            progress("Tracking", min(sum(shares.values()) / expected, 1.0))
+        while not reports.complete:
+            while len(workers) < min(count, max(reports.chunk_count, _EAGER_WORKERS)):
+                worker = Worker("capture.tracking.footage", job | {"worker": len(workers)}, video)
+                workers.append(stack.enter_context(worker))
+            progress("Tracking", reports.share)
+            busy = [worker for worker in workers if not worker.finished]
             for worker in busy:
                 wait_s = _POLL_S / len(busy)
-                while not worker.finished and (message := worker.poll(wait_s)):
-                    header, wait_s = message.header, 0.0
-                    expected = header.get("expected", expected)
-                    # Footage may be longer than its header says.
-                    wanted = max(wanted, header.get("goes_on_to", 0) + 1)
-                    warnings += header.get("warnings", [])
-                    if "chunk" in header:
-                        shares[header["chunk"]] = header.get("share", 1.0)
-                    if message.arrays:
-                        chunks[header["chunk"]] = Chunk.from_message(message)
-    if not chunks:
+                while message := worker.poll(wait_s):
+                    reports.take(message)
+                    wait_s = 0.0
+    if not reports.chunks:
         raise _no_frames(video, request.start, request.end)
     progress("Tracking", 1.0)
-    first, *rest = (chunks[number] for number in sorted(chunks))
-    return [replace(first, capture=replace(first.capture, warnings=tuple(sorted(set(warnings))))), *rest]
+    capture = assemble([reports.chunks[number] for number in sorted(reports.chunks)])
+    return replace(capture, warnings=tuple(sorted(reports.warnings)))

@@ -25,5 +25,18 @@ class FootageSettings:
         "Frames a second of an input that states none, such as an image sequence; 0 assumes 30",
         limits=(0, 1000),
     )
+    tracker: str = option(
+        "mediapipe",
+        "Tracker",
+        "What finds the body in each frame",
+        choices={
+            "mediapipe": "Built in, with depth",
+            "rtmlib": "133 points without depth, from ONNX models of your own; needs ONNX Runtime",
+        },
+    )
+    pose_model: str = option("", "Pose Model", "For rtmlib: a whole-body RTMW or DWPose .onnx file", is_path=True)
+    detector_model: str = option(
+        "", "Detector Model", "For rtmlib: a YOLOX .onnx file, to find small or several people", is_path=True
+    )
     cores: int = option(0, "Cores", "How many processor cores tracking may use; 0 is all", limits=(0, 256))
     cache: bool = option(True, "Reuse Tracking", "Keep what was tracked, so that baking again takes a moment")

@@ -16,7 +16,8 @@ from ..request import Plan, Request
 from ..video import Video
 from ..worker import serve
 from .crowd import Frame
-from .readers import Reader, reader_maker
+from .reader import Reader
+from .readers import reader_maker
 from .scenery import Scenery
 
 _LEAD_IN_FRAMES = 2.5  # read before a chunk, to compare its first frame with those before
@@ -29,17 +30,16 @@ def track_file(job: dict[str, Any]) -> Iterator[Message]:
     video = Video(Path(job["video"]), request.source_fps, job["threads"])
     plan = Plan.of(request, video.stated_duration, video.fps)
     yield Message({"expected": plan.expected})
-    new_reader = None
+    new_reader, warnings = None, list[str]()
     for number, start, end in plan.spans(job["worker"], job["workers"]):
-        if number >= plan.expected and not video.reaches(start - _LEAD_IN_FRAMES / video.fps):
-            break
-        new_reader = new_reader or reader_maker(Path(job["models"]), request)
-        with closing(new_reader()) as reader:
-            yield from _track_chunk(video, reader, number, start, min(end, plan.end))
-        if not video.reaches(end):
-            break
-        yield Message({"goes_on_to": number + 1})
-    yield Message({"warnings": video.warnings})
+        if video.reaches(start - _LEAD_IN_FRAMES / video.fps):
+            new_reader = new_reader or reader_maker(Path(job["models"]), request, warnings)
+            with closing(new_reader()) as reader:
+                yield from _track_chunk(video, reader, number, start, min(end, plan.end))
+        is_last = end >= plan.end or not video.reaches(round(end + 1e-6, 6))
+        yield Message({"done": number, "is_last": is_last, "warnings": [*warnings, *video.warnings]})
+        if is_last:
+            return
 
 
 def _track_chunk(video: Video, reader: Reader, number: int, start: float, end: float) -> Iterator[Message]:

@@ -1,51 +1,21 @@
-"""Reading the people in one chunk: their bodies as the frames come, the rest once a frame's bodies are final."""
+"""MediaPipe's reader, and the choice between it and rtmlib's."""
 
-from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable
 from pathlib import Path
 
 import cv2
-import numpy as np
 
-from ...arrays import Array
-from ..data import Body, Person, joined, unseen_body
-from ..looks import PARTS, look_of
-from ..request import Request
+from ...errors import KeyposeError
+from ..data import Body, Person, unseen_body
+from ..request import FALLBACK, Request
 from .body import MirrorTracker
 from .crowd import Crowd, Frame
 from .detail import DetailTracker
+from .reader import NOBODY, Reader
+from .rtm import RtmReader
+from .rtm_models import PersonDetector, PoseModel
 from .search import Scout
-
-_NOBODY = -1  # the run of hands and faces that are seen without a body
-
-
-class Reader(ABC):
-    def __init__(self) -> None:
-        self._finished: list[dict[int, tuple[Person, Array]]] = []
-
-    @abstractmethod
-    def follow(self, frames: deque[Frame], new_shot: bool) -> None:
-        """Fill in the bodies of the last frame; those of the others may still change."""
-
-    @abstractmethod
-    def _people(self, frame: Frame) -> dict[int, Person]:
-        """All that is seen of each run in the frame."""
-
-    @abstractmethod
-    def close(self) -> None: ...
-
-    def finish(self, frame: Frame) -> None:
-        people = self._people(frame).items()
-        self._finished.append({run: (one, look_of(frame.picture, frame.points(one.body))) for run, one in people})
-
-    def runs(self) -> tuple[tuple[Person, ...], Array]:
-        """Each run as a Person over all the finished frames, and their looks."""
-        numbers = sorted({run for frame in self._finished for run in frame})
-        absent = (None, np.full((PARTS, 3), np.nan, np.float32))
-        rows = [[frame.get(run, absent) for frame in self._finished] for run in numbers]
-        people = tuple(joined([person for person, _ in row], [1] * len(row)) for row in rows)
-        return people, np.array([[look for _, look in row] for row in rows], np.float32)
 
 
 class _Extras:
@@ -78,7 +48,7 @@ class MediaPipeReader(Reader):
         self._crowd.track(frames, new_shot)
 
     def _people(self, frame: Frame) -> dict[int, Person]:
-        bodies = frame.bodies or {_NOBODY: unseen_body()}
+        bodies = frame.bodies or {NOBODY: unseen_body()}
         self._idle += [self._extras.pop(run) for run in list(self._extras) if run not in bodies]
         for run in bodies:
             if run not in self._extras:
@@ -91,8 +61,16 @@ class MediaPipeReader(Reader):
             extras.close()
 
 
-def reader_maker(models: Path, request: Request) -> Callable[[], Reader]:
+def reader_maker(models: Path, request: Request, warnings: list[str]) -> Callable[[], Reader]:
     """Each chunk gets a new reader, so that it comes out the same whichever worker had it, and after whatever."""
     cv2.setNumThreads(1)  # the other cores have workers of their own
+    if request.onnx_models:
+        try:
+            pose = PoseModel(Path(request.onnx_models[0]))
+            detector = PersonDetector(Path(request.onnx_models[1])) if request.onnx_models[1:] else None
+        except KeyposeError as error:
+            warnings.append(f"{error} {FALLBACK}")
+        else:
+            return lambda: RtmReader(pose, detector, request.hands, DetailTracker(models, False, request.face))
     scout = Scout(models)
     return lambda: MediaPipeReader(models, request, scout)

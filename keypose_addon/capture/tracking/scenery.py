@@ -11,6 +11,8 @@ from .view import halved, halvings
 
 _LEAST_WIDTH_PX = 200  # of the small grey frames' longer side, which is under twice this
 _FLAT_VARIANCE = 400.0  # grey levels squared: in a blank picture, noise is no change of shot
+_THUMB_PX = 16  # the least shorter side of the frames that are compared for cuts
+_REST_FRAMES = 2  # not measured after a still one; the next measurement catches up
 _CORNERS = 80
 _LEAST_CORNERS = 10  # that agree, for a movement to be believed
 _LEAST_SPREAD = 0.12  # of those corners, as a share of the picture: a shadow or a door is no camera move
@@ -27,21 +29,29 @@ class Scenery:
         self._grey = self._thumb = self._reference = self._corners = np.empty(0)
         self._shift = np.zeros(2)
         self._scale = 1.0
+        self._resting = 0
 
     def change(self, picture: Array) -> float:
         """Take the next frame. 0 if it is like the last one; about 1 if the two have nothing in common."""
-        shrink = halvings(max(picture.shape), _LEAST_WIDTH_PX)
-        self._grey = halved(cv2.cvtColor(picture, cv2.COLOR_RGB2GRAY), min(shrink, halvings(min(picture.shape[:2]), 1)))
+        shrink = min(halvings(max(picture.shape), _LEAST_WIDTH_PX), halvings(min(picture.shape[:2]), 1))
+        # Green stands for grey, and only the last halving averages: this runs on every frame.
+        stride = 2 ** max(shrink - 1, 0)
+        self._grey = halved(np.ascontiguousarray(picture[::stride, ::stride, 1]), min(shrink, 1))
         self._scale = self._grey.shape[1] / picture.shape[1]
-        last, self._thumb = self._thumb, cv2.resize(self._grey, (32, 32), interpolation=cv2.INTER_AREA).astype(float)
-        if not last.size:
+        last, self._thumb = self._thumb, halved(self._grey, halvings(min(self._grey.shape), _THUMB_PX)).astype(float)
+        if last.shape != self._thumb.shape:
             return 0.0
         return float((self._thumb - last).var() / (self._thumb.var() + last.var() + _FLAT_VARIANCE))
 
     def step(self, figures: Sequence[Array], new_shot: bool) -> Array:
         """How far the background of that frame has moved from the last one's, in picture widths."""
+        fresh = new_shot or self._reference.shape != self._grey.shape
+        if self._resting and not fresh:
+            self._resting -= 1
+            return np.zeros(2)
         clear = self._background(figures)
-        shift = None if new_shot or self._reference.shape != self._grey.shape else self._measure(clear)
+        shift = None if fresh else self._measure(clear)
+        self._resting = 0 if fresh or (shift is not None and shift.any()) else _REST_FRAMES
         step = np.zeros(2) if shift is None else shift - self._shift
         if shift is None or np.linalg.norm(shift) > _RENEW_PX:
             corners = cv2.goodFeaturesToTrack(self._grey, _CORNERS, 0.01, max(self._grey.shape) / 25, mask=clear)
