@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import bpy
+import cv2
 from PIL import Image
 
 from ..arrays import Array
@@ -15,10 +16,10 @@ from .quiet import quiet, reason
 def encode_h264(path: Path, pictures: Iterator[Array], fps: float) -> None:
     """A `movie.Encoder`. The pictures go through files, and through the sequencer of a scene of their own."""
     with tempfile.TemporaryDirectory(prefix="keypose-") as folder:
-        files = []
+        files: list[Path] = []
         for picture in pictures:
             files.append(Path(folder, f"{len(files):06}.jpg"))
-            image = Image.frombytes("RGB", picture.shape[1::-1], picture.tobytes(), "raw", "BGR")
+            image = Image.fromarray(cv2.cvtColor(picture, cv2.COLOR_BGR2RGB))
             image.save(files[-1], quality=98, subsampling=0)
         scene = bpy.data.scenes.new("Keypose encoding")
         try:

@@ -67,21 +67,17 @@ def paint(canvas: Array, corners: Array, texture: Texture, uv: Array) -> None:
     over(canvas[low[1] : high[1], low[0] : high[0]], layer)
 
 
-def fill(canvas: Array, corners: Array, colour: Colour, signed: bool = False) -> None:
-    """Paint F x 3 x 2 triangles as one smooth-edged shape: where they overlap, the colour is still laid once.
-
-    With `signed`, triangles that run opposite ways cancel, which is SVG's nonzero rule.
-    """
+def fill(canvas: Array, corners: Array, colour: Colour) -> None:
+    """Paint F x 3 x 2 triangles as one smooth-edged shape: where they overlap, the colour is still laid once."""
     corners = corners[np.isfinite(corners).all((1, 2))]
     low, high = _box(canvas, corners)
     if (high <= low).any():
         return
     width, height = high - low
-    own, row, left, right = _spans((corners - low) * (1, _SUBROWS), height * _SUBROWS)
+    _, row, left, right = _spans((corners - low) * (1, _SUBROWS), height * _SUBROWS)
     # Coverage is the running sum, along a row, of a step up at each span's start and down at its end.
     x, start = np.concatenate([left, right]).clip(0, width), np.tile(row // _SUBROWS * (width + 2), 2)
-    winding = np.sign(_twice_areas(corners))[own] if signed else np.ones(len(row))
-    step, column = np.concatenate([winding, -winding]) / _SUBROWS, x.astype(int)
+    step, column = np.repeat([1.0, -1.0], len(row)) / _SUBROWS, x.astype(int)
     shares = np.concatenate([step * (column + 1 - x), step * (x - column)])
     steps = np.bincount(np.concatenate([start + column, start + column + 1]), shares, height * (width + 2))
     coverage = cv2.convertScaleAbs(steps.reshape(height, -1).cumsum(1, dtype=float)[:, :width], alpha=255)
@@ -156,7 +152,7 @@ def _sampled(picture: Array, places: Array) -> Array:
     """N x 4 colours at complex texels."""
     rows = np.pad(places, (0, -len(places) % _ROW)).view(np.float32).reshape(-1, _ROW, 2)
     parts = [
-        cv2.remap(picture, part, np.empty(0), cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
+        cv2.remap(picture, part[..., 0], part[..., 1], cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE)
         for part in np.array_split(rows, len(rows) // _ROW + 1)
     ]
     return np.concatenate(parts).reshape(-1, 4)[: len(places)]

@@ -120,3 +120,12 @@ def test_the_command_line_bakes_a_bvh_onto_a_drawing(shared, studio):
         gif.seek(gif.n_frames - 1)
         assert 0.1 < (first[..., 3] > 0).mean() < 0.6
         assert (np.array(gif.convert("RGBA")) != first).mean() > 0.02
+
+
+def test_the_panel_imports_a_drawing_and_bakes_onto_it(shared, studio, addon):
+    assert bpy.ops.keypose.import_puppet(filepath=str(studio / "char_cfg.yaml")) == {"FINISHED"}
+    armature = bpy.context.object
+    clip = shared / "drawings/examples/bvh/rokoko/jesse_dance.bvh"
+    assert bpy.ops.keypose.bake_from_video(filepath=str(clip), end=0.5) == {"FINISHED"}
+    assert slope(armature, "torso") > 80
+    assert slope(armature, "left_elbow") < -45

@@ -44,12 +44,3 @@ def test_what_is_empty_or_outside_paints_nothing(corners):
     raster.fill(canvas, corners, (1, 1, 1, 1))
     raster.paint(canvas, corners, raster.Texture(np.full((2, 2, 4), 255, np.uint8)), corners)
     assert not canvas.any()
-
-
-def test_a_signed_fill_lets_a_reversed_triangle_cut_a_hole():
-    corners, canvas = (
-        np.array([[(0, 0), (30, 0), (0, 30)], [(2, 2), (2, 12), (12, 2)]], float),
-        np.zeros((30, 30, 4), np.uint8),
-    )
-    raster.fill(canvas, corners, (1, 1, 1, 1), signed=True)
-    assert (canvas[4, 4, 3], canvas[4, 15, 3]) == (0, 255)

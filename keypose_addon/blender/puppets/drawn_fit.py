@@ -8,6 +8,7 @@ import numpy as np
 from ...errors import KeyposeError
 from ...puppets.drawn.skeleton import Skeleton
 from ...puppets.drawn.skin import bind
+from .build import WARNINGS
 from .posing import flat_rest
 
 # Checksums, as of the last automatic weighting. If theirs is ever computed differently, weights are merely kept.
@@ -45,6 +46,7 @@ def fitted_skeleton(armature: bpy.types.Object) -> Skeleton:
                 _weigh(mesh, skeleton)
                 remember_fit(armature, mesh)
             mesh[_BONES] = checksum
+            armature[WARNINGS] = ""  # they were about the joints as imported
     return skeleton
 
 
