@@ -68,6 +68,16 @@ def test_a_head_and_shoulders_take_shows_no_legs(fox, performer, empty_scene):
     assert "hidden throughout" in baked.warnings[-1]
 
 
+def test_one_part_is_baked_over_a_take(simple, performer):
+    bake(performer.take(slice(3)), simple, AT_30)
+    before = {name: simple.pose.bones[name].head.copy() for name in ("leftWrist", "rightWrist")}
+    performer.body[:, lm.WRIST, 1] += 200
+    performer.confidence[:, [*lm.KNEE, *lm.ANKLE]] = 0
+    bake(performer.take(slice(3)), simple, Settings(fps=30, parts="left-arm"))
+    moved = {name: (simple.pose.bones[name].head - head).length for name, head in before.items()}
+    assert moved["leftWrist"] > 0.1 and moved["rightWrist"] < 1e-6 and "shoe" in shown(simple)
+
+
 def test_edited_weights_keys_and_colours_reach_the_exports(simple, performer, empty_scene, tmp_path):
     bake(performer.take(slice(2)), simple, AT_30)
     stored = read_stored(simple)

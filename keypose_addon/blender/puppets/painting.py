@@ -5,6 +5,8 @@ import bpy
 from ...errors import KeyposeError
 from .svg_stored import PLAN
 
+_OVERLAY = 0.6  # opacity of the weights' colours, so that the artwork shows through them
+
 
 def toggle_painting(armature: bpy.types.Object) -> None:
     """An SVG puppet's weights are on its cage, which shows only for as long as it is painted."""
@@ -24,4 +26,7 @@ def toggle_painting(armature: bpy.types.Object) -> None:
     if not finishing:
         # A point's weights are shares: painting one bone up must take from the others, or it could never win.
         context.scene.tool_settings.use_auto_normalize = True
+        if context.space_data and context.space_data.type == "VIEW_3D":
+            overlay = context.space_data.overlay
+            overlay.weight_paint_mode_opacity = min(overlay.weight_paint_mode_opacity, _OVERLAY)
         bpy.ops.object.mode_set(mode="WEIGHT_PAINT")

@@ -5,12 +5,15 @@ import numpy as np
 
 from ...arrays import Array
 from ...curves import Curve, bone_path
+from ...errors import KeyposeError
 from ...puppets.svg.figure import BODY_CONTROL, HEAD_CONTROL, flat_pose, hidden_parts
 from ...puppets.svg.follower import Follower
+from ...puppets.svg.sighting import part_of
 from ...settings import Settings
 from ...take import Take
 from .. import keys
 from ..baked import Baked
+from ..layering import is_layer, keyed_parts, write_take
 from ..timeline import Timeline
 from .posing import pose_curves, show_pose, sparse
 from .svg_stored import hide_channel, hide_property, read_stored
@@ -21,28 +24,41 @@ def bake_svg(take: Take, armature: bpy.types.Object, settings: Settings) -> Bake
     stored = read_stored(armature)
     timeline = Timeline.of(take, settings)
     frames = np.arange(timeline.first_frame, timeline.last_frame + 1)
+    reliance = stored.reliance()
     figure = Follower(stored.rest, settings).clip(take, timeline.times)
-    hidden = hidden_parts(figure, stored.reliance(), settings.hide_below)
+    hidden = hidden_parts(figure, reliance, settings.hide_below)
 
     controls = (BODY_CONTROL, HEAD_CONTROL)
-    curves = [
-        curve
+    keyed = [
+        (_part_keyed_by(curve), curve)
         for curve in pose_curves(armature, flat_pose(figure, stored.rest), frames)
         if curve.group in controls or curve.data_path.endswith("location")
     ]
     for index, part in enumerate(stored.plan.parts):
         path = bone_path(BODY_CONTROL, hide_channel(index, part))
-        curves.append(sparse(Curve(path, 0, frames, hidden[:, index].astype(float), "Hidden Paths", "CONSTANT")))
+        curve = Curve(path, 0, frames, hidden[:, index].astype(float), "Hidden Paths", "CONSTANT")
+        keyed.append((part_of(list(stored.rest)[reliance[index].argmax()]), sparse(curve)))
+    layer = is_layer(take, settings) and keys.current_action(armature) is not None
+    parts = keyed_parts(take, settings) if layer or settings.chosen_parts() else None
+    curves = [curve for part, curve in keyed if parts is None or part in parts]
+    if not curves:
+        raise KeyposeError(armature.name, "it has no bones for the parts to be baked", "Choose other parts")
     _straighten(armature)
-    action = keys.write_action(armature, take.source.stem, curves)
-    timeline.apply()
+    action = write_take(armature, take.source.stem, curves, layer)
+    timeline.apply(keep_longer=layer)
     warnings = []
-    if never := int(hidden.all(0).sum()):
+    if parts is None and (never := int(hidden.all(0).sum())):
         warnings.append(
             f"{never} of the puppet's {hidden.shape[1]} paths are hidden throughout, since that part of the performer "
             "is out of view. Set Hide Below to 0 to show them."
         )
     return Baked(action, timeline.first_frame, timeline.last_frame, tuple(warnings))
+
+
+def _part_keyed_by(curve: Curve) -> str:
+    if curve.group == HEAD_CONTROL:  # its scale belongs with the face's joints, whose keys allow for it
+        return "face" if curve.data_path.endswith("scale") else "head"
+    return part_of(curve.group)
 
 
 def _straighten(armature: bpy.types.Object) -> None:

@@ -105,4 +105,4 @@ def _cage(puppet: Puppet, name: str) -> Layer:
             if values.any() or not suffix:
                 weights[bone.name + suffix] = values
     triangles = np.concatenate(triangles)
-    return Layer(name, points, triangles, weights, colour=(1, 1, 1, 0.5))
+    return Layer(name, points, triangles, weights, colour=(1, 1, 1, 0.2))

@@ -21,11 +21,12 @@ def build_rig(name: str, skeleton: Skeleton, used: set[str]) -> bpy.types.Object
     armature = build_armature(name, _bones(skeleton, used), "svg")
     posed = armature.pose.bones
     shelves = {title: armature.data.collections.new(title) for title in ("Body", "Face", "Deform", "Caps and Copies")}
-    shelves["Deform"].is_visible = shelves["Caps and Copies"].is_visible = False
+    for title, shelf in shelves.items():
+        shelf.is_visible = title == "Body"  # the face's joints would cover the face
     for joint in (BODY_CONTROL, HEAD_CONTROL, *skeleton.joints):
         if joint in posed:
-            shelf = "Face" if joint in FACE else "Body" if joint == main_joint(joint) else "Caps and Copies"
-            shelves[shelf].assign(posed[joint])
+            title = "Face" if joint in FACE else "Body" if joint == main_joint(joint) else "Caps and Copies"
+            shelves[title].assign(posed[joint])
             posed[joint].lock_location[2] = posed[joint].lock_scale[2] = True
             posed[joint].lock_rotation[:2] = True, True
             if joint != main_joint(joint):

@@ -45,6 +45,11 @@ def load_puppet(path: Path) -> Puppet:
     if np.linalg.norm(shoulders - hips) <= 1e-3 * max(height, np.ptp(box[:, 0])) or not height:
         remedy = "Move the joints onto the character, and remove artwork that lies far from it"
         raise KeyposeError(path, "its shoulders and hips are at one place, for the artwork's size", remedy)
+    if (
+        "topMid" in artwork.joints
+        and np.linalg.norm(artwork.joints["leftJaw2"] - artwork.joints["rightJaw2"]) < 1e-3 * height
+    ):
+        raise KeyposeError(path, "its face has no width", "Move leftJaw2 and rightJaw2 to the sides of the head")
     plan = Plan([], 0, [float(hips[0]), float(box[:, 1].max())], float(HEIGHT / height))
 
     def in_metres(markers: dict[str, Array]) -> dict[str, complex]:

@@ -49,7 +49,7 @@ def sight(take: Take, mirror: bool, live: bool = False) -> Sighting:
     filmed = take.person is not None and np.isfinite(take.person.body.image[..., :2]).any()
     solid = _in_the_round(motion, turn_to_front=take.capture is None and not live)
     points, scale = solid[..., 0] + 1j * solid[..., 2], np.ones(count)
-    confidence = np.stack([motion.confidence.get(_part(name), np.zeros(count)) for name in POINTS], axis=1)
+    confidence = np.stack([motion.confidence.get(part_of(name), np.zeros(count)) for name in POINTS], axis=1)
     face, activity = np.full((count, len(FACE), 3), np.nan), np.zeros(count)
     if take.capture and take.person:
         body, flip = take.person.body, -1 if mirror else 1
@@ -57,7 +57,7 @@ def sight(take: Take, mirror: bool, live: bool = False) -> Sighting:
             landmarks = np.array([*BODY_LANDMARKS.values(), *lm.EAR])[OTHER_SIDE if mirror else slice(None)]
             pixels = lifting.centred_pixels(body, take.capture.size)
             points = flip * pixels[:, landmarks, 0] - 1j * pixels[:, landmarks, 1]
-            confidence = lifting.trust(body)[:, landmarks]
+            confidence = lifting.trust(body)[:, landmarks] * ("trunk" in motion.confidence)  # or it was imagined
             scale = 1 / lifting.metres_per_pixel(body, pixels)
         if seen := take.person.face:
             landmarks = np.array([FACE_LANDMARKS[other_side(name) if mirror else name] for name in FACE])
@@ -76,7 +76,10 @@ def sight(take: Take, mirror: bool, live: bool = False) -> Sighting:
     return Sighting(motion.times, points, confidence, scale, reach, travel, face, activity)
 
 
-def _part(point: str) -> str:
+def part_of(point: str) -> str:
+    """The part of a Motion that a joint belongs to."""
+    if point in FACE:
+        return "face"
     side = "L" if point.startswith("left") else "R"
     if point.endswith(("Elbow", "Wrist")):
         return f"arm.{side}"

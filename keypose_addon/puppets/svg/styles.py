@@ -23,8 +23,9 @@ INHERITED: Style = {
     "stroke-miterlimit": "4", "stroke-dasharray": "none", "stroke-dashoffset": "0", "paint-order": "normal",
     "visibility": "visible",
 }  # fmt: skip
-MAX_STYLE_WORK = 5_000_000  # selector parts times elements, since each may have to be tried on each
-MAX_COMBINATORS = 3  # each one multiplies the ancestors or siblings that matching may try
+MAX_SHEET_MB = 1
+_MATCHING_WORK = 5_000_000  # tries of a selector on an element, at worst: a few seconds
+_LONE_NAME = re.compile(r"\s*[.#][\w-]+\s*")
 _NUMBER = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
 _REFERENCE = re.compile(r"url\(\s*[\"']?([^\"')]*)[\"']?\s*\)\s*(.*)", re.DOTALL)
 # Tags, classes, ids and attributes, joined by descent: what drawing programs write, and cheap to match.
@@ -33,18 +34,26 @@ _PLAIN_SELECTOR = re.compile(r"(?:[^:+~]|:root|:first-child|:last-child)*")
 
 def own_styles(root: Element) -> tuple[dict[Element, Style], bool]:
     """What attributes, style sheets and `style` say of each element, and whether every rule could be applied."""
-    matcher, whole, budget = cssselect2.Matcher(), True, MAX_STYLE_WORK // sum(1 for _ in root.iter())
+    matcher, whole, budget = cssselect2.Matcher(), True, _MATCHING_WORK // sum(1 for _ in root.iter())
+    depth, tried = _depth(root), set()
     for sheet in root.iter("style"):
         for rule in tinycss2.parse_stylesheet(sheet.text or "", skip_comments=True, skip_whitespace=True):
             if rule.type != "qualified-rule":
                 continue  # @import and @font-face among them, which would reach outside the file
             declarations = list(_declarations(rule.content))
             for selector in tinycss2.serialize(rule.prelude).split(","):
-                parts = len(selector.replace(">", " ").split())
-                budget -= parts - (parts == 1 and "[" not in selector)  # a lone class or id is looked up, not tried
+                # A new class or id is looked up, not tried; each further step may be tried on every ancestor.
+                steps = min(len(selector.replace(">", " ").split()), 20)
+                cost = (
+                    0
+                    if _LONE_NAME.fullmatch(selector) and selector not in tried
+                    else math.comb(depth + steps, depth + 1)
+                )
+                tried.add(selector)
                 try:
-                    if budget < 0 or parts > MAX_COMBINATORS + 1 or not _PLAIN_SELECTOR.fullmatch(selector):
+                    if cost > budget or not _PLAIN_SELECTOR.fullmatch(selector):
                         raise cssselect2.SelectorError(selector)
+                    budget -= cost
                     matcher.add_selector(cssselect2.compile_selector_list(selector)[0], declarations)
                 except cssselect2.SelectorError:
                     whole = False
@@ -56,6 +65,10 @@ def own_styles(root: Element) -> tuple[dict[Element, Style], bool]:
         style = dict(element.attrib) | {name: value for _, name, value in sorted(found, key=lambda item: item[0])}
         styles[element] = {name: value.strip() for name, value in style.items() if value.strip() not in ("inherit", "")}
     return styles, whole
+
+
+def _depth(element: Element) -> int:
+    return max((_depth(child) + 1 for child in element), default=0)
 
 
 def _declarations(source: Any) -> Iterator[tuple[bool, str, str]]:

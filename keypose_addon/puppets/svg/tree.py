@@ -30,9 +30,13 @@ class Tree:
     def __init__(self, path: Path) -> None:
         self.path, self.root = path, read_document(path)
         self.warnings: dict[str, None] = {}
+        if sum(len(sheet.text or "") for sheet in self.root.iter("style")) > styles.MAX_SHEET_MB * 1e6:
+            raise KeyposeError(
+                path, f"its style sheets are over the limit of {styles.MAX_SHEET_MB} MB", "Remove embedded fonts"
+            )
         self.own, whole = styles.own_styles(self.root)
         if not whole:
-            self.warn("Some CSS rules have selectors that are not supported, and are left out")
+            self.warn("Some CSS rules have selectors that are too intricate, and are left out")
         self._parents = {child: parent for parent in self.root.iter() for child in parent}
         self._by_id = {element.get("id"): element for element in reversed(list(self.root.iter()))}
         self._entered = 0
