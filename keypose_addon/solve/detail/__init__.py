@@ -3,10 +3,9 @@
 import numpy as np
 
 from ...capture.data import Capture, Person
-from ...geometry import inverse
 from ...settings import Settings
 from ..motion import Motion
-from ..skeleton import INDEX, OFFSETS
+from ..skeleton import OFFSETS
 from .framing import shown
 from .hands import see_hand
 from .layers import lay_over, wanted
@@ -27,11 +26,8 @@ def add_detail(motion: Motion, capture: Capture, person: Person, settings: Setti
 
 
 def _without_body(motion: Motion, has_head: bool) -> Motion:
-    """A skeleton at rest before a level camera, with at most its head as it was seen."""
+    """A skeleton at rest before a level camera, of which at most the head is to be baked."""
     count = len(motion.times)
     rotations = np.broadcast_to(np.eye(3), motion.rotations.shape).copy()
-    if has_head:
-        head, chest = (motion.rotations[:, INDEX[name]] for name in ("head", "chest"))
-        rotations[:, INDEX["head"]] = inverse(chest) @ head
     confidence = {"head": motion.confidence.get("head", np.zeros(count))} if has_head else {}
     return Motion(motion.times, np.tile(OFFSETS[0], (count, 1)), rotations, confidence)

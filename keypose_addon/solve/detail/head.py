@@ -5,10 +5,11 @@ import numpy as np
 from ...arrays import Array
 from ...capture import landmarks as lm
 from ...capture.data import Body, Person
-from ...geometry import about, inverse, length, slerp
+from ...geometry import about, inverse
 from ...settings import Settings
-from ..aiming import X, Y, Z
+from ..aiming import X, Y, Z, neck_between
 from ..skeleton import INDEX
+from .head_points import head_from_points
 from .timing import Timing, without_glimpses
 from .view import View
 
@@ -20,13 +21,12 @@ _LIMITS = np.radians((100, 70, 55))
 _GAIN_DOUBT = np.radians(10) ** 2 * 0.3  # a third of a second at 10 degrees counts as much as the usual gain does
 _OFFSET_DOUBT_S = 0.3  # seconds of agreement that count as much as there being no offset
 _GAIN_RANGE = (0.3, 3.0)
-_TURN_GAIN_BY_WIDTH = (50, 110), (0.5, 1.0)  # pixels between the ears, and the share of the body's turn to believe
+_TURN_GAIN_BY_SIZE = (50, 110), (1.0, 2.0)  # by a head's width in pixels: on a small one, a gain would raise noise
 _MOST_RESTING_NOD = np.radians(20)  # more than this is the performance
 _NOD_BY_SHAPE, _NOD_BY_CAMERA = 0.55, 0.35  # shares of the resting nod that are put down to each
 _RESTING_S = 1.5  # of footage, before a held nod is taken for the resting one
 _FACE_LAG_S, _BODY_LAG_S = 0.04, 0.1
 _HANDOVER_S = 0.6
-_NECK_SHARE = 0.4  # of the head's rotation on the chest, twist included
 
 
 def angles_of(rotations: Array) -> Array:
@@ -77,13 +77,25 @@ def _learn(pairs: Array, seconds: float, usual: Array) -> Array:
     return np.array([gain, offset])
 
 
-def _usual(by_body: Array, body: Body, view: View, timing: Timing) -> Array:
-    """Gain and offset where no face is seen. On a small head the body's turn is half noise."""
-    ears = view.pixels(body.image[:, lm.EAR])
-    widths, _ = timing.known("head width", length(ears[:, :1] - ears[:, 1:]), np.isfinite(ears).all((1, 2)))
-    turn_gain = np.interp(np.median(widths), *_TURN_GAIN_BY_WIDTH) if len(widths) else 1.0
-    nod = _resting_nod("nod by body", by_body[:, 1], np.isfinite(ears[..., :2]).all((1, 2)), timing)
-    return np.array([(turn_gain, 1, 1), (0, -nod * (_NOD_BY_SHAPE + _NOD_BY_CAMERA), 0)])
+def _by_body(person: Person, chest: Array, view: View) -> tuple[Array, Array]:
+    """The angles that the body's landmarks give, and how far to trust them."""
+    total, count = np.zeros((len(chest), 3)), np.zeros(len(chest))
+    looks = [body for body in (person.body, person.second_look) if body]
+    for body in looks:
+        rotations, known = head_from_points(body, view)
+        angles = angles_of(inverse(chest) @ rotations)
+        known &= (np.abs(angles) < _LIMITS).all(1)
+        total, count = total + angles * known[:, None], count + known
+    return total / np.maximum(count, 1)[:, None], count / len(looks)
+
+
+def _usual(by_body: Array, trust: Array, body: Body, view: View, timing: Timing) -> Array:
+    """Gain and offset where no face is ever seen."""
+    sizes = np.ptp(np.nan_to_num(view.pixels(body.image[:, [lm.NOSE, *lm.EAR]])[..., :2]), axis=1).max(1)
+    sizes, _ = timing.known("head size", sizes[:, None], trust)
+    turn_gain = np.interp(np.median(sizes), *_TURN_GAIN_BY_SIZE) if len(sizes) else 1.0
+    nod = _resting_nod("nod by body", by_body[:, 1], trust, timing)
+    return np.array([(turn_gain, 1, 1), (0, -nod * _NOD_BY_SHAPE, 0)])
 
 
 def fuse_head(
@@ -91,8 +103,7 @@ def fuse_head(
 ) -> Array:
     """Set the neck and head in T x J x 3 x 3 rotations. Gives how much each frame owes to the face."""
     chest = rotations[:, INDEX["chest"]]
-    override = np.array([settings.head_gain / Settings.head_gain, 1, 1])
-    by_body = angles_of(inverse(chest) @ rotations[:, INDEX["head"]]) / np.where(override > 0, override, 1)
+    by_body, body_trust = _by_body(person, chest, view)
     in_world, known = _by_face(person, view)
     if settings.face_rest != "none":
         in_world = _levelled(in_world, known, has_floor, timing)
@@ -101,13 +112,16 @@ def fuse_head(
     known &= (np.abs(by_face) < 1.3 * _LIMITS).all(1) & (np.abs(by_face - by_body)[:, 0] < _LIMITS[0])
     trust = without_glimpses(known, timing.times).astype(float)
 
-    pairs, seconds = timing.known("head", np.hstack([by_body, by_face]), trust)
-    gain, offset = timing.settle("head", _learn(pairs, seconds, _usual(by_body, person.body, view, timing)))
-    guess = timing.follow("head by body", by_body, np.ones(len(chest)), _BODY_LAG_S) * gain + offset
+    steady = timing.follow("head by body", by_body, body_trust, _BODY_LAG_S)
+    pairs, seconds = timing.known("head", np.hstack([steady, by_face]), trust * body_trust)
+    usual = _usual(by_body, body_trust, person.body, view, timing)
+    gain, offset = timing.settle("head", _learn(pairs, seconds, usual))
+    guess = (steady * gain + offset) * timing.presence("head by body", body_trust, _HANDOVER_S)[:, None]
     # What the face adds to the guess is faded, rather than the face itself, so that the guess carries the movement.
     presence = timing.presence("head", trust, _HANDOVER_S)
     angles = guess + timing.follow("head", by_face - guess, trust, _FACE_LAG_S) * presence[:, None]
 
-    head = chest @ rotations_of(np.clip(angles * override, -_LIMITS, _LIMITS))
-    rotations[:, INDEX["head"]], rotations[:, INDEX["neck"]] = head, slerp(chest, head, _NECK_SHARE)
+    angles[:, 0] *= settings.head_gain / Settings.head_gain
+    head = chest @ rotations_of(np.clip(angles, -_LIMITS, _LIMITS))
+    rotations[:, INDEX["head"]], rotations[:, INDEX["neck"]] = head, neck_between(chest, head)
     return presence

@@ -25,7 +25,7 @@ def lay_over(
     motion: Motion, person: Person, hands: list[SeenHand], view: View, timing: Timing, settings: Settings
 ) -> Motion:
     rotations, confidence = motion.rotations.copy(), dict(motion.confidence)
-    if "head" in confidence:
+    if "head" in confidence and person.measured is None:  # true 3D points need no second opinion
         has_floor = bool(motion.camera) and any(confidence[f"leg.{side}"].mean() > 0.5 for side in SIDES)
         by_face = fuse_head(rotations, person, has_floor, view, timing, settings)
         confidence["head"] = np.maximum(confidence["head"], by_face)
