@@ -27,7 +27,10 @@ class BodySettings:
     )
     smoothing: float = option(1.0, "Smoothing", "Higher is calmer, lower is sharper", limits=(0, 10))
     fov: float = option(
-        0.0, "Field of View", "The lens's angle across the picture's long side, in degrees; 0 finds it", limits=(0, 150)
+        0.0,
+        "Field of View",
+        "The lens's angle across the picture's long side, in degrees; 0 takes a usual phone or webcam",
+        limits=(0, 150),
     )
     height: float = option(0.0, "Performer Height", "In metres; 0 takes an average adult", limits=(0, 3))
     camera: bool = option(False, "Add Camera", "Add a camera that matches the real one, with the video as background")

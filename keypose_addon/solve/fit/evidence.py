@@ -7,7 +7,7 @@ from ...capture import landmarks as lm
 from ...geometry import length, unit
 from .equations import Rows
 from .model import LANDMARKS, POINT, POINTS
-from .scene import LEAN, ZOOM, Scene
+from .scene import Scene
 from .sightings import Sightings
 
 # How far off each landmark commonly is in the picture, in metres at the body.
@@ -15,15 +15,16 @@ PICTURE_SPREAD = {
     lm.SHOULDER: 0.02, lm.ELBOW: 0.02, lm.WRIST: 0.02, lm.HIP: 0.03,
     lm.KNEE: 0.02, lm.ANKLE: 0.025, lm.HEEL: 0.03, lm.TOE: 0.03,
 }  # fmt: skip
-# For each bone, in metres: how far off the tracker's depth along it commonly is, and how much too near the camera it
-# puts the bone's far end.
+# How far off the tracker's depth along each bone commonly is, in metres.
 DEPTH_SPREAD = {
     (lm.SHOULDER, lm.ELBOW): 0.07, (lm.ELBOW, lm.WRIST): 0.07, (lm.HIP, lm.SHOULDER): 0.12,
     (lm.HIP, lm.KNEE): 0.1, (lm.KNEE, lm.ANKLE): 0.1, (lm.HEEL, lm.TOE): 0.07,
 }  # fmt: skip
-DEPTH_BIAS = {(lm.SHOULDER, lm.ELBOW): 0.035, (lm.ELBOW, lm.WRIST): 0.03, (lm.HIP, lm.SHOULDER): 0.03}
+# The tracker puts a bone's far end too near the camera: by so many metres, and by so many per metre of its drop.
+DEPTH_BIAS = {(lm.SHOULDER, lm.ELBOW): 0.04, (lm.ELBOW, lm.WRIST): 0.01}
+DEPTH_TILT = {(lm.ELBOW, lm.WRIST): 0.12, (lm.HIP, lm.SHOULDER): -0.06}
 WIDTH_DEPTH_SPREAD = {lm.SHOULDER: 0.05, lm.HIP: 0.04}
-DEPTH_GAIN = 0.9
+DEPTH_GAIN = 0.85
 MEASURED_SPREAD = 0.012  # metres
 OUTLIER_SPREADS = 2.5
 _NEAREST_M = 0.1  # to the lens: keeps the projection finite
@@ -65,7 +66,7 @@ def reprojection(points: Array, seen: Sightings, scene: Scene, leniency: float) 
         np.repeat(weight[..., 0], 2, 1),
         np.repeat(np.eye(POINTS)[: len(LANDMARKS)], 2, 0),
         direction.reshape(frames, -1, 3),
-        {ZOOM: projected.reshape(frames, -1)},
+        {},
     )
 
 
@@ -80,17 +81,19 @@ def positions(points: Array, seen: Sightings, leniency: float) -> Rows:
     return Rows(errors.reshape(len(points), -1), np.repeat(weight, 3, 1), mix, axes, {})
 
 
-def depth(points: Array, seen: Sightings, scene: Scene, leniency: float) -> Rows:
+def depth(points: Array, seen: Sightings, leniency: float) -> Rows:
     spreads = {(a[k], b[k]): spread for (a, b), spread in DEPTH_SPREAD.items() for k in range(2)} | WIDTH_DEPTH_SPREAD
     start, end = np.array(list(spreads)).T
     spread, mix = np.array(list(spreads.values())), difference(list(spreads))
     # The tracker sees a crop around the body, so its depths run along the line of sight, not the camera's axis.
     sight = unit(points[:, [POINT[hip] for hip in lm.HIP]].mean(1))
-    # It also leans a whole body toward or away from the camera, by an amount that lasts through a shot.
-    direction = (sight + np.array([0, 0, scene.numbers[LEAN]]))[:, None]
+    bias, tilts = (
+        np.pad(np.repeat([table.get(bone, 0) for bone in DEPTH_SPREAD], 2), (0, len(WIDTH_DEPTH_SPREAD)))
+        for table in (DEPTH_BIAS, DEPTH_TILT)
+    )
+    direction = sight[:, None] + np.outer(tilts, (0, 0, 1))
     bones = mix @ points
-    errors = (bones * direction).sum(-1) - DEPTH_GAIN * (seen.depths[..., end] - seen.depths[..., start])
-    errors -= np.pad(np.repeat([DEPTH_BIAS.get(bone, 0) for bone in DEPTH_SPREAD], 2), (0, 2))
+    errors = (bones * direction).sum(-1) - bias - DEPTH_GAIN * (seen.depths[..., end] - seen.depths[..., start])
     weights = np.minimum(seen.depth_weights[..., start], seen.depth_weights[..., end]) / spread**2
     error, weight = _pooled(errors, weights * robust((errors / spread) ** 2, OUTLIER_SPREADS * leniency))
-    return Rows(error, weight, mix, np.broadcast_to(direction, bones.shape), {LEAN: bones[..., 2]})
+    return Rows(error, weight, mix, direction, {})

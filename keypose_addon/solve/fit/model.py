@@ -35,7 +35,7 @@ _TRUNK_FREEDOMS = [
 ]
 _LEFT_FREEDOMS = [
     Freedom(("shoulder",), 1, -35, 12, 0, 8),  # shrug, negative up
-    Freedom(("upper_arm",), 0, -115, 100, 0, 60),  # twist, positive inward
+    Freedom(("upper_arm",), 0, -115, 100, -25, 70),  # twist, positive inward
     Freedom(("upper_arm",), 1, -140, 110, 30, 150),  # lower
     Freedom(("upper_arm",), 2, -110, 120, 20, 150),  # swing back
     Freedom(("forearm",), 2, -155, -5, -25, 100),  # the elbow, negative bent

@@ -75,7 +75,7 @@ def _moved(pose: Pose, change: Array) -> Pose:
 def fit_shot(seen: Sightings, size: tuple[int, int], settings: Settings, progress: Progress) -> Fit:
     focal = lifting.focal_length(size, settings.fov)
     pose = _first_guess(seen, focal)
-    scene = Scene(focal, settings.fov > 0, pose.root.mean(0))
+    scene = Scene(focal, pose.root.mean(0))
     contacts, on_floor = np.zeros((len(seen.times), 2, 2)), False
     for done, (leniency, find, share) in enumerate(SCHEDULE):
         progress("Solving", done / len(SCHEDULE))
@@ -90,7 +90,7 @@ def fit_shot(seen: Sightings, size: tuple[int, int], settings: Settings, progres
         if seen.measured:
             rows = [evidence.positions(points, seen, leniency)]
         else:
-            rows = [term(points, seen, scene, leniency) for term in (evidence.reprojection, evidence.depth)]
+            rows = [evidence.reprojection(points, seen, scene, leniency), evidence.depth(points, seen, leniency)]
         rows.append(gravity.upright(points, seen, scene))
         if on_floor:
             rows.append(gravity.balance(points, contacts, seen, scene))
@@ -101,7 +101,7 @@ def fit_shot(seen: Sightings, size: tuple[int, int], settings: Settings, progres
         prior = scene.prior(len(seen.times) * seen.step)
         per_frame = 1 / (seen.step * FIT_FPS)
         shared = (prior[0] * per_frame, prior[1] * per_frame) if share else None
-        change, shift = newton_step(posed, rows, point_ties, habits.angle_ties(pose, seen, settings.smoothing), shared)
+        change, shift = newton_step(posed, rows, point_ties, habits.angle_ties(pose, points, scene.up, seen), shared)
         pose = _moved(pose, change)
         if shift is not None:
             scene = replace(scene, numbers=scene.numbers + shift)

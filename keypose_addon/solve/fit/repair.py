@@ -61,6 +61,6 @@ def repaired_order(times: Array, points: Array) -> tuple[Array, Array]:
         wrong = _cheapest_readings(stay, switch, doubt)
         points[wrong] = twin[wrong]
         order[np.ix_(seen[wrong], changed)] = order[np.ix_(seen[wrong], np.array(lm.OTHER_SIDE)[changed])]
-        if judged is _TRUNK:
+        if judged == _TRUNK:
             signs[seen[wrong]] = -1
     return order, signs
