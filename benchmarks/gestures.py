@@ -111,7 +111,7 @@ def run(folder: Path, rig_file: Path | None) -> None:
         truth[name] = {key: np.percentile(np.abs(values), 95) * units.get(key, 1) for key, values in curves.items()}
     config = folder / "gestures_config.json"
     config.write_text(json.dumps({"gestures": {name: {"video": f"{name}.mp4"} for name in CLIPS}}))
-    if main(["gestures", str(config), "-o", str(folder)]):
+    if main(["gestures", str(config), "-o", str(folder), "--no-hands"]):
         raise SystemExit(1)
     for name, entry in json.loads((folder / "gesture_schema_v3.json").read_text())["gestures"].items():
         print(

@@ -23,7 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--add", nargs=2, metavar=("NAME", "VIDEO"), help="add this gesture to the config too")
     parser.add_argument("--wire", type=Path, metavar="OUT.riv", help="then do what `keypose rive` does")
     add_wiring_arguments(parser)
-    add_settings(parser, {"cache", "face", "mirror", "quality", "source_fps", "cores"})
+    add_settings(parser, {"cache", "face", "hands", "mirror", "quality", "source_fps", "cores"})
 
 
 def run(arguments: argparse.Namespace) -> int:

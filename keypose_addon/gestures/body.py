@@ -7,7 +7,7 @@ from ..capture import landmarks as lm
 from ..geometry import length
 from .parameters import SIDES
 from .recording import Recording
-from .series import percentile
+from .series import beyond_noise, percentile, wrapped
 
 _LIMBS = {
     "arm": (lm.SHOULDER, lm.ELBOW, 0.55),
@@ -16,6 +16,7 @@ _LIMBS = {
     "shin": (lm.KNEE, lm.ANKLE, 0.8),
 }  # the two ends, and the usual length in trunk lengths
 _END_ON = 0.3  # of its usual length: a shorter line points at the camera, and its angle is noise
+_STRAIGHT = 5.0  # degrees between an upper limb and the whole limb, within which a bend is tracking error
 _SHOULDERS_A_TRUNK = 0.7
 _EARS_A_TRUNK = 0.28
 
@@ -58,6 +59,12 @@ def body_signals(recording: Recording) -> dict[str, Array]:
         for limb, (start, end, usual) in _LIMBS.items()
         for index, side in enumerate(SIDES)
     }
+    for upper, lower in (("arm", "forearm"), ("leg", "shin")):
+        for index, side in enumerate(SIDES):
+            # A straight limb's direction is told best by its two far ends.
+            whole = from_hanging(points[:, _LIMBS[lower][1][index]] - points[:, _LIMBS[upper][0][index]], shortest)
+            bend = np.nan_to_num(wrapped(signals[f"{upper}_{side}.rot"] - whole))
+            signals[f"{upper}_{side}.rot"] -= bend - beyond_noise(bend, _STRAIGHT)
     signals["trunk.rot"] = from_hanging(middle(points, lm.HIP) - middle(points, lm.SHOULDER), shortest)
     signals["shoulders.rot"] = from_level(across(points, lm.SHOULDER), shortest)
     for name in ("eye_line.rot", "head.tilt", "head.turn"):

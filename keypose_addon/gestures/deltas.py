@@ -8,9 +8,11 @@ from ..arrays import Array
 from .body import body_signals
 from .parameters import ARTBOARD, PARAMETERS, SIDES
 from .recording import Recording
-from .series import continuous, percentile, well_seen
+from .series import beyond_noise, continuous, percentile, well_seen, wrapped
 
 _ARM_LEANS_OUT = 30.0  # degrees: an arm held straight up is taken to have got there outward, not through the body
+_LEAN_NOISE = 4.0  # degrees that a tracked trunk sways when only the limbs move
+_MOST_BEND = 0.75  # how much further the shoulders may tilt than the trunk leans, as a share
 _SAME_PLACE = 0.01  # picture heights
 _SAME_SIZE = 0.03  # as a share: the tracker's lengths vary this much with the pose
 _CROUCHED = 0.9  # legs this much shorter than the trunk suggests are bent toward the camera, not farther away
@@ -20,9 +22,8 @@ def deltas(recording: Recording, rest: Mapping[str, float]) -> dict[str, Array]:
     """The parameters that were seen for enough of the recording, NaN in the frames where they were not."""
     signals = body_signals(recording)
     turn = {name: values - rest.get(name, np.nan) for name, values in signals.items()}
-    # The shoulders follow a raised arm, so they speak for the body only where the hips are out of sight.
-    lean = turn["trunk.rot"] if well_seen(turn["trunk.rot"]) else turn["shoulders.rot"]
-    upright = np.nan_to_num(lean)
+    lean = _lean(wrapped(turn["trunk.rot"]), turn["shoulders.rot"])
+    upright = beyond_noise(np.nan_to_num(lean), _LEAN_NOISE)
     roll = turn["eye_line.rot"]
     angles = {"body.rot": lean, "head.rot": roll - upright, **{n: turn[n] for n in ("head.tilt", "head.turn")}}
     for side in SIDES:
@@ -37,6 +38,17 @@ def deltas(recording: Recording, rest: Mapping[str, float]) -> dict[str, Array]:
     found["root.x_sway"] = (signals["hips.x"] - _resting_hips(signals, rest, "x")) * height / width * ARTBOARD
     found["root.y"] = (_resting_hips(signals, rest, "y") - signals["hips.y"]) * ARTBOARD
     return {name: found[name] for name in PARAMETERS if name in found and well_seen(found[name])}
+
+
+def _lean(trunk: Array, shoulders: Array) -> Array:
+    """The shoulders' tilt, as far as the line from hips to shoulders bears it out.
+
+    That line alone reads a lean too small, since the back bends. The shoulders alone also follow a raised arm.
+    """
+    if not well_seen(trunk):
+        return shoulders
+    most = _MOST_BEND * beyond_noise(trunk, _LEAN_NOISE)
+    return trunk + np.clip(np.nan_to_num(shoulders - trunk), np.minimum(most, 0), np.maximum(most, 0))
 
 
 def _resting_hips(signals: Mapping[str, Array], rest: Mapping[str, float], axis: str) -> float:

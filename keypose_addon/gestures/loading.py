@@ -26,8 +26,8 @@ def load_recordings(
             raise KeyposeError(source.video, cause, "Check the name; in a config it is relative to that file")
     recordings, warnings = {}, []
     for name, source in sources.items():
-        # Only the head is taken from the solved motion, and fingers are no parameter.
-        own = replace(settings, solver="direct", hands=False, **source.settings)
+        # Only the head is taken from the solved motion.
+        own = replace(settings, solver="direct", **source.settings)
         take = load_take(source.video, own, _named(name, progress))
         recordings[name] = as_recording(take, own.mirror)
         warnings += [f"{name}: {warning}" for warning in (take.capture or take.motion).warnings]

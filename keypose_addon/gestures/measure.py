@@ -75,4 +75,4 @@ def measure(recording: Recording, rest: Mapping[str, float]) -> Gesture:
 def _summary(name: str, series: Array) -> float:
     parameter = PARAMETERS[name]
     is_mean = parameter.kind == "face"
-    return parameter.rounded(np.nanmean(series) if is_mean else percentile(np.abs(series), REACH_PERCENTILE))
+    return parameter.rounded(float(np.nanmean(series)) if is_mean else percentile(np.abs(series), REACH_PERCENTILE))

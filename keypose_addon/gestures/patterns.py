@@ -69,7 +69,7 @@ def _keys(name: str, values: Array) -> tuple[Key, ...]:
 
     within = tolerance(name, values)
     turns = [frame for sign in (1, -1) for frame in find_peaks(sign * values, prominence=2 * within)[0]]
-    keys = reduced(values, within, EASINGS, [*turns, np.abs(values).argmax()])
+    keys = reduced(values, within, EASINGS, [*turns, int(np.abs(values).argmax())])
     return tuple(replace(key, value=about(name).rounded(key.value)) for key in keys)
 
 

@@ -47,6 +47,7 @@ def as_recording(take: Take, mirrored: bool = False) -> Recording:
     if capture and person and (person.measured is None or np.isfinite(person.body.image[..., :2]).any()):
         size, image = capture.size, person.body.image[..., :2].astype(float)
         seen = (person.body.confidence >= _SEEN) & (np.abs(image - 0.5) <= 0.5 + _EDGE).all(-1)
+        seen &= "trunk" in motion.confidence  # the tracker imagines a body around a lone hand or face
         points = np.where(seen[..., None], image * size, np.nan)
         signals = face_signals(person.face, size) if person.face else {}
         if capture.drift is not None:

@@ -10,12 +10,14 @@ from ..capture import landmarks as lm
 from ..geometry import length
 from .body import across, body_signals, from_hanging, from_level, trunk_length
 from .recording import Recording
+from .series import continuous
 
 REST_FRAMES = 20
 WEIGHTS = {"stillness": 0.4, "arms_hanging": 0.4, "shoulders_level": 0.2}
 # What scores 1 on each count: trunk lengths a second, degrees from hanging, degrees from level.
 _SPEED, _ARM_ANGLE, _SHOULDER_ANGLE = 2.0, 45.0, 10.0
 _UNSEEN = 1.0  # the score of a count that cannot be judged: worse than seen at rest, better than seen in a gesture
+_STRAY = 5.0  # median distances from the median: over three standard deviations
 _LIMBS = ("arm_", "forearm_", "leg_", "shin_")
 _WATCHED = [lm.NOSE, *lm.SHOULDER, *lm.ELBOW, *lm.WRIST, *lm.HIP, *lm.KNEE, *lm.ANKLE]
 
@@ -70,6 +72,12 @@ def is_robust(shares: list[Calmest]) -> bool:
     return len({number for _, number in _calmest_of_all(shares)}) >= 2
 
 
+def _mean_without_strays(values: Array) -> float:
+    """The score does not see the head or where the hips are, so the far end of a sway can pass for calm."""
+    distances = np.abs(values - np.median(values))
+    return float(values[distances <= _STRAY * np.median(distances)].mean())
+
+
 def rest_values(shares: list[Calmest]) -> dict[str, float]:
     """Each signal's mean over the calmest frames that show it: legs can rest although a close-up is calmer.
 
@@ -80,10 +88,11 @@ def rest_values(shares: list[Calmest]) -> dict[str, float]:
     for name in dict.fromkeys(name for share in shares for name in share if name != "score"):
         pooled = sorted((pair for share in shares for pair in share.get(name, [])), key=lambda pair: pair[0])
         if seen := [value for _, value in pooled[:REST_FRAMES]]:
-            is_angle = name.endswith((".rot", ".turn"))
-            mean = np.angle(np.exp(1j * np.radians(seen)).sum(), deg=True) if is_angle else np.mean(seen)
+            mean = _mean_without_strays(
+                continuous(np.array(seen)) if name.endswith((".rot", ".turn")) else np.array(seen)
+            )
             only_raised = name.startswith(_LIMBS) and pooled[0][0] > cutoff and abs(mean) > _ARM_ANGLE / 2
-            values[name] = 0.0 if only_raised else float(mean)
+            values[name] = 0.0 if only_raised else mean
     return values
 
 

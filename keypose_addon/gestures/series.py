@@ -36,6 +36,15 @@ def smoothed(values: Array, fps: float) -> Array:
     return savgol_filter(whole, window, _SMOOTHING_ORDER) if window > _SMOOTHING_ORDER + 1 else whole
 
 
+def wrapped(degrees: Array) -> Array:
+    return (degrees + 180) % 360 - 180
+
+
+def beyond_noise(values: Array, noise: float) -> Array:
+    """The values, fading smoothly to nothing where they are smaller than `noise`."""
+    return values * (1 - 1 / (1 + (values / noise) ** 4))
+
+
 def continuous(degrees: Array, near: float = 0.0) -> Array:
     """Angles without jumps of a whole turn, on the lap that comes closest to `near`.
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -55,10 +56,15 @@ class Spec:
     fps: int = FPS
 
 
-def _eased(easing: str, start: float, end: float, frames: int) -> Array:
+@lru_cache(maxsize=1024)
+def _shares(easing: str, frames: int) -> Array:
     t = np.linspace(0, 1, frames + 1)
     first, second = EASINGS[easing]
-    return start + (end - start) * (3 * t * (1 - t) * (first * (1 - t) + second * t) + t**3)
+    return 3 * t * (1 - t) * (first * (1 - t) + second * t) + t**3
+
+
+def _eased(easing: str, start: float, end: float, frames: int) -> Array:
+    return start + (end - start) * _shares(easing, frames)
 
 
 def reduced(

@@ -64,7 +64,9 @@ def animation_records(
                 values = np.where(values * stored > 0, values, 0)
             elif key == Key.OPACITY:
                 values = values.clip(0, 1)
-            keys = reduced(values, _UNSEEN * np.ptp(values) + _NOTHING, keep=[values.argmin(), values.argmax()])
+            keys = reduced(
+                values, _UNSEEN * np.ptp(values) + _NOTHING, keep=np.array([values.argmin(), values.argmax()])
+            )
             records += [key_frame(each.frame, each.value) for each in keys]
     return records
 

@@ -39,11 +39,14 @@ class Group:
     name: str
     x: float
     y: float
-    children: Sequence["Group | Oval | Outline"]  # from the back to the front
+    children: Sequence["Item"]  # from the back to the front
     scale_y: float = 1
 
 
-def components(items: Sequence[Group | Oval | Outline], ink: int, ink_width: float) -> list[Record]:
+Item = Group | Oval | Outline
+
+
+def components(items: Sequence[Item], ink: int, ink_width: float) -> list[Record]:
     """The records that follow an artboard's own. `ink` draws the edge of whatever is `outlined`."""
     records: list[Record] = []
 
@@ -56,7 +59,7 @@ def components(items: Sequence[Group | Oval | Outline], ink: int, ink_width: flo
         owner = add(Kind.STROKE, shape, line) if thickness else add(Kind.FILL, shape)
         add(Kind.SOLID_COLOUR, owner, {Key.COLOUR: _OPAQUE | colour})
 
-    def draw(item: Group | Oval | Outline, parent: int) -> None:
+    def draw(item: Item, parent: int) -> None:
         if isinstance(item, Group):
             node = add(
                 Kind.NODE, parent, {Key.NAME: item.name, Key.X: item.x, Key.Y: item.y, Key.SCALE_Y: item.scale_y}

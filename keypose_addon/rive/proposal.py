@@ -91,7 +91,7 @@ class Proposal:
         return sorted(slots, key=lambda slot: order.index(self._spelt[slot][0]))
 
     def _inside(self, part: str, outer: str) -> bool:
-        return part in self.found and self.found.get(outer) in self.board.lineage(self.found[part])
+        return part in self.found and self.found.get(outer, 0) in self.board.lineage(self.found[part])
 
     def _choose(self, part: str, slots: list[int]) -> None:
         board, (kind, _, side) = self.board, part.partition("_")
@@ -123,7 +123,7 @@ class Proposal:
         """Two of a kind with no side in their names, such as Cheek1 and Cheek2; or one under a sided limb."""
         outer = [slot for slot in slots if not any(each in slots for each in [*self.board.lineage(slot)][1:])]
         for side in SIDES:
-            limb = self.found.get(f"{_HANGS_ON.get(part, 'eye' if part == 'pupil' else '')}_{side}")
+            limb = self.found.get(f"{_HANGS_ON.get(part, 'eye' if part == 'pupil' else '')}_{side}", 0)
             if f"{part}_{side}" not in self.found:
                 self._choose(f"{part}_{side}", [slot for slot in outer if limb in self.board.lineage(slot)])
         if len(outer) == 2 and not any(f"{part}_{side}" in self.found for side in SIDES):

@@ -6,8 +6,8 @@ from ..gestures.parameters import ARTBOARD, SIDES
 from ..gestures.tracks import FPS
 from .animations import key_frame
 from .artboard import Artboard
-from .codec import Record, RivFile, record
-from .drawing import Group, Outline, Oval, Point, components
+from .codec import Record, RivFile, Value, record
+from .drawing import Group, Item, Outline, Oval, Point, components
 from .format import LOOP, Key, Kind
 from .machine import layer_start
 from .mapping import MACHINE
@@ -25,21 +25,21 @@ def _sided(sign: int, *points: Point) -> list[Point]:
 
 
 def _arm(side: str, s: int) -> Group:
-    paw = [Outline(_sided(s, (0, 0), (14, 62)), _PAW, 46, outlined=True), Oval(14 * s, 64, 22, 20, _BLUSH)]
+    paw: list[Item] = [Outline(_sided(s, (0, 0), (14, 62)), _PAW, 46, outlined=True), Oval(14 * s, 64, 22, 20, _BLUSH)]
     upper = _sided(s, (0, 0), (26, 66))
     # A patch of fur in front of the forearm hides the elbow's seam at any angle.
-    parts = [Outline(upper, _PAW, 46, outlined=True), Group(f"forearm_{side}", 26 * s, 66, paw)]
+    parts: list[Item] = [Outline(upper, _PAW, 46, outlined=True), Group(f"forearm_{side}", 26 * s, 66, paw)]
     return Group(f"arm_{side}", 84 * s, -142, [*parts, Outline(_sided(s, (21, 53), (26, 66)), _PAW, 46)])
 
 
 def _leg(side: str, s: int) -> Group:
     lower, upper = [(0, 0), (0, 52)], [(0, 0), (0, 66)]
-    foot = [
+    foot: list[Item] = [
         Oval(12 * s, 66, 80, 44, _PAW, True),
         Outline(lower, _PAW, 56, outlined=True),
         Oval(12 * s, 66, 80, 44, _PAW),
     ]
-    parts = [Outline(upper, _PAW, 56, outlined=True), Group(f"shin_{side}", 0, 66, foot)]
+    parts: list[Item] = [Outline(upper, _PAW, 56, outlined=True), Group(f"shin_{side}", 0, 66, foot)]
     return Group(f"leg_{side}", 48 * s, 0, [*parts, Outline(upper, _PAW, 56)])
 
 
@@ -59,7 +59,7 @@ def _ear(side: str, s: int) -> Group:
     return Group(f"ear_{side}", 104 * s, -204, [Outline(outer, _CREAM, outlined=True), Outline(inner, _PAW)])
 
 
-def _half_face(side: str, s: int) -> list[Group | Oval | Outline]:
+def _half_face(side: str, s: int) -> list[Item]:
     pupil = Group(
         f"pupil_{side}", 0, 0, [Oval(0, 0, 40, 46, _INK), Oval(-7, -10, 15, 15, _WHITE), Oval(8, 10, 7, 7, _WHITE)]
     )
@@ -78,7 +78,7 @@ def _head() -> Group:
     tuft = [(-30, 7), (-34, -24), (-12, -12), (8, -50), (16, -14), (42, -26), (30, 7)]
     mouth = [(-22, 0), (22, 0), (0, 36, -22, 0)]
     smile = [(-30, -6), (-14, 6, 9, 0), (0, -4), (14, 6, 9, 0), (30, -6)]
-    face: list[Group | Oval | Outline] = [
+    face: list[Item] = [
         *(item for side, s in _SIGNS.items() for item in _half_face(side, s)),
         Oval(0, 52, 112, 90, _CREAM),
         Group("jaw", 0, 55, [Outline(mouth, _INK), Oval(0, 25, 24, 16, _TONGUE)], scale_y=0.1),
@@ -98,18 +98,18 @@ def _head() -> Group:
     )
 
 
-def _pip() -> list[Group | Oval | Outline]:
+def _pip() -> list[Item]:
     trunk = [(0, -190, 58, 0), (106, -50, 0, 52), (0, 34, -64, 0), (-106, -50, 0, -52)]
     belly = Group("breath", 0, 20, [Oval(0, -72, 122, 134, _CREAM)])
     scarf = [(-76, -176), (76, -176), (62, -146), (0, -104), (-62, -146)]
-    body = [
+    body: list[Item] = [
         Outline(trunk, _FUR, outlined=True),
         belly,
         Outline(scarf, _SCARF, outlined=True),
         _head(),
         *(_arm(side, s) for side, s in _SIGNS.items()),
     ]
-    figure = [_tail(), *(_leg(side, s) for side, s in _SIGNS.items()), Group("body", 0, 0, body)]
+    figure: list[Item] = [_tail(), *(_leg(side, s) for side, s in _SIGNS.items()), Group("body", 0, 0, body)]
     middle = ARTBOARD / 2
     backdrop = [Oval(middle, middle, 2 * ARTBOARD, 2 * ARTBOARD, _SKY), Oval(middle, middle, 880, 880, _HALO)]
     return [*backdrop, Group("root", middle, 680, figure)]
@@ -132,7 +132,12 @@ def _alive(board: Artboard) -> list[Record]:
 
 
 def sample_file() -> RivFile:
-    about = {Key.NAME: NAME, Key.ARTBOARD_WIDTH: ARTBOARD, Key.ARTBOARD_HEIGHT: ARTBOARD, Key.DEFAULT_MACHINE: 0}
+    about: dict[Key, Value] = {
+        Key.NAME: NAME,
+        Key.ARTBOARD_WIDTH: ARTBOARD,
+        Key.ARTBOARD_HEIGHT: ARTBOARD,
+        Key.DEFAULT_MACHINE: 0,
+    }
     drawn = [record(Kind.ARTBOARD, about), *components(_pip(), _INK, _INK_WIDTH)]
     machine = [record(Kind.MACHINE, {Key.ANIMATION_NAME: MACHINE}), *layer_start("Alive")]
     machine.append(record(Kind.ANIMATION_STATE, {Key.ANIMATION: 0}))

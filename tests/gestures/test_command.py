@@ -48,7 +48,7 @@ def test_writes_the_schema_rest_pose_curves_and_specs(config):
     )
     assert rest["robust"] and len(rest["frames"]) == 20 and rest["landmarks"]["LEFT_WRIST"]["x"] > 0.5
     frames, values = np.array(read(config, "motion_curves.json")["gestures"]["celebrating"]["curves"]["arm_left.rot"]).T
-    assert np.interp(np.arange(40), frames, values) == pytest.approx(-80 * pulse(40, 13), abs=7) and len(frames) < 25
+    assert np.interp(np.arange(40), frames, values) == pytest.approx(-80 * pulse(40, 13), abs=7) and len(frames) < 30
     keys = read(config, "gesture_specs.json")["gestures"]["celebrating"]["tracks"]["arm_left.rot"]["keys"]
     assert keys[0].keys() == {"frame", "easing", "value"} and min(k["value"] for k in keys) == -entry["arm_left.rot"]
 

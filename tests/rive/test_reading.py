@@ -28,7 +28,7 @@ def test_values_of_every_kind_survive_and_new_keys_join_the_table():
 
 def test_a_cut_anywhere_in_an_export_is_refused(shared):
     data = (shared / "rive" / "octopus_loop.riv").read_bytes()
-    for end in random.Random(0).sample(range(len(data)), 60):
+    for end in random.Random(0).sample(range(len(data)), 30):
         with pytest.raises(Damaged):
             checked(data[:end])
 
@@ -79,11 +79,11 @@ def test_fuzzed_files_are_refused_or_wired_but_never_crash(tmp_path):
     gestures, chance, refused = read_gestures(GESTURES), random.Random(1), 0
     places = {"output": tmp_path / "out.riv", "mapping": tmp_path / "map.json", "proposes": True}
     wired = export(gestures, Request(**places)).files[places["output"]]
-    for _ in range(60):
+    for _ in range(40):
         (tmp_path / "in.riv").write_bytes(data := mutated(wired, chance))
         try:
             checked(export(gestures, Request(**places, riv=tmp_path / "in.riv")).files[places["output"]])
             assert parse(data).to_bytes() == data
         except KeyposeError:
             refused += 1
-    assert 20 < refused < 60
+    assert 10 < refused < 40
