@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from .capture.data import Capture, Person, select_frames
+from .capture.keypoints import is_keypoints
 from .capture.store import read_capture
 from .capture.track import track_video
 from .errors import KeyposeError
@@ -20,9 +21,13 @@ from .take import Take
 
 
 def load_capture(source: Path, settings: Settings, progress: Progress = silent) -> Capture:
-    """What was seen in a video or a saved capture, between the settings' start and end."""
-    is_capture = source.suffix.lower() == ".npz"
-    capture = read_capture(source) if is_capture else track_video(source, settings, progress)
+    """What was seen in a video, a keypoint file or a saved capture, between the settings' start and end."""
+    if is_keypoints(source):
+        from .capture.keypoints.load import read_keypoints
+
+        capture = read_keypoints(source, settings, progress)
+    else:
+        capture = read_capture(source) if source.suffix.lower() == ".npz" else track_video(source, settings, progress)
     capture = select_frames(capture, _within(source, capture.times, settings))
     if not any(map(_was_seen, capture.people)):
         raise KeyposeError(source, "nobody was found in it", "Film one person, well lit and large in the picture")

@@ -8,6 +8,7 @@ from ..errors import KeyposeError, suggest
 from .body import BodySettings
 from .detail import DetailSettings
 from .footage import FootageSettings
+from .keypoints import KeypointSettings
 from .keys import KeySettings
 from .option import Option
 from .puppet import PuppetSettings
@@ -20,6 +21,7 @@ GROUPS: dict[str, type] = {
     "Rig": RigSettings,
     "Keys": KeySettings,
     "Puppets": PuppetSettings,
+    "Keypoint Files": KeypointSettings,
 }
 
 
@@ -30,7 +32,9 @@ def options(group: type) -> Iterator[tuple[str, Any, Option]]:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Settings(PuppetSettings, KeySettings, RigSettings, DetailSettings, BodySettings, FootageSettings):
+class Settings(
+    KeypointSettings, PuppetSettings, KeySettings, RigSettings, DetailSettings, BodySettings, FootageSettings
+):
     def __post_init__(self) -> None:
         for name, _, about in options(Settings):
             value = getattr(self, name)

@@ -1,0 +1,199 @@
+"""Tables: a row for each frame (wide) or for each point (long), under one header row or two, as in TRC, or none."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from datetime import datetime
+from itertools import pairwise
+
+import numpy as np
+
+from ...arrays import Array
+from .cells import Row, is_missing, is_number, numbers, split_rows
+from .layouts import split_flat
+from .names import label_of, last_number, role_of, split_channel, words_of
+from .readings import BODY, EXPORT_AGAIN, HANDS, OTHER, Label, Readings, Unreadable, as_four, blank_values
+
+_MOST_TITLE_ROWS = 100
+_Columns = dict[tuple[str, ...], dict[int, int]]  # from a point's words to the column of each of its channels
+
+
+def read_table(text: str) -> Readings:
+    rows = split_rows(text)
+    place = next((k for k, row in enumerate(rows[:_MOST_TITLE_ROWS]) if _is_header(row.cells)), None)
+    if place is None:
+        return _headless(rows)
+    titles, header = rows[:place], rows[place].cells
+    body = [row for row in rows[place + 1 :] if row.cells != header and not row.cells[0].startswith("#")]
+    if titles and _is_second_header(header, titles[-1].cells):
+        header = _joined(titles.pop().cells, header)
+    notes = []
+    # Only a missing line end tells a row that was cut from one whose last points were not seen.
+    if len(body) > 1 and not text.endswith("\n") and len(body[-1].cells) < min(len(header), len(body[-2].cells)):
+        notes.append(f"The file ends in the middle of line {body.pop().line}, which was left out.")
+    readings = read_rows(header, body)
+    readings.notes += notes
+    _read_trc_titles(titles, readings)
+    return readings
+
+
+def _is_header(cells: Sequence[str]) -> bool:
+    return {0, 1} <= {found[1] for cell in cells if not is_number(cell) and (found := split_channel(cell))}
+
+
+def _is_second_header(cells: Sequence[str], above: Sequence[str]) -> bool:
+    """Whether these are bare axes (X1 Y1 Z1, or x y likelihood) with a point's name above each x."""
+    starts = [place for place, cell in enumerate(cells) if re.fullmatch(r"[xX]\d*", cell)]
+    return len(starts) > 3 and all(place < len(above) and above[place] for place in starts)
+
+
+def _joined(names: Sequence[str], axes: Sequence[str]) -> list[str]:
+    header, name = [], ""
+    for place, axis in enumerate(axes):
+        above = names[place] if place < len(names) else ""
+        name = above or name
+        header.append(
+            f"{name.rpartition(':')[2]} {axis.rstrip('0123456789')}" if split_channel(axis) else above or axis
+        )
+    return header
+
+
+def _read_trc_titles(titles: Sequence[Row], readings: Readings) -> None:
+    for keys, values in pairwise(titles):
+        for column, key in enumerate(keys.cells[: len(values.cells)]):
+            if role_of(key) == "rate" and is_number(values.cells[column]):
+                readings.rate = float(numbers([values], [column])[0, 0])
+            elif role_of(key) == "units":
+                readings.units = values.cells[column].lower()
+
+
+def _headless(rows: list[Row]) -> Readings:
+    """Bare numbers: each row is a flat list of points, perhaps after a frame number."""
+    start = next((k for k, row in enumerate(rows) if sum(map(is_number, row.cells)) > 30), len(rows))
+    rows = rows[start:]
+    width = max((len(row.cells) - (row.cells[-1] == "") for row in rows), default=0)
+    if rows:
+        values = numbers(_evened(rows, width), range(width))
+        counts = bool((values[:, 0] % 1 == 0).all() and (np.diff(values[:, 0]) > 0).all())
+        for skipped in (1, 0) if counts else (0,):
+            if shape := split_flat(width - skipped):
+                points = as_four(values[:, skipped:].reshape(len(rows), *shape))
+                labels = [Label(BODY, point) for point in range(shape[0])]
+                return Readings(labels, points, values[:, 0] if skipped else None, third_unknown=shape[1] == 3)
+    raise Unreadable("no columns of x and y coordinates were found in it", "Head them like nose_x, nose_y or x0, y0")
+
+
+def _evened(rows: Sequence[Row], width: int) -> list[Row]:
+    for row in rows:
+        if any(row.cells[width:]):
+            cause = f"line {row.line} has {len(row.cells)} cells under {width} headings"
+            raise Unreadable(cause, "Mend that line; with decimal commas, part the cells by semicolons")
+    return [Row(row.line, row.cells + [""] * (width - len(row.cells))) for row in rows]
+
+
+def _coordinates(header: Sequence[str]) -> _Columns:
+    columns: _Columns = {}
+    for place, name in enumerate(header):
+        if found := split_channel(name):
+            channels = columns.setdefault(found[0], {})
+            if channels.setdefault(found[1], place) != place and found[1] < 3:
+                raise Unreadable(f"two columns are headed '{name}'", "Remove or rename one of them")
+    return {words: channels for words, channels in columns.items() if {0, 1} <= set(channels)}
+
+
+def _values(rows: Sequence[Row], columns: _Columns) -> Array:
+    places = [(k, channel, at) for k, channels in enumerate(columns.values()) for channel, at in channels.items()]
+    points, channels, ats = zip(*places, strict=True)
+    values = blank_values(len(rows), len(columns))
+    values[:, points, channels] = numbers(rows, ats)
+    return values
+
+
+def _moment(cell: str) -> float:
+    """Seconds, from a clock time or a date."""
+    if re.fullmatch(r"(\d+:){1,2}\d+([.,]\d+)?", cell):
+        return sum(float(part) * 60**power for power, part in enumerate(reversed(cell.replace(",", ".").split(":"))))
+    return datetime.fromisoformat(cell).timestamp()
+
+
+def _counter(rows: Sequence[Row], column: int | None, is_clock: bool) -> Array | None:
+    """The frame numbers or the timestamps, if there is such a column."""
+    if column is None or all(is_missing(row.cells[column]) for row in rows):
+        return None
+    if is_number(rows[0].cells[column]):
+        values = numbers(rows, [column])[:, 0]
+    else:
+        try:
+            values = np.array([(_moment if is_clock else last_number)(row.cells[column]) for row in rows], float)
+        except (ValueError, OverflowError, OSError):
+            return None
+    if not np.isfinite(values).any():
+        return None
+    if len(lacking := np.flatnonzero(~np.isfinite(values))):
+        what = "time" if is_clock else "frame number"
+        raise Unreadable(f"line {rows[lacking[0]].line} has no {what}", "Fill it in, or remove the line")
+    return values
+
+
+def read_rows(header: Sequence[str], rows: Sequence[Row]) -> Readings:
+    columns, rows = _coordinates(header), _evened(rows, len(header))
+    if not (rows and columns):
+        raise Unreadable("it has no rows of coordinates under its headings", EXPORT_AGAIN)
+    roles: dict[str, int] = {}
+    for place, name in enumerate(header):
+        roles.setdefault(role_of(name), place)
+    readings = Readings(
+        _labels(list(columns)),
+        _values(rows, columns),
+        _counter(rows, roles.get("frame"), is_clock=False),
+        _counter(rows, roles.get("clock"), is_clock=True),
+        [row.cells[roles["identity"]] for row in rows] if "identity" in roles else None,
+    )
+    stated = {role: numbers(rows[:1], [at])[0, 0] for role, at in roles.items() if is_number(rows[0].cells[at])}
+    readings.rate = stated.get("rate", 0.0)
+    if stated.get("width", 0) >= 1 and stated.get("height", 0) >= 1:
+        readings.size = (int(stated["width"]), int(stated["height"]))
+    if any(label.group != OTHER for label in readings.labels):
+        return readings
+    naming = [roles[role] for role in ("group", "point" if "point" in roles else "number") if role in roles]
+    names = [" ".join(row.cells[at] for at in naming) for row in rows]
+    return _pivoted(readings, list(columns), names if {"point", "number"} & set(roles) else None, rows)
+
+
+def _labels(points: Sequence[tuple[str, ...]]) -> list[Label]:
+    """Holistic has two wrists a side. Where one is marked as the pose's, the other is the hand's."""
+    labels = [label_of(words) for words in points]
+    for side, wrist in enumerate((Label(BODY, "Lwrist"), Label(BODY, "Rwrist"))):
+        places = [place for place, label in enumerate(labels) if label == wrist]
+        if len(places) == 2:
+            labels[min(places, key=lambda place: "pose" in points[place])] = Label(HANDS[side], 0)
+    return labels
+
+
+def _pivoted(long: Readings, kinds: list[tuple[str, ...]], names: list[str] | None, rows: Sequence[Row]) -> Readings:
+    """From a row for each point. `kinds` are the words before each set of coordinates, as in world_x."""
+    known = [each for each in (long.frames, long.clock, long.identities) if each is not None]
+    moments = list(zip(*known, strict=True)) or [()] * len(rows)
+    counted = long.frames is not None or long.clock is not None
+    repeats: Counter[tuple] = Counter()
+    wide_rows: dict[tuple, int] = {}
+    points: dict[str, int] = {}
+    places, firsts = [], []
+    for index, moment in enumerate(moments):
+        name = names[index] if names else str(repeats[moment, ""])
+        again = (moment, name if names else "")
+        # A point that comes again is another person's, or the next frame's where frames are not counted.
+        key = (moment, repeats[again] if names else 0)
+        repeats[again] += 1
+        if key not in wide_rows:
+            firsts.append(index)
+        places.append((wide_rows.setdefault(key, len(wide_rows)), points.setdefault(name, len(points))))
+    values = blank_values(len(wide_rows), len(points) * len(kinds)).reshape(len(wide_rows), len(points), -1, 4)
+    values[tuple(np.array(places).T)] = long.values
+    long.labels = _labels([kind + words_of(name.removesuffix(".0")) for name in points for kind in kinds])
+    long.values = values.reshape(len(wide_rows), -1, 4)
+    long.frames, long.clock = (None if each is None else each[firsts] for each in (long.frames, long.clock))
+    long.identities = long.identities and [long.identities[index] for index in firsts]
+    if not counted:
+        long.frames = np.array([repeat for _, repeat in wide_rows], float)
+    return long
