@@ -19,7 +19,8 @@ _LEAST_FACE_PX = 40  # in a smaller face the landmarker sees nothing that the po
 _WINDOW_FACES = 2.2  # room to move, with the face still large enough for the detector
 _WELL_READ = np.radians((32, 48))  # turns over which the landmarker's rotation goes from exact to unreliable
 _LEAST_PULL = 0.08  # of the way to an unreliable reading in a frame, which is enough to undo the flow's drift
-_LEAST_BALL_PX = 40  # a head of smaller radius has too little texture to follow
+_SMALL_BALL_PX, _SMALL_BALL_FRAMES = 40, 40  # a head of smaller radius has too little texture to follow for longer
+_IMPOSSIBLE_STEP = np.radians(70)  # a face this far from where the head was carried to is one seen in its hair
 _CARRIED = np.radians((25, 125))  # nearer the front, a lost face is covered rather than turned away
 _FEATURES = [lm.NOSE, *lm.EYE, *lm.MOUTH]
 _EDGE_PAIRS = [*lm.EAR, lm.NOSE]
@@ -31,24 +32,32 @@ class FaceTracker:
         self._follower = Follower(lambda: Landmarker("Face", FACE, models, **outputs))
         self._patience = Patience()
         self._ball: HeadBall | None = None
+        self._unread = 0  # frames since the face was last read
 
     def track(self, picture: Array, guide: Guide, search: bool) -> Face | None:
         """The face in the next frame. With `search`, the whole picture is searched where the pose shows no head."""
         face = self._find(picture, guide, search)
-        if face and _turn(face.rotation[0]) < _WELL_READ[0]:
-            self._ball = None
-            return face
-        carried = self._ball and self._ball.carried_to(picture)
+        is_clear = face and _turn(face.rotation[0]) < _WELL_READ[0]
+        carried = None if is_clear or not self._ball else self._carried(self._ball, picture)
+        if face and carried and _angle(face.rotation[0] @ carried.rotation.T) > _IMPOSSIBLE_STEP:
+            face = self._follower.window = None
         if not face:
             self._ball = carried if carried and _CARRIED[0] < _turn(carried.rotation) < _CARRIED[1] else None
+            self._unread += 1
             return self._ball and _only_turned(self._ball.rotation)
         rotation = face.rotation[0]
         if carried:
-            pull = np.interp(_turn(rotation), _WELL_READ, (1, _LEAST_PULL))
+            pull = np.interp(_turn(rotation), _WELL_READ, (1, _LEAST_PULL if carried.radius > _SMALL_BALL_PX else 0.5))
             rotation = cv2.Rodrigues(cv2.Rodrigues(rotation @ carried.rotation.T)[0] * pull)[0] @ carried.rotation
-        ball = HeadBall.of_face(picture, face.image[0] * picture_scale(picture), rotation)
-        self._ball = ball if ball.radius >= _LEAST_BALL_PX else None
+        self._ball, self._unread = HeadBall.of_face(picture, face.image[0] * picture_scale(picture), rotation), 0
         return replace(face, rotation=rotation.astype(np.float32)[None])
+
+    def close(self) -> None:
+        self._follower.close()
+
+    def _carried(self, ball: HeadBall, picture: Array) -> HeadBall | None:
+        has_drifted = ball.radius < _SMALL_BALL_PX and self._unread > _SMALL_BALL_FRAMES
+        return None if has_drifted else ball.carried_to(picture)
 
     def _find(self, picture: Array, guide: Guide, search: bool) -> Face | None:
         hint = _hint(guide)
@@ -59,9 +68,6 @@ class FaceTracker:
         if not face and start and self._patience.is_due():
             face = self._read(picture, start, hint)
         return face
-
-    def close(self) -> None:
-        self._follower.close()
 
     def _read(self, picture: Array, window: Window, hint: Window | None) -> Face | None:
         result = self._follower.look(picture, window)
@@ -94,6 +100,10 @@ def _hint(guide: Guide) -> Window | None:
 def _turn(rotation: Array) -> float:
     """Radians between where a face points and the camera."""
     return float(np.arccos(np.clip(rotation[2, 2], -1, 1)))
+
+
+def _angle(rotation: Array) -> float:
+    return float(np.linalg.norm(cv2.Rodrigues(rotation)[0]))
 
 
 def _only_turned(rotation: Array) -> Face:
