@@ -4,6 +4,7 @@ from collections.abc import Collection
 
 import bpy
 
+from ..retarget.rig import Rig
 from .rig import driven_bones, is_active
 
 _HARMLESS = {"COPY_SCALE", "LIMIT_SCALE", "MAINTAIN_VOLUME"}
@@ -18,12 +19,13 @@ def _reach(bone: bpy.types.PoseBone, constraint: bpy.types.Constraint) -> list[s
     return [each.name for each in chain[: constraint.chain_count or None]]
 
 
-def conflicts(armature: bpy.types.Object, keyed: Collection[str], is_rigify: bool) -> tuple[str, ...]:
+def conflicts(armature: bpy.types.Object, keyed: Collection[str], rig: Rig) -> tuple[str, ...]:
     """Warnings, for keys on the bones `keyed`."""
+    allowed_for = {name for name, own in zip(rig.names, rig.rigify_names, strict=False) if own[:4] in ("MCH-", "ORG-")}
     found = [
         f"'{constraint.name}' on {bone.name}"
         for bone in armature.pose.bones
-        if not (is_rigify and bone.name.startswith("MCH-"))  # its own mechanism is allowed for
+        if bone.name not in allowed_for
         for constraint in bone.constraints
         if is_active(constraint)
         and constraint.type not in _HARMLESS

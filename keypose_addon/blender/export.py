@@ -9,9 +9,11 @@ import numpy as np
 
 from ..errors import KeyposeError
 from ..files import written_whole
+from ..retarget.loose_bones import joined_parents
 from ..retarget.to_bvh import bvh_text
 from .characters import require_addon
 from .quiet import quiet, reason
+from .rig import read_rig
 
 SUFFIXES = (".blend", ".glb", ".fbx", ".bvh")
 
@@ -108,12 +110,11 @@ def _fbx(path: Path, armature: bpy.types.Object) -> None:
 def _bvh(path: Path, armature: bpy.types.Object) -> None:
     """Blender's own exporter ignores the object's transform, which leaves imported characters lying down or huge."""
     scene = bpy.context.scene
-    bones = list(armature.pose.bones)
-    if _has_controls(armature):
-        bones = [bone for bone in bones if bone.bone.use_deform]
-    bones.sort(key=lambda bone: len(bone.parent_recursive))
-    index = {bone.name: number for number, bone in enumerate(bones)}
-    parents = [next((index[up.name] for up in bone.parent_recursive if up.name in index), -1) for bone in bones]
+    rig = read_rig(armature)
+    kept = set(range(len(rig.names))) - (rig.helpers if _has_controls(armature) else set())
+    nearest = {bone: next((up for up in rig.lineage(bone)[1:] if up in kept), -1) for bone in sorted(kept)}
+    rig = rig.rearranged(joined_parents(rig) or nearest)
+    bones = [armature.pose.bones[name] for name in rig.names]
     frame, poses = scene.frame_current, []
     try:
         for number in range(scene.frame_start, scene.frame_end + 1):
@@ -124,4 +125,4 @@ def _bvh(path: Path, armature: bpy.types.Object) -> None:
     rest = np.array(armature.matrix_world) @ np.array([bone.bone.matrix_local for bone in bones])
     tails = np.array([armature.matrix_world @ bone.bone.tail_local for bone in bones])
     frame_time = scene.render.fps_base / scene.render.fps
-    path.write_text(bvh_text(list(index), parents, rest, tails, np.array(poses), frame_time), encoding="utf-8")
+    path.write_text(bvh_text(rig.names, rig.parents, rest, tails, np.array(poses), frame_time), encoding="utf-8")

@@ -50,7 +50,8 @@ class Poser:
         require_usable(self.mapped)
         self._rig = self.mapped.rig
         if self._rig.is_rigify:
-            self._rig = replace(self._rig, ik_tables=probe_ik(armature))
+            tables = {self._rig.index[name]: table for name, table in probe_ik(armature).items()}
+            self._rig = replace(self._rig, ik_tables=tables)
         bones = armature.pose.bones
         self._modes = {bone.name: bone.rotation_mode for bone in bones}
         self._size = float(np.ptp(self.mapped.rig.heads, axis=0).max())
@@ -130,7 +131,7 @@ class Poser:
     def warnings(self, motion: Motion, channels: list[Channel]) -> tuple[str, ...]:
         mapped, name = self.mapped, self.armature.name
         keyed = {channel.bone for channel in channels if channel.name in _AT_REST}
-        found = mapped.warnings + conflicts(self.armature, keyed, mapped.rig.is_rigify)
+        found = mapped.warnings + conflicts(self.armature, keyed, mapped.rig)
         lacking = [role for role in missing_roles(mapped.bones) if PART_OF[role] in motion.confidence]
         if lacking and mapped.is_automatic:
             found += (f"{name}: no bones were found for {', '.join(lacking)}, so those are not animated.",)

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..curves import bone_path
 from ..retarget.rig import Rig
+from .rigify_names import generated_names
 
 _TRANSFORM = re.compile(r"\.(location|rotation_\w+)$")
 
@@ -49,5 +50,5 @@ def read_rig(armature: bpy.types.Object) -> Rig:
         parent_located=those(lambda bone: not bone.use_local_location),
         helpers=those(lambda bone: not bone.use_deform),
         constrained=those(lambda bone: bone.name in driven or any(map(is_active, posed[bone.name].constraints))),
-        is_rigify="rig_id" in armature.data and any(name.startswith("ORG-") for name in index),
+        rigify_names=generated_names(armature, bones),
     )

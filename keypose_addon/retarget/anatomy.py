@@ -40,7 +40,10 @@ def square_hinges(rotations: Array) -> None:
 def unrolled(rotations: Array) -> Array:
     """T x 4 x 3 x 3: forearms and shins as the hinge alone would turn them."""
     upper = rotations[:, UPPER]
-    return upper @ shortest_arc(ALONG, rotate(inverse(upper) @ rotations[:, LOWER], ALONG))
+    bends = inverse(upper) @ rotations[:, LOWER]
+    if np.abs(rotate(bends, HINGES) - HINGES).max() < 1e-6:  # as solvers make them; live capture is spared the rest
+        return rotations[:, LOWER]
+    return upper @ shortest_arc(ALONG, rotate(bends, ALONG))
 
 
 def twists(rotations: Array) -> Array:

@@ -40,12 +40,23 @@ class Controls:
     scales: Callable[[Pose], dict[str, Array]] = lambda pose: {}  # the few bones that are scaled, each by T factors
 
 
-def plain_controls(figure: Figure, layout: Layout) -> Controls:
-    """For a rig whose bones are keyed themselves."""
-    parents = figure.body.rig.parents
-    return Controls(
-        [Control(bone, figure.slots[bone], figure.slots[parents[bone]], (link.part,)) for bone, link in layout.items()]
-    )
+def plain_controls(rig: Rig, figure: Figure, layout: Layout) -> Controls:
+    """For a rig whose bones are keyed themselves. The figure's skeleton may be a rearranged part of it."""
+    skeleton = figure.body.rig
+    slots = {rig.index[skeleton.names[bone]]: figure.slots[bone] for bone in layout}
+    keyed, resting = [], {}
+    for own, name in enumerate(skeleton.names):
+        bone, carrier = rig.index[name], next((up for up in skeleton.lineage(own) if up in layout), None)
+        above = rig.lineage(bone)[1:]
+        if carrier is None:
+            continue
+        # A bone outside the layout needs keys only if it does not really hang from the bone that it belongs on.
+        if own in layout or rig.index[skeleton.names[skeleton.parents[own]]] not in above:
+            part = layout[carrier].part
+            parent = next((slots[up] for up in above if up in slots), figure.slots[-1])
+            keyed.append(Control(bone, figure.slots[carrier], parent, (part,)))
+            resting |= {rig.names[up]: part for up in above if rig.names[up] not in skeleton.index}
+    return Controls(keyed, resting=resting)
 
 
 class LocalBases:

@@ -15,23 +15,26 @@ from ..solve.skeleton import DIRECTIONS, INDEX, JOINTS, OFFSETS, PARENTS, PARTS
 from .anatomy import ALONG, HINGES, LOWER, UPPER
 from .body import NEXT, Body
 from .bone_map import missing_roles
-from .bvh_rest import Y_UP, rest_body
+from .bvh_rest import rest_body
 from .calibration import Z, calibrate
 from .contacts import find_contacts, floor_height, sole_points, stillness
 from .layout import spine_bones
 
 _LEG = 0.83  # metres; BVH has no unit, so every performer is given the skeleton's legs
 _TRUNK = 0.49
+_MOST_TILT = np.radians(45)  # a still foot that tilts more is on tiptoe, not badly rested
 _AXES = np.concatenate([np.eye(3), -np.eye(3)])
 
 
 def _to_z_up(body: Body, turns: Array) -> Array:
-    """From the file's axes to the Motion's. Up is the axis along which the body mostly stands, with Y favoured."""
+    """From the file's axes to the Motion's. Up is the axis along which the body mostly stands."""
     hips = body.roles.get("hips", 0)
     rise = rotate(turns[:, hips], body.axes[:, 2]).mean(0)
     up = _AXES[(_AXES @ rise).argmax()]
-    if rise @ up < 0.6 or up[1] == 1:  # someone who lies or tumbles shows nothing
-        return Y_UP[:3, :3] if abs(body.axes[2, 2]) < 0.9 else np.eye(3)
+    if rise @ up < 0.6:  # someone who lies or tumbles shows nothing
+        up = _AXES[(_AXES @ body.axes[:, 2]).argmax()]
+    if up @ body.axes[:, 2] > 0.999:
+        return body.axes.T  # so the way that the skeleton faces at rest is forward
     return shortest_arc(up, Z)
 
 
@@ -52,10 +55,10 @@ def _level_feet(motion: Motion, frame_time: float) -> None:
         heights = positions[:, foot, 2]
         still = stillness(positions[:, foot], frame_time) > 0.5
         standing = still & (heights < heights[still].min(initial=np.inf) + 0.02)
-        up = unit(np.median(motion.rotations[standing, foot, 2], 0)) if standing.any() else Z
-        if up[2] > np.cos(np.radians(35)):
-            level = align(Z, DIRECTIONS[toe], up, DIRECTIONS[toe])
-            motion.rotations[:, [foot, toe]] = motion.rotations[:, [foot, toe]] @ level
+        for joint in (foot, toe) if standing.any() else ():
+            up = unit(np.median(motion.rotations[standing, joint, 2], 0))
+            if up[2] > np.cos(_MOST_TILT):
+                motion.rotations[:, joint] = motion.rotations[:, joint] @ align(Z, DIRECTIONS[toe], up, DIRECTIONS[toe])
 
 
 def _rotations(body: Body, positions: Array, turns: Array) -> Array:

@@ -1,7 +1,7 @@
 """A rig prepared once, which then turns Motions of any length into local poses."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..arrays import Array
 from ..settings.rig import RigSettings
@@ -12,7 +12,7 @@ from .controls import LocalBases, plain_controls
 from .figure import Figure
 from .layout import lay_out
 from .rig import Rig
-from .rigify import original_bones, to_originals
+from .rigify import as_generated, skeleton_of, to_originals
 from .rigify_controls import bend_as_rigify, rigify_controls
 
 
@@ -27,9 +27,8 @@ class LocalPose:
 
 def mapped_body(rig: Rig, bones: BoneMap, source: object) -> Body:
     """`source` is where the map came from, for error messages."""
-    if rig.is_rigify:
-        rig, bones = original_bones(rig), to_originals(rig, bones)
-    return Body(rig, resolve(rig, bones, source))
+    skeleton = skeleton_of(rig)
+    return Body(skeleton, resolve(skeleton, to_originals(rig, bones) if rig.is_rigify else bones, source))
 
 
 class Retargeter:
@@ -38,22 +37,27 @@ class Retargeter:
     def __init__(
         self, rig: Rig, body: Body, settings: RigSettings, present: Collection[str], keyed: Collection[str]
     ) -> None:
-        layout = lay_out(body, present)
+        self._names = dict(zip(as_generated(rig).names, rig.names, strict=True))
+        rig, layout = as_generated(rig), lay_out(body, present)
         if rig.is_rigify:
             layout = bend_as_rigify(rig, body, layout)
         self._figure = Figure(body, layout, present, settings)
         if rig.is_rigify:
             controls = rigify_controls(rig, self._figure, layout, present, settings.rigify == "ik")
         else:
-            controls = plain_controls(self._figure, layout)
+            controls = plain_controls(rig, self._figure, layout)
         wanted = [control for control in controls.keyed if any(part in keyed for part in control.parts)]
-        self.bones = [rig.names[control.bone] for control in wanted]
-        self.switches = [switch for switch in controls.switches if switch.part in keyed]
-        self.resting = [name for name, part in controls.resting.items() if part in keyed]
+        self.bones = [self._names[rig.names[control.bone]] for control in wanted]
+        self.switches = [
+            replace(switch, bone=self._names[switch.bone])
+            for switch in controls.switches
+            if switch.part in keyed and switch.bone in self._names
+        ]
+        self.resting = [self._names[name] for name, part in controls.resting.items() if part in keyed]
         self._controls = controls
         self._bases = LocalBases(rig, body.axes, wanted)
 
     def solve(self, motion: Motion) -> LocalPose:
         pose = self._controls.extend(self._figure.pose(motion))
-        scales = {name: scale for name, scale in self._controls.scales(pose).items() if name in self.resting}
-        return LocalPose(*self._bases.of(pose), scales)
+        scales = {self._names[name]: scale for name, scale in self._controls.scales(pose).items()}
+        return LocalPose(*self._bases.of(pose), {name: scales[name] for name in scales if name in self.resting})

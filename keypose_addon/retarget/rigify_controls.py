@@ -68,7 +68,7 @@ class _Builder:
         return self.figure.slots[self.body.roles[role]]
 
     def name(self, role: str, suffix: str = "") -> str:
-        return _derived(self.body.rig.names[self.body.roles[role]], suffix)
+        return _derived(self.body.rig.rigify_names[self.body.roles[role]], suffix)
 
     def add(self, name: str, follows: int, parent: int, *parts: str, moves: bool = True) -> bool:
         if name in self.rig.index:
@@ -115,7 +115,7 @@ class _Builder:
         # A rig that was generated from a posed metarig has that pose in its mechanism.
         found = {name: "trunk" for name in self.rig.names if name.startswith(ORIGINAL)}
         for bone, link in layout.items():
-            name = self.body.rig.names[bone].removeprefix(ORIGINAL)
+            name = self.body.rig.rigify_names[bone].removeprefix(ORIGINAL)
             stem, side = re.split(r"\.", name)[0], "".join(_SIDE.split(name)[1:])[:2]
             pattern = re.compile(rf"(tweak_)?{re.escape(stem)}([._]\w+)*?{re.escape(side)}(\.\d+)?")
             for number, each in enumerate(self.rig.names):
@@ -142,7 +142,8 @@ class _Builder:
         """For each IK limb, the scale that cancels what the solver adds or takes."""
         found = {}
         for limb in self.poles:
-            if table := self.rig.ik_tables.get(name := self.name(limb.upper, "_ik")):
+            name = self.name(limb.upper, "_ik")
+            if table := self.rig.ik_tables.get(self.rig.index.get(name, -1)):
                 roles = (limb.upper, limb.lower)
                 upper, lower = (rotate(pose.turns[:, self.slot(role)], self.body.segment(role)) for role in roles)
                 span = length(upper + lower) / (length(upper) + length(lower))

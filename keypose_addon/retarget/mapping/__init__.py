@@ -3,7 +3,7 @@
 from ...geometry import length, unit
 from ..bone_map import ROLES, BoneMap, Roles, other_side
 from ..rig import Rig
-from ..rigify import original_bones
+from ..rigify import skeleton_of
 from ..stance import body_axes
 from .by_name import LIMBS, find_by_name
 from .by_shape import find_by_shape
@@ -51,9 +51,8 @@ def _is_named_from_the_front(rig: Rig, roles: Roles) -> bool:
 
 def find_map(rig: Rig) -> BoneMap:
     """The best map for the rig, which may be partial or empty."""
-    if rig.is_rigify:
-        rig = original_bones(rig)
-    names = parse_names(rig.names)
+    rig = skeleton_of(rig)
+    names = parse_names(rig.rigify_names or rig.names)
     roles = _add_by_shape(rig, find_by_name(rig, names))
     limbs = {role: bone for role, bone in roles.items() if "." in role}
     roles = {role: bone for role, bone in find_trunk(rig, names, roles).items() if bone not in limbs.values()} | limbs

@@ -8,6 +8,7 @@ from ..rig import Rig
 from .words import END, Name
 
 _NEAR_HIPS = 0.6  # share of the trunk's length within which a bone can be the hips and not a root on the floor
+_MOST_ON_A_NECK = 5  # children; a neck may carry a collar or a hood, but more than this is a face
 
 
 def _bones(roles: Roles, *kinds: str) -> list[int]:
@@ -28,9 +29,8 @@ def _find_head(rig: Rig, names: list[Name], roles: Roles, fork: int, up: np.ndar
         rises = {child: rig.heads[child] - rig.heads[bone] for child in rig.children[bone] if child not in limbs}
         rises = {child: rise for child, rise in rises.items() if not names[child].has(END)}
         upward = [child for child, rise in rises.items() if unit(rise) @ up > 0.4]
-        fans_out = len(rises) > 1 and (
-            len(line) > 1 or not any(rig.children[child] or len(rises) == 2 for child in upward)
-        )
+        leads_on = len(rises) == 2 or (len(rises) <= _MOST_ON_A_NECK and any(rig.children[child] for child in upward))
+        fans_out = len(rises) > 1 and (len(line) > 1 or not leads_on)
         if not upward or (line and fans_out):
             break
         bone = max(upward, key=lambda child: (len(rig.descendants(child)), unit(rises[child]) @ up))
