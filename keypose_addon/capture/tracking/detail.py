@@ -1,12 +1,13 @@
 """Following one person's hands and face."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from ...arrays import Array
 from ..data import Body, Face, Hands
 from .face import FaceTracker
 from .hands import HandsTracker
-from .window import Guide
+from .window import Guide, picture_scale
 
 
 class DetailTracker:
@@ -22,10 +23,10 @@ class DetailTracker:
         Turn `search` off when others are in the picture: nothing is then looked for beyond where the body points.
         """
         guide = Guide.of(body, picture)
-        return (
-            self._hands.track(picture, guide, search) if self._hands else None,
-            self._face.track(picture, guide, search) if self._face else None,
-        )
+        face = self._face.track(picture, guide, search) if self._face else None
+        if face and face.confidence[0]:
+            guide = replace(guide, face=face.image[0, :, :2] * picture_scale(picture)[:2])
+        return self._hands.track(picture, guide, search) if self._hands else None, face
 
     def close(self) -> None:
         for tracker in (self._hands, self._face):

@@ -36,6 +36,11 @@ class _Hand:
     def is_same_as(self, other: "_Hand") -> bool:
         return bool(np.linalg.norm(self.pixels - other.pixels, axis=1).mean() < _SAME_HAND * self.size)
 
+    def is_within_face(self, guide: Guide) -> bool:
+        """Lips and cheeks can pass for a fist. A real hand is as large as the face, and comes from outside it."""
+        flat, face = self.pixels[:, :2], guide.face
+        return face is not None and bool(((face.min(0) < flat) & (flat < face.max(0))).all())
+
     def reach(self, guide: Guide, side: int) -> float:
         """Hand lengths from the pose's wrist on that side; infinite where the pose is unsure of it."""
         wrist = lm.WRIST[side]
@@ -80,6 +85,8 @@ class HandsTracker:
         hand = self._read(picture, window, guide, side) if window else None
         if not hand and (hint := _hint(guide, side)) and self._patience[side].is_due():
             hand = self._read(picture, hint, guide, side)
+            if hand and hand.is_within_face(guide):
+                hand = self._followers[side].window = None
         return hand
 
     def _read(self, picture: Array, window: Window, guide: Guide, side: int) -> _Hand | None:
@@ -102,7 +109,8 @@ class HandsTracker:
         for hand in _hands_in(self._scout.look(picture, whole), whole):
             side = int(hand.misfit(guide, 1) < hand.misfit(guide, 0))
             is_new = not any(known and hand.is_same_as(known) for known in hands)
-            if is_new and not (hands[side] and hand.size < _DWARFS * hands[side].size):  # type: ignore[union-attr]
+            rival = hands[side]
+            if is_new and not hand.is_within_face(guide) and not (rival and hand.size < _DWARFS * rival.size):
                 hands[side] = hand
                 self._followers[side].window = Window(extent(hand.pixels)[0], hand.size * _WINDOW_HANDS)
                 self._scout_patience.found()

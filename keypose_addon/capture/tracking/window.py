@@ -61,6 +61,7 @@ class Guide:
     pixels: Array  # 33 x 2
     sure: Array  # 33, true where a landmark is confident and in the picture
     pixels_per_metre: float  # 0 without a body
+    face: Array | None = None  # the face's points in pixels, once it has been read
 
     @classmethod
     def of(cls, body: Body, picture: Array) -> "Guide":

@@ -14,7 +14,7 @@ WRIST, INDEX_KNUCKLE, MIDDLE_KNUCKLE, PINKY_KNUCKLE = 0, 5, 9, 17
 # Degrees: least, relaxed and most. Bending toward the palm is positive, and so is leaning toward the little finger.
 _THUMB = (
     (-65, -35, 10), (-10, 25, 60),  # its base: across the palm, and out of it
-    (-15, 15, 65), (-20, 0, 20),  # its middle joint: bend and lean
+    (-15, 15, 65), (-12, 0, 20),  # its middle joint: bend and lean
     (-25, 15, 85), (-10, 0, 10),  # its last joint
 )  # fmt: skip
 _FINGERS = tuple(
@@ -25,6 +25,7 @@ _FINGERS = tuple(
 LEAST, RELAXED, MOST = np.radians((*_THUMB, *_FINGERS)).T
 _THUMB_REST = DIRECTIONS[INDEX["thumb1.L"]]
 _THUMB_AXES = frame(_THUMB_REST, Y - 0.5 * Z)  # it bends across the palm, and a little out of it
+_THUMB_CLEARANCE = np.radians([(-45, -15), (0, 38)])  # a thumb this far across must stand this far out of the palm
 _FIST = np.radians(80)  # knuckles bent this far cannot spread
 
 
@@ -75,7 +76,7 @@ def read_angles(points: Array) -> Array:
 
 def finger_rotations(angles: Array) -> Array:
     """T x 15 x 3 x 3: each finger bone's turn from rest in the palm's axes, thumb first and base to tip."""
-    thumb = [_thumb_base(angles[:, 0], angles[:, 1])]
+    thumb = [_thumb_base(angles[:, 0], np.maximum(angles[:, 1], np.interp(angles[:, 0], *_THUMB_CLEARANCE)))]
     for first in (2, 4):
         thumb.append(thumb[-1] @ _thumb_joint(angles[:, first], angles[:, first + 1]))
     fingers = angles[:, len(_THUMB) :].reshape(-1, 4, 4)

@@ -98,15 +98,13 @@ def _usual(by_body: Array, trust: Array, body: Body, view: View, timing: Timing)
     return np.array([(turn_gain, 1, 1), (0, -nod * _NOD_BY_SHAPE, 0)])
 
 
-def fuse_head(
-    rotations: Array, person: Person, has_floor: bool, view: View, timing: Timing, settings: Settings
-) -> Array:
+def fuse_head(rotations: Array, person: Person, view: View, timing: Timing, settings: Settings) -> Array:
     """Set the neck and head in T x J x 3 x 3 rotations. Gives how much each frame owes to the face."""
     chest = rotations[:, INDEX["chest"]]
     by_body, body_trust = _by_body(person, chest, view)
     in_world, known = _by_face(person, view)
     if settings.face_rest != "none":
-        in_world = _levelled(in_world, known, has_floor, timing)
+        in_world = _levelled(in_world, known, view.has_floor, timing)
     by_face = angles_of(inverse(chest) @ in_world)
     # Beyond these it is a face seen in the back of a head, or a body read back to front.
     known &= (np.abs(by_face) < 1.3 * _LIMITS).all(1) & (np.abs(by_face - by_body)[:, 0] < _LIMITS[0])

@@ -26,8 +26,7 @@ def lay_over(
 ) -> Motion:
     rotations, confidence = motion.rotations.copy(), dict(motion.confidence)
     if "head" in confidence and person.measured is None:  # true 3D points need no second opinion
-        has_floor = bool(motion.camera) and any(confidence[f"leg.{side}"].mean() > 0.5 for side in SIDES)
-        by_face = fuse_head(rotations, person, has_floor, view, timing, settings)
+        by_face = fuse_head(rotations, person, view, timing, settings)
         confidence["head"] = np.maximum(confidence["head"], by_face)
     for side, hand in enumerate(hands):
         arm = f"arm.{SIDES[side]}"

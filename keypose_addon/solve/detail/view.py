@@ -6,10 +6,13 @@ import numpy as np
 
 from ...arrays import Array
 from ...capture.data import Capture
-from ...geometry import shortest_arc
+from ...geometry import about, shortest_arc
 from ...settings import Settings
 from ..lifting import CAMERA_TO_WORLD, focal_length
 from ..motion import Motion
+from ..skeleton import SIDES
+
+_MOST_GUESSED_TILT = np.radians(8)  # without a floor, more than this comes from hips that the tracker made up
 
 
 @dataclass(frozen=True)
@@ -17,12 +20,16 @@ class View:
     to_world: Array  # 3 x 3, from the camera's axes
     focal: float  # pixels
     size: tuple[int, int]
+    has_floor: bool = False  # whether feet on a floor showed how the camera is tilted
 
     @classmethod
     def of(cls, motion: Motion, capture: Capture, settings: Settings) -> "View":
-        if motion.camera:
-            return cls(motion.camera.rotation, motion.camera.focal, capture.size)
-        return cls(CAMERA_TO_WORLD, focal_length(capture.size, settings.fov), capture.size)
+        if not (camera := motion.camera):
+            return cls(CAMERA_TO_WORLD, focal_length(capture.size, settings.fov), capture.size)
+        has_floor = any(np.mean(motion.confidence.get(f"leg.{side}", 0)) > 0.5 for side in SIDES)
+        tilt = np.arcsin(np.clip(camera.rotation[2, 2], -1, 1))
+        excess = 0.0 if has_floor else tilt - np.clip(tilt, -_MOST_GUESSED_TILT, _MOST_GUESSED_TILT)
+        return cls(about(camera.rotation[:, 0], -excess) @ camera.rotation, camera.focal, capture.size, has_floor)
 
     def pixels(self, image_points: Array) -> Array:
         return image_points.astype(float) * (self.size[0], self.size[1], self.size[0])
