@@ -14,7 +14,7 @@ import numpy as np
 from ...arrays import Array
 from ...errors import KeyposeError
 from ...files import require_file
-from ...progress import Progress
+from ...progress import Progress, silent
 from ...text import read_json, read_text
 from . import NUMPY_MARK, first_bytes, frame_files
 from .documents import Finder, Place
@@ -24,6 +24,8 @@ from .readings import EXPORT_AGAIN, LIMIT_MB, MOST_FRAMES, MOST_VALUES, Readings
 from .tables import read_table
 
 _MOST_PEOPLE_AXIS = 20  # an array's axis that is no longer than this may count people
+_LEAST_RUN = 5  # frames that make a take
+_LARGEST_FRAME_BYTES = 1e6
 
 
 def read_readings(source: Path, progress: Progress) -> Readings:
@@ -103,6 +105,21 @@ def _without_coco_wrapping(document: Any) -> Any:
         raise Unreadable(cause, "Bake a photo itself for its pose, or keep one image in the file, or export a video's")
     width, height = shapes.pop() if shapes else (None, None)
     return {"width": width, "height": height, "annotations": people}
+
+
+def is_frame_folder(folder: Path) -> bool:
+    """Whether a folder's numbered files are the frames of one take, rather than a take each."""
+    files = [file for file in frame_files(folder) if last_number(file.name) is not None]
+    if len(files) < _LEAST_RUN:
+        return False
+    for file in files[:: len(files) // _LEAST_RUN]:
+        with suppress(KeyposeError, Unreadable, OSError):
+            if file.stat().st_size > _LARGEST_FRAME_BYTES:
+                return False
+            readings = read_readings(file, silent)
+            if readings.labels and readings.frames is not None:
+                return len(set(readings.frames.tolist())) < _LEAST_RUN
+    return False
 
 
 def _read_folder(folder: Path, progress: Progress) -> Readings:

@@ -1,0 +1,1 @@
+"""Many bakes at once: on this machine or a Dask cluster, and resumable."""

@@ -1,0 +1,27 @@
+"""One bake of a batch, and what came of it. Both travel between processes as plain dictionaries."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+FORMATS = ("blend", "glb", "fbx", "bvh", "mp4", "gif", "svg")
+DONE, SKIPPED, FAILED, NOT_RUN = "done", "skipped", "failed", "not run"
+
+
+@dataclass(frozen=True)
+class Job:
+    """Paths are absolute, so that any worker on the same storage finds them."""
+
+    input: str
+    output: str
+    rig: str = ""
+    armature: str = ""
+    settings: dict[str, Any] = field(default_factory=dict)  # those that differ from the default
+
+
+@dataclass(frozen=True)
+class Result:
+    status: str
+    error: str = ""
+    warnings: list[str] = field(default_factory=list)
+    seconds: float = 0.0
+    attempts: int = 0

@@ -1,0 +1,105 @@
+"""Job lists: a path on each line, a table with an `input` column, or JSON or YAML entries."""
+
+import csv
+import re
+from pathlib import Path
+from typing import Any
+
+from ..errors import KeyposeError, suggest
+from ..settings import Settings, options
+from ..text import read_json, read_text
+
+VERSION = 1
+_LIMIT_MB = 50  # about half a million jobs
+_OWN_KEYS = ("input", "output", "rig", "armature")
+_DEFAULTS = dict.fromkeys(_OWN_KEYS, "") | {name: default for name, default, _ in options(Settings)}
+_SWITCHES = dict.fromkeys(("true", "yes", "on", "1"), True) | dict.fromkeys(("false", "no", "off", "0"), False)
+
+
+def read_list(path: Path) -> dict[str, dict[str, Any]]:
+    """Each job's values, under the place in the file by which errors name it."""
+    entries = _from_document(path) if path.suffix.lower() in (".json", ".yaml", ".yml") else _from_lines(path)
+    return {place: _checked(f"{path}, {place}", entry) for place, entry in entries.items()}
+
+
+def _from_document(path: Path) -> dict[str, Any]:
+    document = read_json(path, _LIMIT_MB) if path.suffix.lower() == ".json" else _read_yaml(path)
+    if isinstance(document, dict):
+        document = {key.casefold(): value for key, value in document.items()}
+        if str(document.get("version", VERSION)) != str(VERSION):
+            raise KeyposeError(path, "it is a job list of a newer Keypose", "Update Keypose")
+        if unknown := sorted(set(document) - {"version", "jobs"}):
+            raise KeyposeError(
+                path, f"'{unknown[0]}' is no part of a job list", suggest(unknown[0], ("version", "jobs"))
+            )
+        document = document.get("jobs")
+    if not isinstance(document, list):
+        raise KeyposeError(path, "it is not a list of jobs", 'Write it like [{"input": "walk.mp4"}]')
+    return {f"job {number}": entry for number, entry in enumerate(document, 1)}
+
+
+def _read_yaml(path: Path) -> Any:
+    import yaml
+
+    try:
+        return yaml.load(read_text(path, _LIMIT_MB), yaml.BaseLoader)  # all text, so that a file may be called 007
+    except (yaml.YAMLError, RecursionError) as error:
+        raise KeyposeError(path, f"it is not valid YAML ({' '.join(str(error).split())[:200]})", "Mend it") from error
+
+
+def _from_lines(path: Path) -> dict[str, Any]:
+    lines = read_text(path, _LIMIT_MB).split("\n")
+    used = [(number, line) for number, line in enumerate(lines, 1) if line.strip(" \t,;") and line.strip()[0] != "#"]
+    for place, (_, line) in enumerate(used):
+        if "input" in (cell.strip(' "').casefold() for cell in re.split("[\t;,]", line)):
+            return _from_table(path, used[place:])
+    if path.suffix.lower() in (".csv", ".tsv") and any(re.search("[\t;,]", line) for _, line in used):
+        raise KeyposeError(
+            path, "it has no column headed 'input'", "Add that heading, or use `keypose bake` for one file"
+        )
+    return {f"line {number}": line.strip().strip('"') for number, line in used}
+
+
+def _from_table(path: Path, lines: list[tuple[int, str]]) -> dict[str, Any]:
+    delimiter = max("\t;,", key=lines[0][1].count)
+    try:
+        header, *rows = (next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)) for _, line in lines)
+    except csv.Error as error:
+        raise KeyposeError(path, f"it is not a table ({error})", "Save it as CSV") from error
+    entries = {}
+    for (number, _), row in zip(lines[1:], rows, strict=True):
+        if any(row[len(header) :]):
+            raise KeyposeError(path, f"line {number} has more cells than there are headings", "Quote cells with commas")
+        entries[f"line {number}"] = dict(zip(header, row, strict=False))
+    return entries
+
+
+def _checked(subject: str, entry: Any) -> dict[str, Any]:
+    values = {}
+    for key, value in (entry if isinstance(entry, dict) else {"input": entry}).items():
+        name = re.sub(r"[-\s]+", "_", key.strip().lstrip("-").casefold())
+        if value is None or (isinstance(value, str) and not value.strip()):
+            continue
+        if name not in _DEFAULTS:
+            raise KeyposeError(subject, f"'{key}' is not something a job can set", suggest(name, _DEFAULTS))
+        values[name] = _typed(subject, name, value)
+    if "input" not in values:
+        raise KeyposeError(subject, "it names no input", "Give each job an 'input'")
+    return values
+
+
+def _typed(subject: str, name: str, value: Any) -> Any:
+    kind = type(_DEFAULTS[name])
+    wanted = {bool: "yes or no", str: "text", int: "a whole number", float: "a number"}[kind]
+    if isinstance(value, list | dict) or "\0" in str(value):
+        raise KeyposeError(subject, f"its {name} is not a single value", f"Give it {wanted}")
+    text = str(value).strip()
+    try:
+        if kind is bool:
+            return _SWITCHES[text.casefold()]
+        if kind is str:
+            choices = next((about.choices for each, _, about in options(Settings) if each == name), None)
+            return text.casefold() if choices else text
+        return kind(text.replace(",", ".") if kind is float else text.removesuffix(".0"))
+    except (KeyError, ValueError):
+        raise KeyposeError(subject, f"its {name} cannot be '{text}'", f"Give it {wanted}") from None

@@ -1,0 +1,69 @@
+"""Knowing what is finished. Each output gets a receipt, in a hidden folder beside it, of what it was made from."""
+
+import hashlib
+import json
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+
+from .. import __version__
+from ..capture.keypoints import frame_files
+from ..capture.sources import still_files
+from ..files import written_whole
+from .jobs import SKIPPED, Job, Result
+
+STATE_FOLDER = ".keypose-batch"
+_DRAFT = re.compile(r"\.keypose-[0-9a-f]{12}\..*")  # as files.written_whole names them
+
+
+def _receipt(job: Job) -> Path:
+    output = Path(job.output)
+    return output.parent / STATE_FOLDER / f"{output.name}.json"
+
+
+def _state(path: Path) -> tuple[str, int, int] | None:
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return path.name, status.st_size, status.st_mtime_ns
+
+
+def fingerprint(job: Job) -> str:
+    """It changes with anything that changes the output, but not when the whole project is moved."""
+    source = Path(job.input)
+    files = [*frame_files(source), *still_files(source)] or [source]
+    files += [Path(path) for path in (job.rig, job.settings.get("map")) if path]
+    settings = {name: value for name, value in job.settings.items() if name not in ("map", "cache", "cores")}
+    made_from = [__version__, [_state(file) for file in files], job.armature, settings]
+    return hashlib.sha256(json.dumps(made_from, sort_keys=True).encode()).hexdigest()
+
+
+def finished(job: Job) -> Result | None:
+    """The earlier result, if it still holds. An output that was edited since then counts, so that the edits stay."""
+    with suppress(OSError, ValueError, KeyError, TypeError):
+        receipt = json.loads(_receipt(job).read_bytes())
+        if Path(job.output).stat().st_size and receipt["made_from"] == fingerprint(job):
+            return Result(SKIPPED, warnings=list(receipt["warnings"]))
+    return None
+
+
+def withdraw(job: Job) -> None:
+    """Before baking, so that a run that is killed cannot leave a new output beside an old receipt."""
+    with suppress(OSError):
+        _receipt(job).unlink()
+
+
+def record(job: Job, made_from: str, warnings: Iterable[str]) -> None:
+    with written_whole(_receipt(job)) as draft:
+        draft.write_text(json.dumps({"made_from": made_from, "warnings": list(warnings)}), encoding="utf-8")
+
+
+def sweep_drafts(jobs: Iterable[Job]) -> None:
+    """Remove the hidden, unfinished files of workers that were killed outright."""
+    for folder in {Path(job.output).parent for job in jobs}:
+        for file in (*folder.glob(".keypose-*"), *(folder / STATE_FOLDER).glob(".keypose-*")):
+            if _DRAFT.fullmatch(file.name):
+                with suppress(OSError):
+                    file.unlink()

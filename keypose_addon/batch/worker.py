@@ -1,0 +1,70 @@
+"""A process that bakes one job after another: a line of JSON in, a line of JSON out.
+
+The end of its input means that the batch is over or dead. It then drops the job in hand, and the job's drafts with it.
+"""
+
+import _thread
+import json
+import os
+import queue
+import signal
+import threading
+import time
+import traceback
+from contextlib import suppress
+from dataclasses import asdict
+from pathlib import Path
+
+from ..errors import KeyposeError
+from ..settings import Settings
+from . import receipts
+from .jobs import DONE, FAILED, Job, Result
+
+REPLY_MARK = b"keypose-result "  # Blender prints its own lines first
+GRACE_S = 5.0  # for cleaning up, before the process ends regardless
+
+
+def _bake(job: Job) -> Result:
+    try:
+        from ..blender.bake_file import bake_file
+
+        made_from, rig = receipts.fingerprint(job), Path(job.rig) if job.rig else None
+        receipts.withdraw(job)
+        warnings = bake_file(
+            Path(job.input), Path(job.output), Settings(**job.settings), rig=rig, armature=job.armature
+        )
+        receipts.record(job, made_from, warnings)
+        return Result(DONE, warnings=list(warnings))
+    except KeyposeError as error:
+        return Result(FAILED, str(error))
+    except ImportError as error:
+        return Result(FAILED, f"A library cannot be loaded ({error}). Run `keypose doctor` to mend it.")
+    except Exception as error:  # one file's bug must not stop the others
+        gist = " ".join(traceback.format_exception_only(error)[-1].split())[:300]
+        return Result(
+            FAILED, f"{job.input}: Keypose itself failed ({gist}). Please report it; `keypose bake` says more."
+        )
+
+
+def _listen(lines: "queue.SimpleQueue[bytes]") -> None:
+    with suppress(OSError), os.fdopen(os.dup(0), "rb") as requests:
+        for line in requests:
+            lines.put(line)
+    _thread.interrupt_main()
+    lines.put(b"")
+    time.sleep(GRACE_S)
+    os._exit(1)
+
+
+def serve() -> None:
+    replies = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # inside Blender it is not Python's
+    lines: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+    with suppress(KeyboardInterrupt, OSError):
+        threading.Thread(target=_listen, args=(lines,), daemon=True).start()
+        while line := lines.get():
+            result = _bake(Job(**json.loads(line)))
+            replies.write(b"\n" + REPLY_MARK + json.dumps(asdict(result)).encode() + b"\n")
+            replies.flush()
+    os._exit(0)  # Blender's own shutdown is slow, and has nothing to save

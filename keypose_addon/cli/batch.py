@@ -1,0 +1,100 @@
+"""`keypose batch`: a folder or a job list in, a folder of animated files out."""
+
+import argparse
+import signal
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import TextIO
+
+from ..batch import receipts
+from ..batch.cluster import run_on_cluster
+from ..batch.jobs import DONE, FORMATS, NOT_RUN, SKIPPED, Job, Result
+from ..batch.local import run_locally
+from ..batch.lock import alone_in
+from ..batch.plan import plan_jobs
+from ..batch.report import REPORT_NAME, table, write_report
+from ..capture.track import usable_cores
+from . import INTERRUPTED
+from .flags import add_settings, read_settings
+
+SOME_FAILED = 1
+
+
+def _seconds(text: str) -> float:
+    with suppress(ValueError):
+        if 0 <= float(text) <= 1e6:
+            return float(text)
+    raise argparse.ArgumentTypeError(f"'{text}' should be a number of seconds")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("input", type=Path, metavar="INPUT", help="a folder, or a job list (.txt, .csv, .json, .yaml)")
+    parser.add_argument("-o", "--output", type=Path, required=True, metavar="FOLDER", help="where the results go")
+    parser.add_argument(
+        "--format", type=lambda text: text.lower().lstrip("."), choices=FORMATS, default="blend", help="default: blend"
+    )
+    parser.add_argument("--rig", type=Path, metavar="FILE", help="the character (default: the sample character)")
+    parser.add_argument("--armature", default="", metavar="NAME", help="which armature, if the file has several")
+    parser.add_argument("--redo", action="store_true", help="bake finished jobs again too")
+    parser.add_argument("--timeout", type=_seconds, default=0.0, metavar="SECONDS", help="fail a job that takes longer")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on a Dask cluster with shared storage")
+    add_settings(parser)
+
+
+def _say(text: str, stream: TextIO) -> None:
+    """A file's name may hold letters that the console cannot show."""
+    encoding = stream.encoding or "utf-8"
+    print(text.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
+
+
+@contextmanager
+def _interruptible() -> Iterator[None]:
+    """A request to end is taken as Ctrl-C, which Blender would otherwise keep to itself."""
+    before = {}
+    with suppress(ValueError):  # only the main thread may
+        before = {each: signal.signal(each, signal.default_int_handler) for each in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        yield
+    finally:
+        for each, handler in before.items():
+            signal.signal(each, signal.SIG_DFL if handler is None else handler)
+
+
+def _bake_unfinished(jobs: list[Job], results: list[Result], arguments: argparse.Namespace) -> None:
+    if not arguments.redo:
+        results[:] = [receipts.finished(job) or Result(NOT_RUN) for job in jobs]
+    waiting = {number: job for number, job in enumerate(jobs) if results[number].status == NOT_RUN}
+    count = len(jobs) - len(waiting)
+
+    def finished(number: int, result: Result) -> None:
+        nonlocal count
+        results[number], count = result, count + 1
+        _say(f"[{count}/{len(jobs)}] {result.status}: {result.error or jobs[number].input}", sys.stderr)
+
+    if waiting and arguments.scheduler:
+        run_on_cluster(waiting, arguments.scheduler, arguments.timeout, finished, lambda text: _say(text, sys.stderr))
+    elif waiting:
+        run_locally(waiting, arguments.cores or usable_cores(), arguments.timeout, finished)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    settings, folder = read_settings(arguments), arguments.output.expanduser()
+    jobs = plan_jobs(arguments.input, folder, arguments.format, settings, arguments.rig, arguments.armature)
+    results = [Result(NOT_RUN)] * len(jobs)
+    with alone_in(folder):
+        try:
+            with _interruptible():
+                _bake_unfinished(jobs, results, arguments)
+            code = 0 if all(result.status in (DONE, SKIPPED) for result in results) else SOME_FAILED
+        except KeyboardInterrupt:
+            code = INTERRUPTED
+        if not (code == INTERRUPTED and arguments.scheduler):  # a cluster finishes the jobs that it has begun
+            receipts.sweep_drafts(jobs)
+        _say(table(jobs, results), sys.stdout)
+        write_report(folder / REPORT_NAME, jobs, results, code)
+    _say(f"The report is {folder / REPORT_NAME}", sys.stdout)
+    if code == INTERRUPTED:
+        _say("keypose: interrupted. Run the same command to go on.", sys.stderr)
+    return code
