@@ -19,21 +19,22 @@ _MODULES = (
 _registered: list[ModuleType] = []
 
 
+def _modules() -> list[ModuleType]:
+    return [import_module(f".{name}", __name__) for name in _MODULES]
+
+
 def register() -> None:
     with suppress(ValueError):  # not an installed extension, so the user's ordinary cache will do
         files.use_cache_folder(Path(bpy.utils.extension_path_user(__name__.rpartition(".")[0])))
-    for module in (import_module(f".{name}", __name__) for name in _MODULES):
+    for module in _modules():
         for each in module.CLASSES:
             bpy.utils.register_class(each)
         if hasattr(module, "register"):
             module.register()
         _registered.append(module)
-    if not bpy.app.binary_path:  # the bpy module never finishes exiting while an add-on's classes are registered
-        atexit.register(unregister)
 
 
 def unregister() -> None:
-    atexit.unregister(unregister)
     while _registered:
         module = _registered.pop()
         if hasattr(module, "unregister"):
@@ -41,3 +42,18 @@ def unregister() -> None:
         for each in reversed(module.CLASSES):
             bpy.utils.unregister_class(each)
     files.use_cache_folder(None)
+
+
+def _release_bpy() -> None:
+    """As a Python module, Blender hangs or crashes at exit unless nothing refers to it any more.
+
+    Registered classes do. So do the callbacks of property groups, which 4.2 keeps even once they are unregistered.
+    """
+    unregister()
+    for module in _modules():
+        for each in module.CLASSES:
+            each.__annotations__.clear()
+
+
+if not bpy.app.binary_path:
+    atexit.register(_release_bpy)

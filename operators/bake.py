@@ -23,9 +23,10 @@ _FRESH = {"SKIP_SAVE"}  # Blender would otherwise carry one call's arguments ove
 
 def _load(source: Path, settings: Settings, progress: Progress) -> "Take":
     # The first import of SciPy takes seconds, so that belongs on the thread too.
-    from ..keypose_addon.pipeline import load_take
+    from ..keypose_addon.blender import photo  # noqa: F401  (with all of baking, for the main thread to use)
+    from ..keypose_addon.last_take import load_or_reuse_take
 
-    return load_take(source, settings, progress)
+    return load_or_reuse_take(source, settings, progress)
 
 
 @with_settings(_FRESH)

@@ -80,7 +80,12 @@ class KEYPOSE_PT_presets(PresetPanel, bpy.types.Panel):
         column.separator()
         column.operator(KEYPOSE_OT_reset_settings.bl_idname)
         self.layout.separator()
-        super().draw(context)
+        if bpy.utils.preset_paths(self.preset_subdir):
+            super().draw(context)
+        else:  # Blender would announce "Missing Paths" until the first preset is saved
+            row, manager = self.layout.row(), context.window_manager
+            row.prop(manager, "preset_name", text="")
+            row.operator(self.preset_add_operator, text="", icon="ADD", emboss=False).name = manager.preset_name
 
 
 CLASSES = (KEYPOSE_OT_apply_preset, KEYPOSE_OT_reset_settings, KEYPOSE_OT_save_preset, KEYPOSE_PT_presets)

@@ -16,6 +16,7 @@ class Frame:
     capture: Capture  # its one time is when the picture came, by `time.perf_counter`, which processes share
     motion: Motion
     picture: Array  # small, RGB, with the skeleton drawn on
+    detail_time: float = 0.0  # when the earlier picture came that its hands and face are from
 
     @property
     def time(self) -> float:
@@ -26,7 +27,7 @@ def to_message(frame: Frame) -> Message:
     arrays = to_arrays(frame.capture) | {"picture": frame.picture}
     arrays |= {f"motion.{n}": values for n in _MOTION_ARRAYS if (values := getattr(frame.motion, n)) is not None}
     arrays |= {f"part.{part}": values for part, values in frame.motion.confidence.items()}
-    return Message({}, arrays)
+    return Message({"detail_time": frame.detail_time}, arrays)
 
 
 def from_message(message: Message) -> Frame:
@@ -34,6 +35,5 @@ def from_message(message: Message) -> Frame:
         return {key.removeprefix(prefix): values for key, values in message.arrays.items() if key.startswith(prefix)}
 
     capture = from_arrays(message.arrays)
-    return Frame(
-        capture, Motion(capture.times, confidence=under("part."), **under("motion.")), message.arrays["picture"]
-    )
+    motion = Motion(capture.times, confidence=under("part."), **under("motion."))
+    return Frame(capture, motion, message.arrays["picture"], message.header["detail_time"])

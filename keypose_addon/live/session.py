@@ -3,21 +3,19 @@
 import time
 from collections import deque
 from collections.abc import Callable
-from dataclasses import asdict, replace
-from itertools import count
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from ..background import Job
-from ..capture.data import Capture, join_captures
 from ..capture.models import models_folder
 from ..capture.process import Worker
-from ..capture.store import save_capture
-from ..files import cache_folder, require_file
+from ..files import require_file
 from ..latest import Latest
 from ..progress import Progress
 from ..settings import Settings
 from .frame import Frame, from_message
+from .recording import Recording
 
 _POLL_S = 0.05  # how soon closing takes effect
 _CLOSING_S = 2.0
@@ -31,7 +29,7 @@ class Session:
         if isinstance(source, Path):
             require_file(source)
         self.record_from: float | None = None  # by `time.perf_counter`
-        self._recorded: list[Capture] = []
+        self._recording = Recording()
         self._newest = Latest[tuple[Frame, Any]]()
         self._arrivals: deque[float] = deque(maxlen=_RATE_FRAMES)
         self._job = Job(lambda progress: self._follow(source, settings, prepare, progress))
@@ -40,8 +38,8 @@ class Session:
         self, source: int | Path, settings: Settings, prepare: Callable[[Frame], Any], progress: Progress
     ) -> None:
         subject = f"Camera {source}" if isinstance(source, int) else str(source)
-        job = {"source": source if isinstance(source, int) else subject, "subject": subject}
-        job |= {"settings": asdict(settings), "models": str(models_folder(progress))}  # type: ignore[dict-item]
+        job: dict[str, Any] = {"source": source if isinstance(source, int) else subject, "subject": subject}
+        job |= {"settings": asdict(settings), "models": str(models_folder(progress))}
         with Worker("live.worker", job, subject) as worker:
             while True:
                 progress("Live", 0.0)
@@ -50,7 +48,7 @@ class Session:
                     frame = from_message(message)
                     self._arrivals.append(frame.time)
                     if (start := self.record_from) is not None and frame.time >= start:
-                        self._recorded.append(frame.capture)
+                        self._recording.add(frame)
                     message = worker.poll()
                 if frame:
                     self._newest.put((frame, prepare(frame)))
@@ -67,7 +65,7 @@ class Session:
         return (len(arrivals) - 1) / (arrivals[-1] - arrivals[0]) if len(arrivals) > 1 else 0.0
 
     def record(self, countdown_s: float) -> None:
-        self._recorded = []
+        self._recording = Recording()
         self.record_from = time.perf_counter() + countdown_s
 
     def close(self) -> None:
@@ -75,12 +73,5 @@ class Session:
         self._job.cancel(_CLOSING_S)
 
     def save_recording(self) -> Path | None:
-        """Write what was recorded as a capture file, which holds landmarks and no pictures. None if nothing was."""
-        if len(self._recorded) < 2:
-            return None
-        capture = join_captures(self._recorded)
-        stem = cache_folder() / "recordings" / time.strftime("Live %Y-%m-%d %H-%M-%S")
-        names = (Path(f"{stem}{f' {number}' if number > 1 else ''}.npz") for number in count(1))
-        path = next(name for name in names if not name.exists())
-        save_capture(replace(capture, times=capture.times - capture.times[0]), path)
-        return path
+        """The capture file of what was recorded. None if nothing was."""
+        return self._recording.save()

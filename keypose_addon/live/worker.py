@@ -15,6 +15,7 @@ from ..capture.worker import serve
 from ..latest import Latest
 from ..overlay import draw_person
 from ..settings import Settings
+from ..solve.detail.live import LiveDetail
 from ..solve.direct import DirectSolver
 from .frame import Frame, to_message
 
@@ -33,13 +34,14 @@ def follow(job: dict[str, Any]) -> Iterator[Message]:
     settings, source = Settings(**job["settings"]), job["source"]
     pictures = camera_pictures(source) if isinstance(source, int) else played_pictures(Path(source))
     tracked = tracked_pictures(pictures, job["subject"], Path(job["models"]), settings.hands, settings.face)
-    newest, solver = Latest[tuple[Array, Capture]]().feed(tracked), DirectSolver(settings)
+    newest = Latest[tuple[Array, Capture, float]]().feed(tracked)
+    solver, detail = DirectSolver(settings), LiveDetail(settings)
     while shot := newest.take(None):
-        picture, capture = shot
+        picture, capture, detail_time = shot
         person = capture.people[0]
-        motion = solver.solve(capture.times, person.body, capture.size)
+        motion = detail.add(solver.solve(capture.times, person.body, capture.size), capture, person)
         motion = motion.mirrored() if settings.mirror else motion
-        yield to_message(Frame(capture, motion, _preview(picture, person, settings.mirror)))
+        yield to_message(Frame(capture, motion, _preview(picture, person, settings.mirror), detail_time))
 
 
 if __name__ == "__main__":

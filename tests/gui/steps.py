@@ -11,7 +11,7 @@ _TRACKING = "workers() and module('operators.jobs')._running.job.share > 0"
 
 def toggle_panel(window, name):
     """A header is no button, so it is found from the tick box in the header of the footage's panel."""
-    x, y = window.find("show_footage", across=0.15)
+    x, y = window.find("show_footage", across=0.175)
     window.click_at(x + 100, y - _ABOVE_FOOTAGE[name] * _HEADER_PITCH)
     return x + 100, y - _ABOVE_FOOTAGE[name] * _HEADER_PITCH
 
@@ -124,7 +124,7 @@ def drop_a_video(window):
     window.settle()
     if not window.ask("state().video.endswith('take.mp4')"):  # Blender offers its own use for a video too
         window.screenshot("7-dropped")
-        window.xdotool("key", "a")
+        window.xdotool("key", "c")
     window.wait_for("'dropped take' in actions() and not busy()")
     assert window.ask("viewport().spaces.active.show_region_ui, region('UI').active_panel_category") == [
         True,

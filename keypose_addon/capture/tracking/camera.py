@@ -1,5 +1,7 @@
 """Tracking pictures as they happen. Each stage has a thread and takes only the newest of what the last one gave."""
 
+import os
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -13,33 +15,39 @@ from .body import BodyTracker
 from .detail import DetailTracker
 
 _OPENING_S, _SILENCE_S = 30.0, 5.0  # how long a camera may take over its first picture, and over any other
-_DETAIL_LIFE_S = 0.3  # hands and a face older than this no longer belong to the body
+_DETAIL_NICENESS = 5  # where cores are few, the body comes first
 
 
 def tracked_pictures(
     pictures: Iterator[tuple[float, Array]], subject: object, models: Path, hands: bool, face: bool
-) -> Iterator[tuple[Array, Capture]]:
-    """Pictures with their one-frame Captures. The body never waits for hands and face: it takes their latest."""
+) -> Iterator[tuple[Array, Capture, float]]:
+    """Each picture, its one-frame Capture, and the time of the picture that its hands and face are from.
+
+    The body never waits for hands and face: it takes their latest.
+    """
     newest = Latest[tuple[float, Array]]().feed(pictures)
     bodies = BodyTracker(models)
     wanted, details = Latest[tuple[float, Array, Body]](), Latest[tuple[float, Hands | None, Face | None]]()
     if hands or face:
         details.feed(_details(wanted, models, hands, face))
 
-    detail, patience = None, _OPENING_S
+    detail: tuple[float, Hands | None, Face | None] = (0.0, None, None)
+    patience = _OPENING_S
     while shot := newest.take(patience):
         (time, picture), patience = shot, _SILENCE_S
         body = bodies.track(picture)
         wanted.put((time, picture, body))
         detail = details.take() or detail
-        person = Person(body, *detail[1:]) if detail and time - detail[0] < _DETAIL_LIFE_S else Person(body)
-        yield picture, Capture(np.array([time]), (picture.shape[1], picture.shape[0]), (person,))
+        people = (Person(body, *detail[1:]),)
+        yield picture, Capture(np.array([time]), (picture.shape[1], picture.shape[0]), people), detail[0]
     raise disconnected(subject)
 
 
 def _details(
     wanted: Latest[tuple[float, Array, Body]], models: Path, hands: bool, face: bool
 ) -> Iterator[tuple[float, Hands | None, Face | None]]:
+    if sys.platform == "linux":  # only there does it apply to one thread, and to those that MediaPipe starts from it
+        os.nice(_DETAIL_NICENESS)
     tracker = DetailTracker(models, hands, face)
     while shot := wanted.take(None):
         time, picture, body = shot
