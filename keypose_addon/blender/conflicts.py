@@ -21,7 +21,7 @@ def _reach(bone: bpy.types.PoseBone, constraint: bpy.types.Constraint) -> list[s
 
 def conflicts(armature: bpy.types.Object, keyed: Collection[str], rig: Rig) -> tuple[str, ...]:
     """Warnings, for keys on the bones `keyed`."""
-    allowed_for = {name for name, own in zip(rig.names, rig.rigify_names, strict=False) if own[:4] in ("MCH-", "ORG-")}
+    allowed_for = {name for name, own in zip(rig.names, rig.rigify_names, strict=False) if own.startswith("MCH-")}
     found = [
         f"'{constraint.name}' on {bone.name}"
         for bone in armature.pose.bones

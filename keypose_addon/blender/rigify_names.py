@@ -14,7 +14,8 @@ def _place(bone: bpy.types.Bone) -> tuple[float, ...]:
 
 def generated_names(armature: bpy.types.Object, bones: Sequence[bpy.types.Bone]) -> tuple[str, ...]:
     """Rigify's own name for each bone, as far as posing needs it; nothing for any other rig."""
-    if "rig_id" not in armature.data:
+    # The mark survives a trip through FBX, but the mechanism does not.
+    if "rig_id" not in armature.data or not any(bone.constraints for bone in armature.pose.bones):
         return ()
     names = tuple(bone.name for bone in bones)
     if "root" in names and any(name.startswith("ORG-") for name in names):

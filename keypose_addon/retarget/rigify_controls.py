@@ -112,8 +112,7 @@ class _Builder:
     def resting(self, layout: Layout) -> dict[str, str]:
         """Tweaks, foot rolls, finger masters and the like: the other controls that are named for a bone in use."""
         keyed = {control.bone for control in self.keyed}
-        # A rig that was generated from a posed metarig has that pose in its mechanism.
-        found = {name: "trunk" for name in self.rig.names if name.startswith(ORIGINAL)}
+        found: dict[str, str] = {}
         for bone, link in layout.items():
             name = self.body.rig.rigify_names[bone].removeprefix(ORIGINAL)
             stem, side = re.split(r"\.", name)[0], "".join(_SIDE.split(name)[1:])[:2]
