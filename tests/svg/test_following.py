@@ -62,6 +62,13 @@ def test_limbs_point_as_the_performers_do_and_keep_their_drawn_lengths(make_perf
     assert figure.joints["leftAnkle"].imag == pytest.approx(REST["leftAnkle"].imag)
 
 
+def test_a_foreshortened_limb_shortens_only_while_it_points_at_the_camera(performer):
+    performer.body[15:, lm.WRIST[0]] = performer.body[15:, lm.ELBOW[0]] + (30, 0, -300)
+    joints = follow(performer, proportions="foreshortened").joints
+    shares = abs(joints["leftWrist"] - joints["leftElbow"]) / abs(REST["leftWrist"] - REST["leftElbow"])
+    assert shares[0] == pytest.approx(1) and shares[-1] < 0.5
+
+
 def test_with_the_performers_proportions_every_joint_is_where_it_was_seen(performer):
     figure = follow(performer, proportions="performer")
     ours, theirs = (

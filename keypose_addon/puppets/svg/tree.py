@@ -40,9 +40,23 @@ class Tree:
         self._parents = {child: parent for parent in self.root.iter() for child in parent}
         self._by_id = {element.get("id"): element for element in reversed(list(self.root.iter()))}
         self._entered = 0
+        self._check_count(self._expanded(self.root, {}))
         sizes = [styles.numbers(self.root.get(name, "")) for name in ("width", "height")]
         width, height = self._view_box(self.root)[2:] or [size[0] if size else 100.0 for size in sizes]
         self.viewport = (width, height)
+
+    def _expanded(self, element: Element, known: dict[Element, int]) -> int:
+        """How many elements this is once its clones are drawn, found without drawing them."""
+        if element not in known:
+            known[element] = 1  # a clone of itself is refused when it is entered
+            target = self._by_id.get(element.get("href", "")[1:]) if element.tag == "use" else None
+            known[element] += sum(self._expanded(each, known) for each in (element if target is None else [target]))
+        return known[element]
+
+    def _check_count(self, elements: int) -> None:
+        if elements > MAX_ELEMENTS:
+            cause = f"with its clones it is over the limit of {MAX_ELEMENTS:,} elements"
+            raise KeyposeError(self.path, cause, SIMPLIFY)
 
     def warn(self, message: str) -> None:
         self.warnings[f"{self.path.name}: {message}."] = None
@@ -73,10 +87,7 @@ class Tree:
         self._entered += 1
         if outer.depth > MAX_DEPTH:
             raise KeyposeError(self.path, "a clone or symbol contains itself", "Unlink that clone")
-        if self._entered > MAX_ELEMENTS:
-            raise KeyposeError(
-                self.path, f"with its clones it is over the limit of {MAX_ELEMENTS:,} elements", SIMPLIFY
-            )
+        self._check_count(self._entered)  # clips and patterns repeat elements too
         style = styles.inherit(outer.style, self.own[element])
         matrix = outer.matrix
         if "transform" in style:
