@@ -22,10 +22,7 @@ _JOBS_A_WORKER = 100  # then a fresh one starts, so that nothing that Blender le
 def _command() -> list[str]:
     """Inside Blender, Python's own program has no bpy, so the worker is another Blender."""
     folders = [*map(os.path.abspath, sys.path), str(Path(__file__).resolve().parents[2])]
-    code = (
-        f"import sys, importlib; sys.path += [each for each in {folders!a} if each not in sys.path]; "
-        f"importlib.import_module({worker.__name__!a}).serve()"
-    )
+    code = f"import sys, importlib; sys.path[:] = {folders!a}; importlib.import_module({worker.__name__!a}).serve()"
     if blender := getattr(getattr(sys.modules.get("bpy"), "app", None), "binary_path", ""):
         return [blender, "--background", "--python-exit-code", "1", "--python-expr", code]
     return [sys.executable, "-P", "-c", code]

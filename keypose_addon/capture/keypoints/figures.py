@@ -94,7 +94,8 @@ def _kind(body: Array, units: str, is_mediapipe: bool) -> str:
         upright = typical(middle(body, lm.SHOULDER)[:, 1] - hips[:, 1]) < 0
         in_picture = typical(np.abs(hips[:, 2]), 90) < near and min(typical(hips[:, 0]), typical(hips[:, 1])) > near
         on_a_page = 0 < typical(body[..., :2], 25) < typical(body[..., :2], 60) < 1
-        if not ((in_picture and (upright or is_mediapipe)) or (np.isnan(hips).all() and on_a_page)):
+        like_blazepose = is_mediapipe and (scale > _LEAST_PIXELS_PER_M or typical(body[..., :2], 90) < 1)
+        if not ((in_picture and (upright or like_blazepose)) or (np.isnan(hips).all() and on_a_page)):
             return IN_SPACE
     return PIXELS if scale > _LEAST_PIXELS_PER_M else NORMALISED
 

@@ -12,7 +12,7 @@ _PALM_M = np.array([[0, 0], [0.09, 0.025], [0.092, 0], [0.087, -0.02], [0.08, -0
 _FINGERS_M = np.array(
     [[0.042, 0.033, 0.027], [0.04, 0.024, 0.022], [0.044, 0.027, 0.023], [0.041, 0.026, 0.022], [0.032, 0.019, 0.02]]
 )
-_FORESHORTENED = 0.9  # a bone shorter than this share of its length is taken to point in depth
+_FORESHORTENED = 0.93  # a bone that shows more than this share of its length may just be short
 _USUAL_CURL = 0.6  # radians at each joint
 _STEADY_FRAMES = 4  # spread of the choice between the palm's two tilts
 
@@ -29,7 +29,8 @@ def _with_fingers(flat: Array, tilt: Array, side: int) -> tuple[Array, Array]:
         before = along
         for joint, length in enumerate(lengths, 1 + 4 * finger):
             step = flat[:, joint + 1] - flat[:, joint]
-            hidden = np.sqrt(np.maximum((_FORESHORTENED * length) ** 2 - (step**2).sum(1), 0))
+            shown = np.minimum(np.linalg.norm(step, axis=1) / length, 1)
+            hidden = length * np.sqrt(1 - shown**2) * np.minimum((1 - shown) / (1 - _FORESHORTENED), 1)
             curling = np.cross(hinge, before)
             expected = before * np.cos(_USUAL_CURL) + curling * np.sin(_USUAL_CURL)
             hand[:, joint + 1, 2] = hand[:, joint, 2] + np.copysign(hidden, expected[:, 2])

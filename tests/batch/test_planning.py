@@ -1,0 +1,103 @@
+"""Which jobs a folder or a list stands for, and when a job counts as finished."""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from keypose_addon.batch import receipts
+from keypose_addon.batch.jobs import Job
+from keypose_addon.batch.plan import plan_jobs
+from keypose_addon.errors import KeyposeError
+from keypose_addon.settings import Settings
+
+from ..keypoints.performer import COCO, in_pixels, scored
+
+FIXTURE = Path(__file__).parents[1] / "fixtures" / "jobs_v1.json"
+
+
+def plan(source, folder, kind="glb", rig=None, **settings):
+    jobs = plan_jobs(source, folder / "out", kind, Settings(**settings), rig, "")
+    return [(*(Path(path).relative_to(folder).as_posix() for path in (j.input, j.output)), j.settings) for j in jobs]
+
+
+def write(folder, names, text="x"):
+    for name in names:
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text(text)
+
+
+def test_a_folder(tmp_path):
+    frames = scored(in_pixels(COCO)[..., :2]).reshape(-1, 51).tolist()
+    write(tmp_path, ["walk.mp4", "Walk.MOV", "a.b.bvh", "day 2/walk.mp4", "notes.txt", ".hidden.mp4", "out/old.mp4"])
+    write(tmp_path, [f"stills/run_{k:04}.png" for k in range(6)])
+    write(tmp_path, [f"pose/{k}_keypoints.json" for k in range(6)], json.dumps({"people": [{"keypoints": frames[0]}]}))
+    write(tmp_path, [f"takes/{k}.json" for k in range(5)], json.dumps(frames))
+    assert {source: output for source, output, _ in plan(tmp_path, tmp_path)} == {
+        "walk.mp4": "out/walk.mp4.glb",
+        "Walk.MOV": "out/Walk.MOV.glb",
+        "a.b.bvh": "out/a.b.glb",
+        "day 2/walk.mp4": "out/day 2/walk.glb",
+        "stills/run_0000.png": "out/stills/run_0000.glb",
+        "pose": "out/pose.glb",
+    } | {f"takes/{k}.json": f"out/takes/{k}.glb" for k in range(5)}
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("jobs.json", FIXTURE.read_text()),
+        ("jobs.yaml", "- walk.mp4\n- {input: clips/run.mov, output: fast/run.fbx, start: 1.5, hands: no}"),
+        ("jobs.csv", "input,output,start,hands\nwalk.mp4\nclips/run.mov,fast/run.fbx,1.5,false"),
+        (
+            "jobs.csv",
+            "Monday\r\n\r\nInput;Output;Start;HANDS\r\nwalk.mp4;;;\r\n;;;\r\nclips\\run.mov;fast/run.fbx;1,5;No",
+        ),
+    ],
+)
+def test_job_lists(name, text, encoding, tmp_path):
+    (tmp_path / name).write_bytes(text.encode(encoding))
+    assert plan(tmp_path / name, tmp_path, mirror=True, start=1, cores=3) == [
+        ("walk.mp4", "out/walk.glb", {"mirror": True, "start": 1}),
+        ("clips/run.mov", "out/fast/run.fbx", {"mirror": True, "start": 1.5, "hands": False}),
+    ]
+
+
+def test_a_path_on_each_line(tmp_path):
+    (path := tmp_path / "jobs.txt").write_text('# Monday\n\n"a, b.mp4"\n  c.bvh\n')
+    assert plan(path, tmp_path) == [("a, b.mp4", "out/a, b.glb", {}), ("c.bvh", "out/c.glb", {})]
+
+
+@pytest.mark.parametrize(
+    ("jobs", "words"),
+    [
+        ([], "nothing to bake"),
+        ({"version": 2, "jobs": []}, "newer Keypose"),
+        ([{"input": "a.mp4", "mirorr": True}], "job 1: 'mirorr' .* Use 'mirror'"),
+        (["a.mp4", {"input": "b.mp4", "start": "soon"}], "job 2: its start cannot be 'soon'"),
+        ([{"input": "a.mp4", "solver": "best"}], "job 1, Solver"),
+        ([{"output": "a.glb"}], "names no input"),
+        ([{"input": "a.mp4", "output": "a.png"}], "does not write a.png"),
+        ([{"input": "a.mp4", "rig": "gone.blend"}], "no such file"),
+        ([{"input": "a.bvh", "output": "../a.bvh"}], "would replace a file that the batch reads"),
+        (["a.mp4", {"input": "b.mp4", "output": "A.glb"}], "two jobs would write it"),
+    ],
+)
+def test_mistakes_are_found_before_anything_runs(jobs, words, tmp_path):
+    (path := tmp_path / "jobs.json").write_text(json.dumps(jobs))
+    with pytest.raises(KeyposeError, match=words):
+        plan(path, tmp_path)
+
+
+def test_a_job_is_finished_only_while_nothing_it_depends_on_changes(tmp_path):
+    write(tmp_path, ["a.mp4", "rig.glb", "a.glb"])
+    job = Job(*(str(tmp_path / name) for name in ("a.mp4", "a.glb", "rig.glb")))
+    assert not receipts.finished(job)
+    for change in (lambda: write(tmp_path, ["rig.glb"], "new"), (tmp_path / "a.glb").unlink):
+        receipts.record(job, receipts.fingerprint(job), [])
+        assert receipts.finished(job) and receipts.finished(replace(job, settings={"cores": 4}))
+        assert not receipts.finished(replace(job, settings={"mirror": True}))
+        change()
+        assert not receipts.finished(job)
