@@ -1,6 +1,7 @@
 """The scene's list of gesture recordings, and keying what is measured from them."""
 
 import json
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -27,12 +28,11 @@ def _file(name: str, description: str) -> Any:
 
 
 def _chosen(state: "KeyposeGestures", context: bpy.types.Context) -> None:
-    from ..keypose_addon.blender.gestures import find_holder, show
+    if (entry := active_recording(state)) and entry.action:
+        from ..keypose_addon.blender.gestures import show
 
-    entry, holder = active_recording(state), find_holder(state.id_data)
-    is_locked = holder and (holder.library or (holder.animation_data and holder.animation_data.use_tweak_mode))
-    if entry and entry.action and not is_locked:
-        show(state.id_data, entry.action)
+        with suppress(KeyposeError):  # the Empty is linked, or in NLA tweak mode: it keeps what it plays
+            show(state.id_data, entry.action)
 
 
 class KeyposeRecording(bpy.types.PropertyGroup):

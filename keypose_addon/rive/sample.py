@@ -25,11 +25,11 @@ def _sided(sign: int, *points: Point) -> list[Point]:
 
 
 def _arm(side: str, s: int) -> Group:
-    paw: list[Item] = [Outline(_sided(s, (0, 0), (14, 62)), _PAW, 46, outlined=True), Oval(14 * s, 64, 22, 20, _BLUSH)]
-    upper = _sided(s, (0, 0), (26, 66))
+    paw: list[Item] = [Outline(_sided(s, (0, 0), (8, 62)), _PAW, 46, outlined=True), Oval(8 * s, 64, 22, 20, _BLUSH)]
+    upper = _sided(s, (0, 0), (20, 68))
     # A patch of fur in front of the forearm hides the elbow's seam at any angle.
-    parts: list[Item] = [Outline(upper, _PAW, 46, outlined=True), Group(f"forearm_{side}", 26 * s, 66, paw)]
-    return Group(f"arm_{side}", 84 * s, -142, [*parts, Outline(_sided(s, (21, 53), (26, 66)), _PAW, 46)])
+    parts: list[Item] = [Outline(upper, _PAW, 46, outlined=True), Group(f"forearm_{side}", 20 * s, 68, paw)]
+    return Group(f"arm_{side}", 96 * s, -132, [*parts, Outline(_sided(s, (16, 54), (20, 68)), _PAW, 46)])
 
 
 def _leg(side: str, s: int) -> Group:

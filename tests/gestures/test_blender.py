@@ -2,7 +2,7 @@ import bpy
 import pytest
 
 from tests.gestures.performer import perform, pulse, record
-from tests.rive.runtime import play
+from tests.rive.runtime import GESTURES, play
 
 pytestmark = pytest.mark.blender
 ARM = '["arm_left.rot"]'
@@ -86,3 +86,10 @@ def test_mistakes_are_reported_and_change_nothing(state, tmp_path):
     with pytest.raises(RuntimeError, match="newer Keypose"):
         bpy.ops.keypose.remove_gesture()
     assert list(bpy.data.actions) == actions and not (tmp_path / "pip.riv").exists()
+
+
+def test_a_version_1_scene_still_exports(addon, tmp_path):
+    bpy.ops.wm.open_mainfile(filepath=str(GESTURES / "gestures.blend"))
+    assert bpy.context.scene.keypose_gestures.recordings["celebrating"].video == "//celebrating.npz"
+    assert bpy.ops.keypose.export_rive(filepath=str(tmp_path / "pip.riv")) == {"FINISHED"}
+    assert b"isCelebrating" in (tmp_path / "pip.riv").read_bytes()
