@@ -10,7 +10,7 @@ import cv2
 import mediapipe
 from mediapipe.tasks.python import BaseOptions, vision
 
-KINDS = {
+KINDS: dict[str, tuple[str, str, dict[str, int]]] = {
     "pose": ("Pose", "pose_landmarker_full.task", {}),
     "hand": ("Hand", "hand_landmarker.task", {"num_hands": 2}),
     "face": ("Face", "face_landmarker.task", {"output_face_blendshapes": True}),

@@ -84,10 +84,10 @@ def make_clip(source: Path, seconds: float, path: Path) -> Path:
     stills: list[np.ndarray] = []  # as JPEG, to spare memory
     for moment, picture in Video(source).frames(end=seconds):
         size = np.array((1280, 720) if picture.shape[1] >= picture.shape[0] else (720, 1280))
-        fitted = cv2.resize(picture, None, None, *[min(size / picture.shape[1::-1])] * 2, cv2.INTER_AREA)
+        scale = min(size / picture.shape[1::-1])
+        fitted = cv2.resize(picture, None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)
         across, down = size - fitted.shape[1::-1]
-        sides = (down // 2, down - down // 2, across // 2, across - across // 2)
-        framed = cv2.copyMakeBorder(fitted, *map(int, sides), cv2.BORDER_CONSTANT)
+        framed = np.pad(fitted, ((down // 2, down - down // 2), (across // 2, across - across // 2), (0, 0)))
         stills += [cv2.imencode(".jpg", framed)[1]] * (int(moment * FPS + 0.1) + 1 - len(stills))
     loop = stills + stills[-2:0:-1]
     frames = (cv2.imdecode(loop[frame % len(loop)], cv2.IMREAD_COLOR) for frame in range(round(seconds * FPS)))

@@ -19,6 +19,7 @@ _FASTEST_REACHES_S = 6.0  # a fast run
 _JUMP_GAP_S = 0.25  # the longest that a tracker takes to find a figure again after such a cut
 _LEAST_SEEN_S = 0.5  # briefer figures are mostly things that looked like a person for a moment
 _DOUBLE_REACHES = 0.5  # two real people are further apart than this some of the time
+_HAND_REACHES = 0.7  # a real hand measures up to 0.35, even when held toward the camera
 _MOST_PEOPLE = 16  # each takes memory for the whole clip
 _RIVAL_SHARE = 0.25  # of the main performer's prominence, from which somebody else is worth a warning
 
@@ -36,10 +37,14 @@ def assemble(chunks: Sequence[Chunk]) -> Capture:
     found.sort(key=lambda track: -_prominence(track.person, clip))
     kept, strays = found[:1], bodiless
     for track in found[1:]:
-        is_person = _is_lasting(track, clip) and not any(_is_double(track, other, clip) for other in kept)
+        is_person = _is_lasting(track, clip) and not _is_a_hand(track, clip)
+        is_person = is_person and not any(_is_double(track, other, clip) for other in kept)
         (kept if is_person and len(kept) < _MOST_PEOPLE else strays).append(track)
     people = [_in_clip(track, clip) for track in kept] or [Person(unseen_body(len(change)))]
-    people[0] = _with_stray_details(people, strays)
+    taken = np.any([seen_frames(person) for person in people], axis=0)
+    if kept and _is_a_hand(kept[0], clip) and people[0].hands:
+        taken = people[0].hands.confidence.any(1)
+    people[0] = _with_stray_details(people[0], strays, taken)
 
     cuts += [frame for track in found[:1] for frame in _jump_cuts(track, clip, change)]
     assert clip.drift is not None
@@ -101,6 +106,14 @@ def _is_lasting(track: Track, clip: Capture) -> bool:
     return bool(len(track.frames) * step >= min(_LEAST_SEEN_S, len(clip.times) * step / 2))
 
 
+def _is_a_hand(track: Track, clip: Capture) -> bool:
+    """The pose model sees a whole figure in a hand that fills the picture."""
+    if track.person.hands is None:
+        return False
+    sizes = np.nan_to_num(np.ptp(track.person.hands.image[..., :2] * clip.size, axis=2)).max((1, 2))
+    return bool(np.median(sizes / figure.reach(points_of(track, clip))) > _HAND_REACHES)
+
+
 def _is_double(track: Track, other: Track, clip: Capture) -> bool:
     """Whether a figure is hardly ever apart from another: a second, false reading of the same body."""
     _, own, others = np.intersect1d(track.frames, other.frames, return_indices=True)
@@ -116,14 +129,14 @@ def _in_clip(track: Track, clip: Capture) -> Person:
     return select_frames(joined([track.person, unseen_like(track.person, 1)], [seen, 1]), rows)
 
 
-def _with_stray_details(people: list[Person], strays: list[Track]) -> Person:
+def _with_stray_details(main: Person, strays: list[Track], taken: Array) -> Person:
     """Hands and faces seen while nobody's body was are the main performer's: the footage is a close-up."""
-    main, count = people[0], len(people[0].body.confidence)
-    taken = np.any([seen_frames(person) for person in people], axis=0)
+    count = len(taken)
     rows, parts = np.arange(count), [main]
     for track in strays:
-        free = ~taken[track.frames]
+        details = Person(unseen_body(len(track.frames)), track.person.hands, track.person.face)
+        free = ~taken[track.frames] & seen_frames(details)
         rows[track.frames[free]] = count + np.flatnonzero(free)
-        parts.append(Person(unseen_body(len(free)), track.person.hands, track.person.face))
+        parts.append(details)
         count += len(free)
     return select_frames(joined(parts, [len(part.body.confidence) for part in parts]), rows)

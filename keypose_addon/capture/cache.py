@@ -37,7 +37,7 @@ def _short_hash(value: object) -> str:
 def footage_key(files: Sequence[Path], request: Request) -> str:
     """The same for a copy under another name. A sequence's numbers count, since they set its times."""
     numbers = [frame_number(file) for file in files] if len(files) > 1 else []
-    contents = [_content_hash(Path(file)) for file in (*files, *request.onnx_models)]
+    contents = [_content_hash(file) for file in (*files, *map(Path, request.onnx_models))]
     return _short_hash([TRACKING_REVISION, contents, numbers])
 
 

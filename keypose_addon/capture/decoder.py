@@ -116,8 +116,7 @@ class Decoder:
         if max(start, 0) <= self._previous:
             self._open()
         while self.reaches(start) and self._time < end:
-            decoded, picture = self._reader.retrieve() if wanted(self._previous, self._time) else (False, None)
-            if decoded:
+            if wanted(self._previous, self._time) and (picture := self._reader.retrieve()[1]) is not None:
                 if self._stretch != (1, 1):
                     picture = cv2.resize(picture, None, fx=self._stretch[0], fy=self._stretch[1])
                 yield self._time, cv2.cvtColor(picture, cv2.COLOR_BGR2RGB)

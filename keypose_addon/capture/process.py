@@ -27,7 +27,11 @@ def _environment() -> dict[str, str]:
     if (spec := find_spec("mediapipe")) and spec.origin:
         folders.append(str(Path(spec.origin).parents[1]))
     folders.append(os.environ.get("PYTHONPATH", ""))
-    return os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, folders)), "OPENBLAS_NUM_THREADS": "1"}
+    return os.environ | {
+        "PYTHONPATH": os.pathsep.join(filter(None, folders)),
+        "OPENBLAS_NUM_THREADS": "1",
+        "MALLOC_ARENA_MAX": "1",  # or glibc keeps each closed landmarker's memory in an arena of its own
+    }
 
 
 class Worker:

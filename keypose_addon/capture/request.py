@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from importlib.util import find_spec
 from itertools import count
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 from ..errors import KeyposeError
 from ..files import require_file
@@ -66,17 +66,16 @@ class Request:
     def covers(self, other: Self) -> bool:
         """Whether a capture made for this request holds all that `other` asks for."""
         parts = ("hands", "face", "second_look", "everybody")
-        span = {"start": other.start, "end": other.end}
         return (
             self.start <= other.start
             and (self.end or math.inf) >= (other.end or math.inf)
             and all(getattr(self, part) >= getattr(other, part) for part in parts)
-            and replace(self, **span, **{part: getattr(other, part) for part in parts}) == other
+            and (self.source_fps, self.onnx_models) == (other.source_fps, other.onnx_models)
         )
 
     def stripped(self, capture: Capture) -> Capture:
         """The capture without the parts that were not asked for."""
-        unasked = {part: None for part in ("hands", "face", "second_look") if not getattr(self, part)}
+        unasked: dict[str, Any] = {part: None for part in ("hands", "face", "second_look") if not getattr(self, part)}
         return replace(capture, people=tuple(replace(person, **unasked) for person in capture.people))
 
 

@@ -86,3 +86,18 @@ def test_hands_seen_without_a_body_are_the_performer_s():
     hands = Hands(*np.zeros((2, 120, 2, 21, 3)), np.ones((120, 2)) * (FRAMES >= 50)[:, None])
     (main,) = assembled((person, looks), (replace(person, body=unseen_body(120), hands=hands), looks)).people
     assert main.hands.confidence[:, 0].tolist() == [0] * 50 + [1] * 70 and main.body.confidence[:50].all()
+
+
+def test_figures_imagined_in_a_lone_hand_do_not_share_it_out():
+    def imagined(x, look, when):
+        person, looks = run(x, look, when)
+        points = np.broadcast_to(np.linspace(0.2, 0.8, 21)[:, None], (120, 2, 21, 3))
+        return replace(person, hands=Hands(points, points, when[:, None] * np.ones(2))), looks
+
+    (main,) = assembled(imagined(0.3, RED, FRAMES < 70), imagined(0.6, BLUE, FRAMES >= 70)).people
+    assert main.hands.confidence.all()
+
+
+def test_a_failing_tracker_s_last_frames_do_not_make_a_second_person():
+    seen = places(assembled(run(np.where(FRAMES < 60, 0.5, 0.56), RED, FRAMES < 63), run(0.5, RED, FRAMES >= 60)))
+    assert seen == pytest.approx(np.full((1, 120), 0.5), abs=0.01)

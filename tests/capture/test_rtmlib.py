@@ -61,7 +61,7 @@ def test_points_land_in_each_detected_box(wave_video, track, tmp_path):
         ours = [lm.NOSE, lm.WRIST[0], lm.KNEE[1], lm.HEEL[0], lm.TOE[1], lm.INDEX[1]]
         assert body[ours] == pytest.approx(expected[[0, 9, 14, 19, 20, 117]], abs=1.5)
         assert hands.reshape(42, 2) == pytest.approx(expected[91:], abs=1.5)
-        assert np.isnan(person.body.world).all()
+        assert np.isnan(person.body.world).all() and np.isfinite(person.hands.world[0]).all()
 
 
 def test_without_a_detector_one_person_is_followed_and_solved(wave_video, tmp_path):

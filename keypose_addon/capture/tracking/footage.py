@@ -54,7 +54,7 @@ def _track_chunk(video: Video, reader: Reader, number: int, start: float, end: f
         kept.append(Frame(time, picture))
         reader.follow(kept, new_shot)
         rows.append((time, change, *scenery.step(kept[-1].figures(), new_shot)))
-        size = picture.shape[1::-1]
+        size = picture.shape[1], picture.shape[0]
         while len(kept) > 1 and (time - kept[0].time > _TRACE_BACK_S or len(kept) * picture.nbytes > _MOST_KEPT_BYTES):
             reader.finish(kept.popleft())
         yield Message({"chunk": number, "share": (time - start) / max(end - start, 1 / video.fps)})

@@ -13,8 +13,6 @@ from .body import MirrorTracker
 from .crowd import Crowd, Frame
 from .detail import DetailTracker
 from .reader import NOBODY, Reader
-from .rtm import RtmReader
-from .rtm_models import PersonDetector, PoseModel
 from .search import Scout
 
 
@@ -65,6 +63,9 @@ def reader_maker(models: Path, request: Request, warnings: list[str]) -> Callabl
     """Each chunk gets a new reader, so that it comes out the same whichever worker had it, and after whatever."""
     cv2.setNumThreads(1)  # the other cores have workers of their own
     if request.onnx_models:
+        from .rtm import RtmReader  # it loads SciPy, which would slow every other start
+        from .rtm_models import PersonDetector, PoseModel
+
         try:
             pose = PoseModel(Path(request.onnx_models[0]))
             detector = PersonDetector(Path(request.onnx_models[1])) if request.onnx_models[1:] else None

@@ -1,4 +1,4 @@
-"""Reading people with rtmlib's models: 133 points a person, without depth."""
+"""Reading people with rtmlib's models: 133 flat points a person. The hands get depth here, the body in the solver."""
 
 from collections import deque
 from dataclasses import replace
@@ -9,6 +9,7 @@ import numpy as np
 from ...arrays import Array
 from .. import figure
 from ..data import Body, Hands, Person
+from ..keypoints.flat_hands import lift_hand
 from ..landmarks import HAND_COUNT
 from .crowd import Frame
 from .detail import DetailTracker
@@ -43,9 +44,11 @@ class RtmReader(Reader):
         self._hands: dict[tuple[float, int], Hands] = {}
         self._runs = count()
         self._detected_at = -np.inf
+        self._size = np.ones(2)
 
     def follow(self, frames: deque[Frame], new_shot: bool) -> None:
         frame = frames[-1]
+        self._size = np.array(frame.picture.shape[1::-1])
         followed, self._boxes = {} if new_shot else self._boxes, {}
         for run, box in followed.items():
             self._read(frame, run, box)
@@ -84,6 +87,16 @@ class RtmReader(Reader):
             if len(frame.bodies) == 1:
                 people[run] = replace(people[run], face=self._face.track(frame.picture, body)[1])
         return people
+
+    def runs(self) -> tuple[tuple[Person, ...], Array]:
+        people, looks = super().runs()
+        for hands in filter(None, (person.hands for person in people)):
+            for side in np.flatnonzero(hands.confidence.any(0)):
+                seen = hands.confidence[:, side] > 0
+                metres, scale = lift_hand(hands.image[seen, side, :, :2] * self._size, int(side))
+                hands.image[seen, side, :, 2] = metres[..., 2] * scale[:, None] / self._size[0]
+                hands.world[seen, side] = metres - metres.mean(1, keepdims=True)
+        return people, looks
 
     def close(self) -> None:
         self._face.close()

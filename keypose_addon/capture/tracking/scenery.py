@@ -26,7 +26,8 @@ class Scenery:
     """Corners are followed from a reference frame, not from the last one, so a fixed camera gathers no error."""
 
     def __init__(self) -> None:
-        self._grey = self._thumb = self._reference = self._corners = np.empty(0)
+        self._grey = self._thumb = self._reference = np.empty(0)
+        self._corners: Array = np.empty((0, 2))
         self._shift = np.zeros(2)
         self._scale = 1.0
         self._resting = 0
@@ -73,7 +74,8 @@ class Scenery:
         """The movement of the picture's middle since the reference frame, if enough of the background agrees."""
         if len(self._corners) < _LEAST_CORNERS:
             return None
-        moved, found, _ = cv2.calcOpticalFlowPyrLK(self._reference, self._grey, self._corners, None, winSize=(13, 13))
+        frames = self._reference, self._grey
+        moved, found, _ = cv2.calcOpticalFlowPyrLK(*frames, self._corners, self._corners.copy(), winSize=(13, 13))
         size = np.array(clear.shape[::-1])
         x, y = np.clip(np.nan_to_num(moved), 0, size - 1).astype(int).T
         usable = (found[:, 0] > 0) & (clear[y, x] > 0)

@@ -56,9 +56,9 @@ class View:
 
     def _bounds(self, picture: Array, shrink: int) -> tuple[Array, Array, int]:
         """The corner and size in whole pixels, and the halvings that this size allows."""
-        size = np.array(picture.shape[1::-1])
-        corner = np.minimum((self.box[:2] * size).astype(int), size - 1)
-        extent = np.maximum((self.box[2:] * size).astype(int) - corner, 1)
+        size: Array = np.array(picture.shape[1::-1])
+        corner = np.minimum((size * self.box[:2]).astype(int), size - 1)
+        extent = np.maximum((size * self.box[2:]).astype(int) - corner, 1)
         shrink = min(shrink, halvings(extent.min(), 8))
         return corner, extent >> shrink << shrink, shrink
 
