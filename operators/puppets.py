@@ -119,14 +119,15 @@ class KEYPOSE_OT_export_puppet(bpy.types.Operator, ExportHelper):
 
     def check(self, context: bpy.types.Context) -> bool:
         """Keep the name and the format in step, whichever of the two was changed."""
-        path = Path(self.filepath)
+        name: str = self.properties.filepath
+        path = Path(name)
         typed = path.suffix.lower()
         if typed in _SUFFIXES and typed != getattr(self, "_suffix", typed):
             self.format = typed
         self._suffix = self.format
         if not path.name or typed == self.format:
             return False
-        self.filepath = self.filepath.removesuffix(path.suffix * (typed in _SUFFIXES)) + self.format
+        self.filepath = name.removesuffix(path.suffix * (typed in _SUFFIXES)) + self.format
         return True
 
     @reports_errors
