@@ -57,7 +57,8 @@ def measure(label: str, take: Take, armature: bpy.types.Object, rigify: str = "f
             ankles = np.array([at["foot.L"], at["foot.R"]])
             slide = length(np.diff(ankles, axis=1))[flat[:, 1:] & flat[:, :-1]].mean() * FPS
             knees = [angle_between(at[f"shin.{s}"] - at[f"thigh.{s}"], at[f"foot.{s}"] - at[f"shin.{s}"]) for s in "LR"]
-            line += f"  | {name}: slide {1000 * slide:.1f} mm/s, off the floor {1000 * np.abs(ankles[flat][:, 2] - rest.z).max():.1f} mm"
+            height = np.abs(ankles[flat][:, 2] - rest.z).max()
+            line += f"  | {name}: slide {1000 * slide:.1f} mm/s, off the floor {1000 * height:.1f} mm"
             line += f", knee jolt {np.degrees(np.abs(np.diff(knees, 2)).max()):.1f} deg"
     print(line, flush=True)
 

@@ -90,9 +90,29 @@ def _glb(path: Path, armature: bpy.types.Object) -> None:
         )
 
 
+@contextmanager
+def _at_rest_for_now(armature: bpy.types.Object) -> Iterator[None]:
+    """Go to a frame outside the take, on which the rig rests. FBX takes its skeleton from the current frame."""
+    scene, position = bpy.context.scene, armature.data.pose_position
+    outside = scene.frame_end + 1
+
+    def choose_position(*_: object) -> None:
+        wanted = "REST" if scene.frame_current == outside else position
+        if armature.data.pose_position != wanted:
+            armature.data.pose_position = wanted
+
+    bpy.app.handlers.frame_change_pre.append(choose_position)
+    try:
+        scene.frame_set(outside)
+        yield
+    finally:
+        bpy.app.handlers.frame_change_pre.remove(choose_position)
+        armature.data.pose_position = position
+
+
 def _fbx(path: Path, armature: bpy.types.Object) -> None:
     require_addon("io_scene_fbx")
-    with _character_selected(armature):
+    with _character_selected(armature), _at_rest_for_now(armature):
         bpy.ops.export_scene.fbx(
             filepath=str(path),
             use_selection=True,

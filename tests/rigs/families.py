@@ -88,7 +88,8 @@ FAMILIES = {
         },
     ),
     "MakeHuman": _family(
-        "root,spine03,spine02,spine01,neck01,head", "clavicle,upperarm01,lowerarm01,wrist,upperleg01,lowerleg01,foot,toe1-1",
+        "root,spine03,spine02,spine01,neck01,head",
+        "clavicle,upperarm01,lowerarm01,wrist,upperleg01,lowerleg01,foot,toe1-1",
         "{bone}.{side}", _LETTERS, "finger{finger}-{joint}", "1,2,3,4,5", pieces=True, palms=True, pose="A",
         extra={
             "upper_arm_piece": "upperarm02", "forearm_piece": "lowerarm02", "thigh_piece": "upperleg02",

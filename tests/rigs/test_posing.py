@@ -202,7 +202,7 @@ def test_an_animal_needs_a_map_and_then_moves_from_its_own_rest_pose():
     standing = posed(
         2, upper_arm_L=about(Y, np.pi / 2), upper_arm_R=about(Y, -np.pi / 2), head=about(Z, np.array([0, 0.6]))
     )
-    with pytest.raises(KeyposeError, match="not found.*four legs.*keypose map"):
+    with pytest.raises(KeyposeError, match=r"not found.*four legs.*keypose map"):
         bake(take_of(standing), armature, Settings())
     store_map(armature, true_map(rig))
     bake(take_of(standing), armature, Settings())

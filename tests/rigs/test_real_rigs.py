@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from dataclasses import replace
 
 import bpy
 import numpy as np
@@ -11,6 +12,8 @@ from keypose_addon.blender.bake import bake
 from keypose_addon.blender.bone_maps import choose_map
 from keypose_addon.blender.characters import find_armature, open_character, require_addon
 from keypose_addon.blender.export import export
+from keypose_addon.blender.keys import read_curves
+from keypose_addon.capture.landmarks import BLENDSHAPES
 from keypose_addon.errors import KeyposeError
 from keypose_addon.files import sample_file
 from keypose_addon.geometry import about, angle_between, inverse, length, to_rotvec
@@ -19,7 +22,7 @@ from keypose_addon.settings import Settings
 from keypose_addon.solve.skeleton import INDEX
 
 from .scenes import assert_feet_planted, build, disguise, evaluated, joints, keyed_bones, place, turns
-from .skeletons import X, Z, limb_errors, skeleton, take_of, turned, walk, wild
+from .skeletons import X, Z, limb_errors, posed, skeleton, take_of, turned, walk, wild
 
 pytestmark = pytest.mark.blender
 HUMANOIDS = (
@@ -114,7 +117,7 @@ def test_rigify_with_every_bone_renamed(rigify_file):
         bone.name = f"zq{number}"
     place(rig, about(Z, 2.0), 0.01)
     for mode in ("fk", "ik"):
-        assert not bake(take_of(wild(4)), rig, Settings(rigify=mode)).warnings
+        assert not bake(take_of(wild(4)), rig, Settings(fps=30, rigify=mode)).warnings
         places = joints(rig, {role: bone.name for role, bone in deforming.items()}, about(Z, 2.0))
         assert limb_errors(places, wild(4)).max() < 0.5
 
@@ -168,3 +171,18 @@ def test_an_exported_bvh_retargets_to_the_same_motion(empty_scene, tmp_path):
     assert limb_errors(joints(second), motion).max() < 0.1
     head = evaluated(second, {"head": "head"})["head"] @ np.linalg.inv(second.data.bones["head"].matrix_local)
     assert angle_between(head[:, :3, 2], Z).max() < 0.002
+
+
+@pytest.mark.parametrize("suffix", [".glb", ".fbx"])
+def test_exports_carry_the_face(tmp_path, suffix):
+    open_character(None)
+    motion = posed(3)
+    face = np.zeros((3, len(BLENDSHAPES)))
+    face[:, BLENDSHAPES.index("jawOpen")] = (0, 0.4, 0.8)
+    motion = replace(motion, face=face, confidence=motion.confidence | {"face": np.ones(3)})
+    bpy.data.batch_remove([bpy.data.objects["Body"], bpy.data.objects["Hair"]])
+    bake(take_of(motion), find_armature(), Settings(fps=30))
+    export(tmp_path / f"face{suffix}", find_armature())
+    open_character(tmp_path / f"face{suffix}")
+    (curve,) = [each for each in read_curves(bpy.data.objects["Face"].data.shape_keys) if "jawOpen" in each.data_path]
+    assert np.allclose(curve.values, (0, 0.4, 0.8), atol=0.01)
