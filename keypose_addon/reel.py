@@ -1,7 +1,6 @@
 """A take's footage, small and with its skeleton drawn on, ready to show at any time of the video."""
 
 from collections.abc import Callable
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from .background import Job
@@ -19,8 +18,8 @@ _JPEG_QUALITY = 80
 class Reel:
     """Decodes on a thread. Blender's own movie player goes by frame count, which drifts on phone footage."""
 
-    def __init__(self, source: Path, load: Callable[[Progress], "Take"]) -> None:
-        self.source = source
+    def __init__(self, load: Callable[[Progress], "Take"], source_fps: float = 0.0) -> None:
+        self._source_fps = source_fps
         self.take: Take | None = None
         self._times: Array | None = None
         self._pictures: list[Array] = []
@@ -37,7 +36,7 @@ class Reel:
         self._times = times = capture.times[:: -(-len(capture.times) // _MOST_PICTURES)]
         self.take = take
         height = round(_LONG_SIDE * capture.size[1] / max(capture.size))
-        for picture in footage_frames(take.source, capture, [take.person], times.tolist(), height):
+        for picture in footage_frames(take.source, capture, [take.person], times.tolist(), height, self._source_fps):
             progress("Reading", len(self._pictures) / len(times))
             self._pictures.append(cv2.imencode(".jpg", picture, (cv2.IMWRITE_JPEG_QUALITY, _JPEG_QUALITY))[1])
 

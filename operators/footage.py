@@ -58,11 +58,12 @@ def _reel_for(scene: bpy.types.Scene) -> Reel | None:
         if _reel:
             _reel.job.cancel()
         _reel, _reel_of, source = None, (last.source, last.start), Path(last.source)
+        source_fps = scene.keypose.settings.source_fps
         if take and take.source == source and abs(take.start - last.start) < 1e-3:
-            _reel = Reel(source, lambda _: take)
+            _reel = Reel(lambda _: take, source_fps)
         else:
             try:
-                _reel = Reel(source, partial(_recall, source, panel_settings(scene)))
+                _reel = Reel(partial(_recall, source, panel_settings(scene)), source_fps)
             except KeyposeError:
                 return None
     return _reel if last.source else None

@@ -11,7 +11,7 @@ from ..keypose_addon.settings import Settings, options
 from .properties import VERSION
 
 # These describe one video or one rig rather than a way of working, so a preset leaves them alone.
-_OF_THE_TAKE = ("start", "end", "person", "source_fps", "face_rest_time", "map")
+_OF_THE_TAKE = ("start", "end", "person", "source_fps", "face_rest_time", "map", "pose_model", "detector_model")
 _BUILT_IN: dict[str, tuple[str, str, dict[str, Any]]] = {
     "DEFAULT": ("Full Performance", "Body, hands and face, with travel and planted feet. The default settings", {}),
     "BODY": ("Body Only", "No fingers or face, which tracks faster", {"hands": False, "face": False}),

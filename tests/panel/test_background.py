@@ -58,7 +58,7 @@ def test_a_take_is_solved_again_only_when_it_would_differ(wave):
 
 def test_the_reel_shows_the_picture_of_each_second(sample_take):
     capture = select_frames(sample_take.capture, slice(0, 70, 5))
-    reel = Reel(sample_take.source, lambda _: replace(sample_take, capture=capture, person=capture.people[0]))
+    reel = Reel(lambda _: replace(sample_take, capture=capture, person=capture.people[0]))
     reel.job.result()
     assert [reel.index_at(time) for time in (-1, 0.5, 2.01, 99)] == [0, 3, 12, 13]
     x, y, _ = sample_take.person.body.image[60, lm.ELBOW[0]] * (640, 480, 0)
