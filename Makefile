@@ -38,7 +38,7 @@ lint: dev
 	mkdir -p build/linked/keypose
 	ln -sf ../../../__init__.py ../../../operators ../../../keypose_addon build/linked/keypose/
 	cd build/linked && ../../$(BIN)/mypy --config-file ../../pyproject.toml keypose/__init__.py keypose/operators
-	cd build/linked && PYTHONPATH=. ../../$(BIN)/lint-imports --config ../../pyproject.toml --no-cache
+	cd build/linked && PYTHONPATH=. ../../$(BIN)/lint-imports ../../pyproject.toml --no-cache --no-logo
 
 dist: dev
 	$(BIN)/python -m tools.dist

@@ -7,10 +7,21 @@ from .arrays import Array
 
 _TINY = 1e-12
 _OPPOSITE_SINE = 1e-7  # below this, a cross product's direction is rounding error
+_EYE = np.eye(3)
+_CROSS = np.cross(_EYE, _EYE[:, None]).transpose(1, 2, 0).reshape(3, 9)  # from a vector to the matrix of its product
 
 
 def dot(a: Array, b: Array) -> Array:
     return np.einsum("...i,...i->...", a, b)
+
+
+def cross(a: Array, b: Array) -> Array:
+    """As np.cross, whose checks cost ten times the sum itself on the single frames of live capture."""
+    return (cross_matrix(a) @ np.asarray(b)[..., None])[..., 0]
+
+
+def cross_matrix(vectors: Array) -> Array:
+    return (vectors @ _CROSS).reshape(*np.shape(vectors), 3)
 
 
 def length(vectors: Array) -> Array:
@@ -24,7 +35,7 @@ def unit(vectors: Array) -> Array:
 
 def angle_between(a: Array, b: Array) -> Array:
     """Radians, exact near 0 and pi too."""
-    return np.arctan2(length(np.cross(a, b)), dot(a, b))
+    return np.arctan2(length(cross(a, b)), dot(a, b))
 
 
 def rotate(rotations: Array, vectors: Array) -> Array:
@@ -36,8 +47,11 @@ def inverse(rotations: Array) -> Array:
 
 
 def from_rotvec(rotvecs: Array) -> Array:
-    flat = np.array(rotvecs, float).reshape(-1, 3)
-    return Rotation.from_rotvec(flat).as_matrix().reshape(*np.shape(rotvecs), 3)
+    """Rodrigues's formula; SciPy's takes several times as long over a few rotations."""
+    rotvecs = np.asarray(rotvecs, float)
+    half, turn = np.maximum(length(rotvecs), _TINY)[..., None, None] / 2, cross_matrix(rotvecs)
+    ratio = np.sin(half) / half
+    return _EYE + ratio * np.cos(half) * turn + ratio * ratio / 2 * (turn @ turn)
 
 
 def to_rotvec(rotations: Array) -> Array:
@@ -56,24 +70,32 @@ def slerp(start: Array, end: Array, share: Array | float) -> Array:
 
 def perpendicular(vectors: Array) -> Array:
     """Some unit vector at right angles to each vector."""
-    return unit(np.cross(vectors, np.eye(3)[np.abs(vectors).argmin(-1)]))
+    return unit(cross(vectors, _EYE[np.abs(vectors).argmin(-1)]))
+
+
+def _normal(first: Array, second: Array) -> tuple[Array, Array]:
+    """A unit vector at right angles to two unit vectors, even parallel ones, and the sine between them."""
+    normal = cross(first, second)
+    sine = length(normal)
+    normal, is_clear = normal / np.maximum(sine, _TINY)[..., None], sine > _OPPOSITE_SINE
+    return normal if is_clear.all() else np.where(is_clear[..., None], normal, perpendicular(first)), sine
 
 
 def shortest_arc(start: Array, end: Array) -> Array:
     """The least rotation that turns direction `start` into `end`; a half turn where they are opposite."""
-    start, end = np.broadcast_arrays(unit(start), unit(end))
-    normal = np.cross(start, end)
-    axis = np.where((length(normal) > _OPPOSITE_SINE)[..., None], unit(normal), perpendicular(start))
-    return about(axis, angle_between(start, end))
+    start, end = unit(start), unit(end)
+    axis, sine = _normal(start, end)
+    return about(axis, np.arctan2(sine, dot(start, end)))
 
 
 def frame(primary: Array, secondary: Array) -> Array:
     """The orthonormal frame whose first column is along `primary` and whose second leans toward `secondary`."""
-    first, secondary = np.broadcast_arrays(unit(primary), unit(secondary))
-    first = np.where((length(first) > 0.5)[..., None], first, np.eye(3)[0])
-    normal = np.cross(first, secondary)
-    third = np.where((length(normal) > _OPPOSITE_SINE)[..., None], unit(normal), perpendicular(first))
-    return np.stack([first, np.cross(third, first), third], -1)
+    first = unit(primary)
+    first = np.where((dot(first, first) > 0.25)[..., None], first, _EYE[0])
+    third = _normal(first, unit(secondary))[0]
+    axes = np.empty((*third.shape, 3))
+    axes[..., 0], axes[..., 1], axes[..., 2] = first, cross(third, first), third
+    return axes
 
 
 def align(rest_primary: Array, rest_secondary: Array, primary: Array, secondary: Array) -> Array:
@@ -86,4 +108,4 @@ def twist_angle(rotations: Array, axis: Array) -> Array:
     twist = inverse(shortest_arc(axis, rotate(rotations, axis))) @ rotations
     side = perpendicular(axis)
     turned = rotate(twist, side)
-    return np.arctan2(dot(np.cross(side, turned), axis), dot(side, turned))
+    return np.arctan2(dot(cross(side, turned), axis), dot(side, turned))

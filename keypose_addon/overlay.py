@@ -24,31 +24,34 @@ def _colour(edge: tuple[int, int]) -> tuple[int, int, int]:
     return _LEFT if sides == {1} else _RIGHT if sides == {-1} else _MIDDLE
 
 
+_BODY_EDGES = {
+    colour: np.array([edge for edge in lm.BODY_EDGES if _colour(edge) == colour]) for colour in (_LEFT, _RIGHT, _MIDDLE)
+}
+
+
 def draw_person(picture: Array, person: Person, frame: int) -> None:
     """Draw one frame of a person on an RGB picture: the left side orange, the right blue."""
     size = np.array(picture.shape[1::-1])
 
-    def line(ends: Array, colour: tuple[int, int, int], width: int) -> None:
-        if np.isfinite(ends[:, :2]).all():
-            start, end = np.clip(ends[:, :2] * size, -size, 2 * size).round().astype(int).tolist()
-            cv2.line(picture, start, end, colour, width, cv2.LINE_AA)
+    def lines(ends: Array, colour: tuple[int, int, int], width: int) -> None:
+        ends = ends[np.isfinite(ends[..., :2]).all((1, 2)), :, :2]
+        pixels = np.clip(ends * size, -size, 2 * size).round().astype(np.int32)
+        cv2.polylines(picture, list(pixels), False, colour, width, cv2.LINE_AA)
 
-    for edge in lm.BODY_EDGES:
-        if person.body.confidence[frame, list(edge)].min() > _SHOWN_CONFIDENCE:
-            line(person.body.image[frame, list(edge)], _colour(edge), 2)
+    shown = person.body.confidence[frame] > _SHOWN_CONFIDENCE
+    for colour, edges in _BODY_EDGES.items():
+        lines(person.body.image[frame][edges[shown[edges].all(1)]], colour, 2)
     if person.hands:
         for hand, colour in zip(person.hands.image[frame], (_LEFT, _RIGHT), strict=True):
-            for edge in lm.HAND_EDGES:
-                line(hand[list(edge)], colour, 1)
+            lines(hand[np.array(lm.HAND_EDGES)], colour, 1)
     if person.face:
-        for point in person.face.image[frame, ::_FACE_STEP]:
-            line(np.stack([point, point]), _MIDDLE, 1)
+        lines(person.face.image[frame, ::_FACE_STEP, None].repeat(2, 1), _MIDDLE, 1)
 
 
-def _pictures_at(source: Path, times: Sequence[float]) -> Iterator[Array | None]:
+def _pictures_at(source: Path, source_fps: float, times: Sequence[float]) -> Iterator[Array | None]:
     """The picture on show at each of the rising times; None for a source that has no pictures."""
     try:
-        frames = Video(source).frames()
+        frames = Video(source, source_fps).frames()
     except KeyposeError:
         frames = iter(())
     shown, coming = None, next(frames, None)
@@ -59,11 +62,16 @@ def _pictures_at(source: Path, times: Sequence[float]) -> Iterator[Array | None]
 
 
 def footage_frames(
-    source: Path, capture: Capture, people: Sequence[Person], times: Sequence[float], height: int
+    source: Path,
+    capture: Capture,
+    people: Sequence[Person],
+    times: Sequence[float],
+    height: int,
+    source_fps: float = 0.0,
 ) -> Iterator[Array]:
     """An RGB picture `height` pixels high for each time in the video."""
     width = 2 * max(round(height * capture.size[0] / capture.size[1] / 2), 1)  # video coders want even sides
-    for time, footage in zip(times, _pictures_at(source, times), strict=True):
+    for time, footage in zip(times, _pictures_at(source, source_fps, times), strict=True):
         if footage is None:
             picture = np.full((height, width, 3), _BACKDROP, np.uint8)
         else:

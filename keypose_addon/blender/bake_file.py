@@ -82,5 +82,5 @@ def bake_file(
         warnings += take.warnings + bake(take, target, settings).warnings
     warnings += write_output(output, armatures, progress)
     if preview:
-        warnings += write_preview(preview, takes, armatures, progress)
+        warnings += write_preview(preview, takes, armatures, settings.source_fps, progress)
     return tuple(dict.fromkeys(warnings))

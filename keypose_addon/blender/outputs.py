@@ -42,7 +42,7 @@ def write_output(path: Path, armatures: Sequence[bpy.types.Object], progress: Pr
 
 
 def write_preview(
-    path: Path, takes: Sequence[Take], armatures: Sequence[bpy.types.Object], progress: Progress
+    path: Path, takes: Sequence[Take], armatures: Sequence[bpy.types.Object], source_fps: float, progress: Progress
 ) -> tuple[str, ...]:
     """The footage with its tracked skeleton, beside the rendered character."""
     scene, fps = bpy.context.scene, _scene_fps()
@@ -59,6 +59,6 @@ def write_preview(
     if takes[0].capture:
         times = [takes[0].start + (frame - scene.frame_start) / fps for frame in frames]
         people = [take.person for take in takes if take.person]
-        footage = footage_frames(takes[0].source, takes[0].capture, people, times, _PREVIEW_SIZE[1])
+        footage = footage_frames(takes[0].source, takes[0].capture, people, times, _PREVIEW_SIZE[1], source_fps)
         pictures = (np.hstack(pair) for pair in zip(footage, pictures, strict=True))
     return write_movie(path, pictures, fps / step, h264=encode_h264)

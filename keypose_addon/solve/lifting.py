@@ -21,7 +21,9 @@ _USUAL_TRUNK_M = 0.5  # shoulders to hips
 
 def focal_length(size: tuple[int, int], fov_deg: float) -> float:
     """In pixels, from the angle across the long side; 0 takes the usual lens."""
-    return float(max(size) / 2 / np.tan(np.radians(fov_deg or USUAL_FOV_DEG) / 2))
+    # No sensor is squarer than 4:3, so a squarer picture was cut from a wider one.
+    across = max(size) if fov_deg else max(*size, min(size) * 4 / 3)
+    return float(across / 2 / np.tan(np.radians(fov_deg or USUAL_FOV_DEG) / 2))
 
 
 def in_picture(body: Body) -> Array:

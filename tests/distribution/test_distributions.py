@@ -42,7 +42,8 @@ assert "mediapipe" not in sys.modules
 script = runpy.run_path(str(folder / "blender_cli.py"))["main"]
 sys.argv = ["blender", "--", "bake", "nothing.mp4", "-o", output]
 assert script() == 2
-sys.argv = ["blender", "--", "bake", video, "--end", "0.3", "--rig", str(folder / "sample_rigs" / "fox.svg"), "-o", output]
+fox = str(folder / "sample_rigs" / "fox.svg")
+sys.argv = ["blender", "--", "bake", video, "--end", "0.3", "--rig", fox, "-o", output]
 assert script() == 0
 """
 

@@ -13,31 +13,40 @@ from .scene import Scene
 from .sightings import Sightings, blur
 
 STILL_SPEED = (0.45, 0.2)  # m/s in the picture, from moving to still: a planted landmark wanders this much
-SPEED_BLUR_S = 0.05
+SPEED_BLUR_S = 0.05  # hides jitter, and is short beside a footfall
 ABOVE_OTHERS = (0.12, 0.06)  # metres above the lowest sole, from lifted to down
 ABOVE_FLOOR = (0.2, 0.1)  # metres; loose, since the height depends on the distance that contacts are to settle
 SHORTEST_S = 0.1  # a foot is still for less than this at the top of a jump, and for more in a sprint
+PERCHED_S = 0.35  # a foot that is still for this long above the floor stands on something
 _FOUND = (0.0, 0.1)  # confidence over which a landmark counts at all
 _MARKS, _ANKLES = np.array(LANDMARKS)[SOLES], np.repeat(np.array(lm.ANKLE)[:, None], 2, 1)
 
 
-def _stillness(seen: Sightings, marks: Array) -> Array:
-    places = seen.mean(seen.pixels)[:, marks]
+def _still(seen: Sightings) -> Array:
+    """Judged in the picture alone: the tracker's depths make a planted foot seem to move at metres a second."""
+    places, found = seen.mean(seen.pixels), ramp(seen.weights.max(0), *_FOUND)
     if seen.measured:
-        places = np.concatenate([places, seen.mean(seen.depths)[:, marks, None]], -1)
+        places = np.concatenate([places, seen.depths[0, ..., None]], -1)
     velocity = np.gradient(blur(places, SPEED_BLUR_S, seen.step), seen.step, axis=0)
-    return ramp(length(velocity) * seen.scale[:, None, None], *STILL_SPEED)
+    still = ramp(length(velocity) * seen.scale[:, None], *STILL_SPEED)
+    # The ankle stands in for a heel or toe that the source does not have.
+    by_ankle = (still * found)[:, _ANKLES]
+    return by_ankle + (still[:, _MARKS] - by_ankle) * found[:, _MARKS]
+
+
+def _lasting(planted: Array, seconds: float, step: float) -> Array:
+    """Without the contacts, and the breaks in them, that are shorter than this."""
+    brief, window = ((2 * int(span / step / 2 + 0.1) + 1, 1, 1) for span in (SHORTEST_S, seconds))
+    return ndimage.grey_opening(ndimage.grey_closing(planted, brief), window)
 
 
 def find_contacts(points: Array, seen: Sightings, scene: Scene, floor_known: bool) -> Array:
     """T x 2 x 2 in 0..1: left and right, heel and toe."""
-    heights, found = sole_heights(points, scene), ramp(seen.weights.max(0), *_FOUND)
+    heights = sole_heights(points, scene)
     planted = ramp(heights - heights.min((1, 2), keepdims=True), *ABOVE_OTHERS) * seen.legs_seen[:, None, None]
-    if floor_known and seen.anchored:
-        planted *= ramp(heights, *ABOVE_FLOOR)
     if seen.anchored and len(points) > 1:
-        # The ankle stands in for a heel or toe that the source does not have.
-        by_ankle = _stillness(seen, _ANKLES) * found[:, _ANKLES]
-        planted *= by_ankle + (_stillness(seen, _MARKS) - by_ankle) * found[:, _MARKS]
-    window = (2 * int(SHORTEST_S / seen.step / 2 + 0.1) + 1, 1, 1)
-    return ndimage.grey_opening(ndimage.grey_closing(planted, window), window)
+        planted *= _still(seen)
+    planted = _lasting(planted, SHORTEST_S, seen.step)
+    if floor_known and seen.anchored:
+        planted = np.maximum(planted * ramp(heights, *ABOVE_FLOOR), _lasting(planted, PERCHED_S, seen.step))
+    return planted

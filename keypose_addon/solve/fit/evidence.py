@@ -23,10 +23,10 @@ DEPTH_SPREAD = {
 # The tracker puts a bone's far end too near the camera: by so many metres, and by so many per metre of its drop.
 DEPTH_BIAS = {(lm.SHOULDER, lm.ELBOW): 0.04, (lm.ELBOW, lm.WRIST): 0.01}
 DEPTH_TILT = {(lm.ELBOW, lm.WRIST): 0.12, (lm.HIP, lm.SHOULDER): -0.06}
-WIDTH_DEPTH_SPREAD = {lm.SHOULDER: 0.05, lm.HIP: 0.04}
-DEPTH_GAIN = 0.85
-MEASURED_SPREAD = 0.012  # metres
-OUTLIER_SPREADS = 2.5
+WIDTH_DEPTH_SPREAD = {lm.SHOULDER: 0.05, lm.HIP: 0.04}  # the same, across the body
+DEPTH_GAIN = 0.85  # true depth per metre of the tracker's, by regression on clips with known joints
+MEASURED_SPREAD = 0.012  # metres between a measured point and our joint of that name
+OUTLIER_SPREADS = 2.5  # larger errors are more often blunders than noise
 _NEAREST_M = 0.1  # to the lens: keeps the projection finite
 
 

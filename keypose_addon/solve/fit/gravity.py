@@ -5,6 +5,7 @@ import numpy as np
 from ...arrays import Array
 from ...capture import landmarks as lm
 from ...geometry import length
+from ..smoothing import ramp
 from .equations import Rows
 from .evidence import difference, robust
 from .model import CENTRE, POINTS, SOLE_RISE, SOLES
@@ -15,16 +16,22 @@ GRAVITY = 9.81  # m/s²
 PLANTED_SPREAD = 0.015  # metres from the floor
 SUNK_SPREAD = 0.02  # metres below it
 LOWEST_SPREAD = 0.1  # metres: with no contact found, the lowest point of the feet is still likely near the floor
+OTHER_LEVEL = (0.45, 0.25)  # metres: more than an error of distance or tilt makes of a level floor
 BALANCE_SPREAD = 0.06  # metres between the point the body presses on and the middle of the planted soles
-BALANCE_BLUR_S = 0.15
+BALANCE_BLUR_S = 0.15  # a fitted acceleration is mostly noise over less time than this
 TRUNK_SPREAD = 0.3  # metres that the shoulders commonly are from above the hips
 SEATED_TRUNK_SPREAD = 0.06  # the same, where the legs are out of view
-OUTLIER_SPREADS = 2.0
+OUTLIER_SPREADS = 2.0  # beyond this, the body is doing something that these terms do not describe
 
 
 def sole_heights(points: Array, scene: Scene) -> Array:
     """T x 2 x 2 metres above the floor: left and right, heel and toe."""
     return scene.height(points[:, SOLES]) - SOLE_RISE
+
+
+def on_this_level(heights: Array) -> Array:
+    """0 for feet so far from the floor that they are on a step or a box, which must not tilt it."""
+    return ramp(np.abs(heights), *OTHER_LEVEL)
 
 
 def floor(points: Array, contacts: Array, seen: Sightings, scene: Scene, leniency: float) -> Rows:
@@ -38,7 +45,7 @@ def floor(points: Array, contacts: Array, seen: Sightings, scene: Scene, lenienc
     by_shared = {index: from_anchor @ change for index, change in scene.up_derivatives().items()}
     return Rows(
         heights,
-        weight * seen.legs_seen[:, None],
+        weight * (seen.legs_seen * on_this_level(heights.min(1)))[:, None],
         np.eye(POINTS)[SOLES.ravel()],
         np.broadcast_to(scene.up, from_anchor.shape),
         by_shared | {FLOOR: np.ones_like(heights)},

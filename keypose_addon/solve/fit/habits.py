@@ -18,16 +18,16 @@ ACCELERATION = {
     lm.KNEE: 8.0, lm.ANKLE: 12.0, lm.HEEL: 14.0, lm.TOE: 14.0,
 }  # fmt: skip
 CENTRE_ACCELERATION = (1.5, 1.0, 6.0)  # the body's weight changes course slowly, but for falling and landing
-SHARP_SPREADS = 1.0
-PLANTED_SPEED = 0.02  # m/s
-SLIP_SPREADS = 5.0
+SHARP_SPREADS = 1.0  # beyond this a change is taken as meant
+PLANTED_SPEED = 0.04  # m/s that a planted heel or toe creeps as the shoe rolls
+SLIP_SPREADS = 5.0  # a planted point that the picture pulls faster than this is sliding
 SEATED_SPEED = 0.05  # m/s of the hips, where the legs are out of view
 ANGLE_ACCELERATION = 60.0  # rad/s²: steadies the twists that no point shows
-ANGLE_SPEED = 6.0  # rad/s
+ANGLE_SPEED = 6.0  # rad/s: carries a joint across a gap by the short way
 UNUSUAL_SPREADS = 1.5  # beyond this an angle is simply unusual, and hardly pulled back
 # An arm that hangs is close to its usual bend and twist, which the tracker's depths show badly.
 HANGING_COSINE, HANGING_SPREAD = (0.2, 0.7), np.radians(20)
-LIMIT_SPREAD = np.radians(3)
+LIMIT_SPREAD = np.radians(3)  # how far a joint gives at its limit
 RELAXED_SPREAD = np.radians(8)  # of a limb that is out of view
 STEP_SPREAD = (0.5, 0.5, 0.35)  # metres, radians of the hips, radians of a joint: damps each step
 

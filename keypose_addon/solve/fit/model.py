@@ -11,7 +11,7 @@ import numpy as np
 
 from ...arrays import Array
 from ...capture import landmarks as lm
-from ...geometry import inverse, shortest_arc, to_rotvec
+from ...geometry import cross_matrix, inverse, shortest_arc, to_rotvec
 from .. import skeleton
 from ..skeleton import INDEX, PARENTS
 
@@ -74,18 +74,17 @@ _DRIVEN = {
     if any(name in freedom.joints for freedom in FREEDOMS)
 }
 
-# Landmark pair: the joint it rides on, its offset from that joint on the left side, and its share of body weight.
+# Landmark pair: its joint, its offset from that joint's centre on the left side, and its share of body weight.
 MARKERS: dict[tuple[int, int], tuple[str, tuple[float, float, float], float]] = {
-    lm.SHOULDER: ("shoulder", (0.14, 0, 0), 0.19),
+    lm.SHOULDER: ("upper_arm", (-0.005, 0, 0), 0.19),
     lm.ELBOW: ("forearm", (0, 0, 0), 0.025),
     lm.WRIST: ("hand", (0, 0, 0), 0.015),
-    lm.HIP: ("thigh", (0, 0, 0), 0.17),
+    lm.HIP: ("thigh", (0.012, 0, 0), 0.17),
     lm.KNEE: ("shin", (0, 0, 0), 0.065),
     lm.ANKLE: ("foot", (0, 0, 0), 0.025),
     lm.HEEL: ("foot", (0, 0.04, -0.04), 0.005),
     lm.TOE: ("foot", (0, -0.14, -0.06), 0.005),
 }
-HIP_MARKER = np.array([0.012, 0, 0])  # the tracker's hips lie outside the joints; this rides on the pelvis
 LANDMARKS = [index for pair in MARKERS for index in pair]
 POINT = {landmark: point for point, landmark in enumerate(LANDMARKS)}
 CENTRE = len(LANDMARKS)  # the centre of mass is one more point
@@ -128,13 +127,9 @@ def _mounts() -> list[tuple[int, int, Array]]:
     mounts = []
     for pair, (bone, offset, _) in MARKERS.items():
         for side, sign in zip(skeleton.SIDES, (1, -1), strict=True):
-            joint = carrier = INDEX[f"{bone}.{side}"]
-            shift = np.array(offset, float)
-            if pair == lm.SHOULDER:
-                joint, shift = INDEX[f"upper_arm.{side}"], shift - (0.145, 0, 0)
-            if pair == lm.HIP:
-                carrier, shift = 0, HIP_MARKER
-            mounts.append((joint, carrier if shift.any() else PARENTS[joint], shift * (sign, 1, 1)))
+            joint = INDEX[f"{bone}.{side}"]
+            carrier = joint if pair in (lm.HEEL, lm.TOE) else PARENTS[joint]
+            mounts.append((joint, carrier, np.array(offset, float) * (sign, 1, 1)))
     return mounts
 
 
@@ -160,21 +155,11 @@ class Pose:
     turn: Array  # T x 3 x 3
     angles: Array  # T x 25, radians
 
-    def __getitem__(self, frames: slice | Array) -> "Pose":
-        return Pose(self.root[frames], self.turn[frames], self.angles[frames])
-
-
-_CROSS = np.cross(np.eye(3)[None], np.eye(3)[:, None]).reshape(3, 9)
-
-
-def _cross_matrix(vectors: Array) -> Array:
-    return (vectors @ _CROSS).reshape(*vectors.shape, 3)
-
 
 def _exponential(rotvecs: Array) -> tuple[Array, Array]:
     """Each rotation, and the matrix that turns a change of its vector into a turn in the parent's axes."""
     angle = np.sqrt((rotvecs**2).sum(-1) + 1e-12)[..., None, None]
-    cross = _cross_matrix(rotvecs)
+    cross = cross_matrix(rotvecs)
     square = cross @ cross
     sine, versine = np.sin(angle) / angle, 2 * (np.sin(angle / 2) / angle) ** 2
     return np.eye(3) + sine * cross + versine * square, np.eye(3) + versine * cross + (1 - sine) / angle**2 * square
@@ -214,7 +199,7 @@ class Posed:
                 base = _apply(parent, _NEUTRAL[joint]) if joint in _NEUTRAL else parent
                 local, rate = _exponential(pose.angles[:, own] @ _SELECTORS[joint].T)
                 self.rotations[joint], axes = base @ local, _apply(base @ rate, _SELECTORS[joint])
-                screws = np.concatenate([axes, _cross_matrix(self.places[joint]) @ axes], 1)
+                screws = np.concatenate([axes, cross_matrix(self.places[joint]) @ axes], 1)
                 self._screws[..., ROOT + own[0] : ROOT + own[-1] + 1] += screws
         marks = np.stack([self.places[j] + _apply(self.rotations[carrier], shift) for j, carrier, shift in _MOUNTS], 1)
         self.points = _WITH_CENTRE @ marks + pose.root[:, None]  # T x POINTS x 3
@@ -224,7 +209,7 @@ class Posed:
         marks = self.points[frames, :CENTRE] - self._root[frames, None]
         count = len(marks)
         levers = np.empty((count, CENTRE, 3, 6), np.float32)
-        levers[..., :3], levers[..., 3:] = _cross_matrix(-marks), np.eye(3)
+        levers[..., :3], levers[..., 3:] = cross_matrix(-marks), np.eye(3)
         by_frame = levers.reshape(count, -1, 6) @ self._screws[frames] * _MOVES
         by_frame = (_WITH_CENTRE @ by_frame.reshape(count, CENTRE, -1)).reshape(count, -1, SIZE)
         if columns == SIZE:

@@ -1,6 +1,7 @@
 """Fitting the body to one shot."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,27 +16,30 @@ from . import evidence, gravity, habits
 from .contacts import find_contacts
 from .equations import newton_step
 from .model import ROOT, Pose, Posed, angles_of
-from .scene import FLOOR, SHAPE, Scene
-from .sightings import FIT_FPS, Sightings, blur
+from .scene import COUNT, FLOOR, SHAPE, Scene
+from .sightings import Sightings, blur
 
-START_BLUR_S = 0.05
-DISTANCE_BLUR_S = 0.3
+START_BLUR_S = 0.05  # keeps one bad frame from starting on the wrong side of a joint
+DISTANCE_BLUR_S = 0.3  # apparent size swells and shrinks with each step, so the first distances are this smooth
 MOST_TURN = 0.6  # radians in one step, within which the linear model holds
-# Each step's leniency toward outliers, which starts wide so that a poor start is not taken for one; whether contacts
-# are found anew before it; and whether it also changes the shared numbers.
-SCHEDULE = [
-    (4, 0, 0),
-    (3, 0, 0),
-    (6, 1, 1),
-    (4, 0, 1),
-    (3, 1, 1),
-    (2, 0, 1),
-    (1, 1, 1),
-    (1, 0, 1),
-    (1, 0, 1),
-    (1, 0, 0),
-    (1, 0, 0),
-]
+
+
+class Step(NamedTuple):
+    leniency: float  # toward outliers: wide at first, so that a poor start is not taken for one
+    finds_contacts: bool = False
+    moves_scene: bool = False
+
+
+# Until the floor is placed, the body's balance alone says which way is up.
+FLOORLESS_STEPS = (Step(4), Step(4, finds_contacts=True, moves_scene=True))
+GROUNDED_STEPS = (
+    Step(6, finds_contacts=True, moves_scene=True),
+    Step(3, moves_scene=True),
+    Step(2, finds_contacts=True, moves_scene=True),
+    Step(1, finds_contacts=True, moves_scene=True),
+    Step(1, moves_scene=True),
+    Step(1),
+)
 
 
 @dataclass(frozen=True)
@@ -72,37 +76,44 @@ def _moved(pose: Pose, change: Array) -> Pose:
     return Pose(pose.root + change[:, :3], from_rotvec(turns[:, :3]) @ pose.turn, pose.angles + turns[:, ROOT - 3 :])
 
 
+def _improved(fit: Fit, posed: Posed, seen: Sightings, step: Step, smoothing: float, grounded: bool) -> Fit:
+    points, scene, contacts = posed.points, fit.scene, fit.contacts
+    if seen.measured:
+        rows = [evidence.positions(points, seen, step.leniency)]
+    else:
+        rows = [evidence.reprojection(points, seen, scene, step.leniency), evidence.depth(points, seen, step.leniency)]
+    rows += [gravity.upright(points, seen, scene), gravity.balance(points, contacts, seen, scene)]
+    if grounded and seen.anchored:
+        rows.append(gravity.floor(points, contacts, seen, scene, step.leniency))
+    change, shift = newton_step(
+        posed,
+        rows,
+        habits.point_ties(points, contacts * seen.anchored, seen, smoothing, step.leniency),
+        habits.angle_ties(fit.pose, points, scene.up, seen),
+        scene.prior(len(points), seen.step) if step.moves_scene else None,
+    )
+    return Fit(_moved(fit.pose, change), scene if shift is None else scene.shifted(shift), contacts)
+
+
+def _with_floor(fit: Fit, points: Array) -> Fit:
+    """A first floor, at the level where the feet are planted for longest."""
+    lowest, planted = gravity.sole_heights(points, fit.scene).min((1, 2)), fit.contacts.max((1, 2)) + 1e-3
+    order = lowest.argsort()
+    median = lowest[order[np.searchsorted(planted[order].cumsum(), planted.sum() / 2)]]
+    return replace(fit, scene=fit.scene.shifted(-median * np.eye(COUNT)[FLOOR]))
+
+
 def fit_shot(seen: Sightings, size: tuple[int, int], settings: Settings, progress: Progress) -> Fit:
     focal = lifting.focal_length(size, settings.fov)
     pose = _first_guess(seen, focal)
-    scene = Scene(focal, pose.root.mean(0))
-    contacts, on_floor = np.zeros((len(seen.times), 2, 2)), False
-    for done, (leniency, find, share) in enumerate(SCHEDULE):
-        progress("Solving", done / len(SCHEDULE))
-        posed = Posed(pose, scene.numbers[SHAPE])
-        points = posed.points
-        if find:
-            contacts = find_contacts(points, seen, scene, on_floor)
-        if find and not on_floor:
-            lowest = gravity.sole_heights(points, scene).min((1, 2))
-            scene.numbers[FLOOR] -= np.average(lowest, weights=contacts.max((1, 2)) + 1e-3)
-            on_floor = True
-        if seen.measured:
-            rows = [evidence.positions(points, seen, leniency)]
-        else:
-            rows = [evidence.reprojection(points, seen, scene, leniency), evidence.depth(points, seen, leniency)]
-        rows.append(gravity.upright(points, seen, scene))
-        if on_floor:
-            rows.append(gravity.balance(points, contacts, seen, scene))
-        if on_floor and seen.anchored:
-            rows.append(gravity.floor(points, contacts, seen, scene, leniency))
-        point_ties = habits.point_ties(points, contacts * seen.anchored, seen, settings.smoothing, leniency)
-        # Every term is written for one frame at FIT_FPS, so the shared prior is scaled to match.
-        prior = scene.prior(len(seen.times) * seen.step)
-        per_frame = 1 / (seen.step * FIT_FPS)
-        shared = (prior[0] * per_frame, prior[1] * per_frame) if share else None
-        change, shift = newton_step(posed, rows, point_ties, habits.angle_ties(pose, points, scene.up, seen), shared)
-        pose = _moved(pose, change)
-        if shift is not None:
-            scene = replace(scene, numbers=scene.numbers + shift)
-    return Fit(pose, scene, contacts)
+    fit = Fit(pose, Scene(focal, pose.root.mean(0)), np.zeros((len(seen.times), 2, 2)))
+    steps = FLOORLESS_STEPS + GROUNDED_STEPS
+    for done, step in enumerate(steps):
+        progress("Solving", done / len(steps))
+        posed = Posed(fit.pose, fit.scene.numbers[SHAPE])
+        if done == len(FLOORLESS_STEPS):
+            fit = _with_floor(fit, posed.points)
+        if step.finds_contacts:
+            fit = replace(fit, contacts=find_contacts(posed.points, seen, fit.scene, done > len(FLOORLESS_STEPS)))
+        fit = _improved(fit, posed, seen, step, settings.smoothing, grounded=done >= len(FLOORLESS_STEPS))
+    return fit

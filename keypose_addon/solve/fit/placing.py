@@ -12,15 +12,19 @@ from ..direct import standing_root
 from ..lifting import CAMERA_TO_WORLD
 from ..motion import Camera, Motion
 from ..smoothing import ramp
+from .gravity import OTHER_LEVEL
 from .model import Posed, offsets_for
 from .optimise import Fit, lifted
 from .scene import SHAPE
 from .sightings import Sightings, blur
 
-_HEAD_BLUR_S = 0.06
+_HEAD_BLUR_S = 0.06  # hides the jitter of ears and nose, and keeps a nod
 _SOLE_BLUR_S = 0.04  # a sole takes about a tenth of a second to roll flat
 _FREE_TWIST = np.radians(45)  # the chest may turn this far before legs that are out of view follow it
-_STANCE_BLUR_S = 0.3
+_STANCE_BLUR_S = 0.3  # about the time a body takes to shift its stance
+_LOWEST_PERCENT = 5  # of the frames: a level that is stood on for less may be an error
+_PERCHED_ANKLE = (0.26, 0.2)  # metres above the floor: higher than on tiptoe
+_ANKLES = [skeleton.INDEX[f"foot.{side}"] for side in skeleton.SIDES]
 _LOWER_BODY = [0, *skeleton.PARTS["leg.L"], *skeleton.PARTS["leg.R"]]
 
 
@@ -72,9 +76,14 @@ def place(fit: Fit, seen: Sightings, size: tuple[int, int], settings: Settings) 
     path = fit.pose.root @ to_world.T
     root = np.cumsum(np.diff(path, axis=0, prepend=path[:1]) * travels[:, None], 0) * (1, 1, 0)
     standing = blur(standing_root(root, rotations, offsets)[:, 2], _SOLE_BLUR_S, seen.step)
-    root[:, 2] = standing + (scene.height(fit.pose.root) - standing) * travels
+    clearance = (scene.height(fit.pose.root) - standing) * travels
+    # Of several levels that the performer stands on, the lowest is the floor.
+    lowest = np.percentile(clearance, _LOWEST_PERCENT)
+    root[:, 2] = standing + clearance - (lowest * travels if lowest < -min(OTHER_LEVEL) else 0)
     # On the spot, a foot that bears weight slides back as on a treadmill, so it must not be locked.
-    contacts = np.maximum(fit.contacts * seen.anchored, hidden[:, None, None])
+    # Nor must one that stands on a box: contacts are with the floor.
+    ankles = skeleton.joint_positions(root, rotations, offsets)[:, _ANKLES, 2, None]
+    contacts = np.maximum(fit.contacts * seen.anchored * ramp(ankles, *_PERCHED_ANKLE), hidden[:, None, None])
 
     weights = travels + 1e-6
     position = np.average(root - path, 0, weights)

@@ -1,25 +1,26 @@
 """The numbers that a whole shot shares: the performer's proportions, and where the floor is."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ...arrays import Array
 from ...geometry import unit
 from .model import PROPORTIONS
+from .sightings import FIT_FPS
 
 SHAPE = slice(0, len(PROPORTIONS))
 ROLL, PITCH, FLOOR = range(len(PROPORTIONS), len(PROPORTIONS) + 3)
 COUNT = FLOOR + 1
 
-# Spreads of the priors, as if the shot were one second long. The tracker's errors last for seconds, so a longer shot
-# is only a little more evidence, and the priors grow with it.
-PROPORTION_SPREAD = 0.02
+# Spreads of the priors, against one second of frames at FIT_FPS. The tracker's errors last for seconds, so a longer
+# shot is only a little more evidence, and the priors grow with it.
+PROPORTION_SPREAD = 0.02  # share of a bone's length
 ROLL_SPREAD, PITCH_SPREAD = 0.05, 0.1  # slopes
 USUAL_PITCH = 0.05  # people film from a little above the hips
-PRIOR_GROWTH = 0.7
+PRIOR_GROWTH = 0.7  # the power of the shot's length
 _FLOOR_STEP_M = 1.0  # nothing is believed of the floor; this only keeps it in place where no foot is seen
-_STATURE_SPREAD = 1e-4
+_STATURE_SPREAD = 1e-4  # as good as fixed
 
 
 @dataclass(frozen=True)
@@ -40,12 +41,15 @@ class Scene:
     def height(self, points: Array) -> Array:
         return (points - self.anchor) @ self.up + self.numbers[FLOOR]
 
-    def prior(self, seconds: float) -> tuple[Array, Array]:
+    def shifted(self, change: Array) -> "Scene":
+        return replace(self, numbers=self.numbers + change)
+
+    def prior(self, frames: int, step: float) -> tuple[Array, Array]:
         """The Hessian and gradient of what is believed before looking."""
         spread, usual = np.full(COUNT, PROPORTION_SPREAD), np.zeros(COUNT)
         spread[[ROLL, PITCH, FLOOR]] = ROLL_SPREAD, PITCH_SPREAD, _FLOOR_STEP_M
         usual[[PITCH, FLOOR]] = USUAL_PITCH, self.numbers[FLOOR]
-        hessian = np.diag(spread**-2.0) * max(seconds, 1.0) ** PRIOR_GROWTH
+        hessian = np.diag(spread**-2.0) * max(frames * step, 1.0) ** PRIOR_GROWTH / (step * FIT_FPS)
         # One picture cannot tell size from distance, so legs and trunk together keep their length.
         stature = np.zeros(COUNT)
         stature[SHAPE] = [name in ("thigh", "shin", "trunk") for name in PROPORTIONS]
