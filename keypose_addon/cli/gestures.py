@@ -12,6 +12,7 @@ from ..gestures.folder import describe, folder_files, measure_all
 from ..gestures.loading import load_recordings
 from ..gestures.schema import SCHEMA, read_seeds
 from ..pipeline import load_take
+from ..settings import GROUPS, options
 from .console import progress_line, warn
 from .flags import add_settings, read_settings
 from .rive import add_wiring_arguments, wire_folder
@@ -23,7 +24,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--add", nargs=2, metavar=("NAME", "VIDEO"), help="add this gesture to the config too")
     parser.add_argument("--wire", type=Path, metavar="OUT.riv", help="then do what `keypose rive` does")
     add_wiring_arguments(parser)
-    add_settings(parser, {"cache", "face", "hands", "mirror", "quality", "source_fps", "cores"})
+    keypoint_settings = {name for name, _, _ in options(GROUPS["Keypoint Files"])}
+    add_settings(parser, keypoint_settings | {"cache", "face", "hands", "mirror", "quality", "source_fps", "cores"})
 
 
 def run(arguments: argparse.Namespace) -> int:

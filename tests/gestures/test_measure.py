@@ -55,6 +55,18 @@ def test_standing_elsewhere_or_farther_off_is_no_gesture():
     assert max(gesture.values["root.y"], gesture.values["root.x_sway"]) < 4
 
 
+def test_a_raised_shoulder_is_no_lean():
+    capture = perform(noise=0)
+    capture.people[0].body.image[:, lm.SHOULDER[0], 1] -= 0.02
+    assert measured(capture).values["body.rot"] < 0.5
+
+
+def test_the_far_end_of_a_sway_stays_out_of_the_rest_pose():
+    clips = {"calm": recording(perform(14), "calm"), "it": recording(perform(head=20 * swing(60, 30), sway=0.05), "it")}
+    rest = measure_all(clips).rest
+    assert rest.robust and rest.values["hips.x"] == pytest.approx(0, abs=1e-3)
+
+
 def test_one_bad_frame_changes_no_magnitude():
     arm = -60 * pulse(60, 20)
     arm[7] = 170
