@@ -1,5 +1,6 @@
 """Saving a baked character."""
 
+import typing
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -82,12 +83,16 @@ def _glb(path: Path, armature: bpy.types.Object) -> None:
             export_format="GLB",
             use_selection=True,
             export_animation_mode="ACTIVE_ACTIONS" if action else "SCENE",  # the take may be in an NLA strip
+            export_anim_single_armature=False,  # or Blender 4.2 adds every other action in the file
             export_anim_scene_split_object=False,
             export_nla_strips_merged_animation_name=action.name if action else "Animation",
             export_frame_range=True,
             export_anim_slide_to_zero=True,
             export_def_bones=_has_controls(armature),
         )
+    # The exporter's annotations leave Blender's types in typing's caches, and then the bpy 4.2 module crashes at exit.
+    for clear_cache in getattr(typing, "_cleanups", ()):
+        clear_cache()
 
 
 @contextmanager

@@ -184,5 +184,5 @@ def test_exports_carry_the_face(tmp_path, suffix):
     bake(take_of(motion), find_armature(), Settings(fps=30))
     export(tmp_path / f"face{suffix}", find_armature())
     open_character(tmp_path / f"face{suffix}")
-    (curve,) = [each for each in read_curves(bpy.data.objects["Face"].data.shape_keys) if "jawOpen" in each.data_path]
+    (curve,) = [each for each in read_curves(bpy.data.shape_keys[0]) if "jawOpen" in each.data_path]
     assert np.allclose(curve.values, (0, 0.4, 0.8), atol=0.01)
