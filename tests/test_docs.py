@@ -1,0 +1,33 @@
+import re
+from pathlib import Path
+
+import pytest
+
+import keypose_addon
+from keypose_addon.cli import COMMANDS
+from tools import settings_page
+
+ROOT = Path(__file__).resolve().parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def text(name):
+    return (ROOT / name).read_text(encoding="utf-8")
+
+
+def test_the_settings_page_is_up_to_date():
+    assert text(settings_page.PAGE) == settings_page.page_text(), "run: python -m tools.settings_page"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere_and_the_readme_lists_the_page(page):
+    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", text(page))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+    assert page == PAGES[0] or f"(docs/{page.name})" in text("README.md")
+
+
+def test_the_public_api_loads_and_is_listed():
+    for name in keypose_addon.__all__:
+        assert callable(getattr(keypose_addon, name))
+        assert f"`{name}" in text("docs/python.md")
+    assert all(f"`keypose {command}" in text("docs/commands.md") for command in COMMANDS)
