@@ -29,6 +29,7 @@ _LAG_S, _MOUTH_LAG_S, _GAZE_LAG_S = 0.045, 0.018, 0.03
 _SHUT_SCORE = 0.68  # the landmarker's eyeBlink for a shut eye
 _SHUTTING = (0.88, 0.36)  # shares of its resting opening over which an eye goes from open to shut
 _LID_JITTER = 0.08
+_WINK = (0.25, 0.65)  # differences between the eyes over which a blink becomes a wink
 _SEALED = (0.04, 0.015)  # lip gaps over which the lips meet
 _JAW_PER_GAP, _GAP_BY_LIPS = 2.0, 0.03  # the landmarker misses a jaw that is half open, or seen from the side
 # Radians for an iris that moves one eye width. Sideways it is an eye's width over its radius; lids hide some of a rise.
@@ -49,7 +50,12 @@ def _blinks(scores: Array, features: Features, rest: RestingFace) -> Array:
     resting = rest.shapes[_BLINKS]
     by_score = (scores - resting) / np.maximum(_SHUT_SCORE - resting, 0.2)
     by_lids = (_SHUTTING[0] - features.openings / rest.openings) / (_SHUTTING[0] - _SHUTTING[1])
-    return np.clip((np.fmax(by_score, by_lids) - _LID_JITTER) / (1 - 2 * _LID_JITTER), 0, 1)
+    blinks = np.clip((np.fmax(by_score, by_lids) - _LID_JITTER) / (1 - 2 * _LID_JITTER), 0, 1)
+    # The landmarker lets each eye leak into the other, and reads a blink a little unevenly.
+    wink = ramp(np.ptp(blinks, axis=1), *_WINK)[:, None]
+    most = blinks.max(1, keepdims=True)
+    together = blinks.mean(1, keepdims=True) * (1 - most) + most * most
+    return together * (1 - wink) + blinks * (blinks == most) * wink
 
 
 def _gaze(features: Features, rest: RestingFace, blinks: Array, trust: Array, timing: Timing) -> Array:

@@ -16,6 +16,8 @@ from .view import View
 
 EASE_S = 0.5  # from a hand's last pose to a relaxed one
 MIRRORS = (np.eye(3), np.diag([-1.0, 1, 1]))
+_RELAXED = np.concatenate([np.eye(3)[None], fingers.finger_rotations(fingers.RELAXED[None])[0]])
+_NEGLIGIBLE = 1e-3  # share of a tracked pose that is not worth working out
 _FINGER_LAG_S, _WRIST_LAG_S = 0.035, 0.045
 _MOST_ROLL = np.radians(100)  # of the forearm, either way from the thumb pointing the way the elbow bends
 _MOST_BEND = np.radians((75, 35))  # of the wrist: toward the palm or the back, and sideways
@@ -47,8 +49,9 @@ def see_hand(hands: Hands | None, side: int, view: View, times: Array) -> SeenHa
     inside_out = fingers.bends_backward(readings[1] @ inverse(to_world))
     to_world[inside_out, :, 2] *= -1
     readings = [(points - points.mean(1, keepdims=True)) @ inverse(to_world) for points in readings]
-    palm[seen] = fingers.palm_axes(sum(points / (points.std((1, 2), keepdims=True) + 1e-9) for points in readings))
-    angles[seen] = np.mean([np.clip(fingers.read_angles(each), fingers.LEAST, fingers.MOST) for each in readings], 0)
+    palm[seen] = fingers.palm_axes(np.mean([each / (each.std((1, 2), keepdims=True) + 1e-9) for each in readings], 0))
+    both = np.clip(fingers.read_angles(np.concatenate(readings)), fingers.LEAST, fingers.MOST)
+    angles[seen] = both.reshape(2, seen.sum(), -1).mean(0)
     trust[seen] = hands.confidence[seen, side] ** 2
     return SeenHand(palm, angles, trust)
 
@@ -82,8 +85,10 @@ def _unwound(roll: Array, seen: Array) -> Array:
 def _twist_arm(rotations: Array, side: int, roll: Array) -> Array:
     """Give a straight arm's shoulder the roll that its forearm cannot make. Gives what is left."""
     upper, lower, hand = (INDEX[f"{bone}.{SIDES[side]}"] for bone in ("upper_arm", "forearm", "hand"))
-    bones = rotate(rotations[:, upper], OFFSETS[lower]), rotate(rotations[:, lower], OFFSETS[hand])
     within = np.clip(roll, -_MOST_ROLL, _MOST_ROLL)
+    if (within == roll).all():
+        return roll
+    bones = rotate(rotations[:, upper], OFFSETS[lower]), rotate(rotations[:, lower], OFFSETS[hand])
     excess = (roll - within) * ramp(angle_between(*bones), *_STRAIGHT_ARM) * (1 - 2 * side)
     rotations[:, [upper, lower]] = about(unit(bones[0] + bones[1]), excess)[:, None] @ rotations[:, [upper, lower]]
     return within
@@ -93,6 +98,9 @@ def pose_hand(rotations: Array, hand: SeenHand, side: int, timing: Timing, has_a
     """Set one hand's joints in T x J x 3 x 3 rotations. Gives how far each frame is from the relaxed pose."""
     name, mirror, forearm = f"hand.{SIDES[side]}", MIRRORS[side], INDEX[f"forearm.{SIDES[side]}"]
     presence = timing.presence(name, hand.trust, EASE_S)
+    if presence.max() < _NEGLIGIBLE:
+        rotations[:, PARTS[name]] = rotations[:, forearm, None] @ mirror @ _RELAXED @ mirror
+        return presence
     beneath = mirror @ rotations[:, forearm] @ mirror if has_arm else imagined_forearm(hand)
     wrist = _wrist_angles(inverse(beneath) @ hand.palm)
     wrist[:, 0] = _unwound(wrist[:, 0], hand.trust > 0)

@@ -1,20 +1,24 @@
 """Head, hands and face for live capture: each frame from itself and the frames before it."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from ...capture import landmarks as lm
 from ...capture.data import Capture, Face, Hands, Person, select_frames, unseen_like
 from ...settings import Settings
-from ..motion import Motion, join_motions
+from ..motion import Motion
 from .hands import see_hand
 from .layers import lay_over, wanted
 from .timing import AsItComes
 from .view import View
 
-_NO_HANDS = unseen_like(Hands(*np.zeros((2, 1, 2, lm.HAND_COUNT, 3)), np.zeros((1, 2))), 1)
-_NO_FACE = unseen_like(Face(*map(np.zeros, ((1, lm.FACE_COUNT, 3), (1, len(lm.BLENDSHAPES)), (1, 3, 3), 1))), 1)
+_HAND_POINTS = np.zeros((1, 2, lm.HAND_COUNT, 3))
+_NO_HANDS = unseen_like(Hands(_HAND_POINTS, _HAND_POINTS, np.zeros((1, 2))), 1)
+_NO_FACE = unseen_like(
+    Face(np.zeros((1, lm.FACE_COUNT, 3)), np.zeros((1, len(lm.BLENDSHAPES))), np.zeros((1, 3, 3)), np.zeros(1)), 1
+)
 
 
 class LiveDetail:
@@ -34,11 +38,10 @@ class LiveDetail:
             self._add_frame(motion.at(motion.times[frame, None]), select_frames(person, slice(frame, frame + 1)), view)
             for frame in range(len(motion.times))
         ]
-        joined = join_motions(frames, frames[0])
-        if not self._settings.face:
-            return joined
-        face, gaze = (np.concatenate([getattr(frame, name) for frame in frames]) for name in ("face", "gaze"))
-        return replace(joined, face=face, gaze=gaze)
+        names = ("rotations", "face", "gaze") if self._settings.face else ("rotations",)
+        arrays: dict[str, Any] = {name: np.concatenate([getattr(each, name) for each in frames]) for name in names}
+        parts = {part: np.concatenate([each.confidence[part] for each in frames]) for part in frames[0].confidence}
+        return replace(motion, confidence=parts, **arrays)
 
     def _add_frame(self, motion: Motion, person: Person, view: View) -> Motion:
         settings, self._timing.times = self._settings, motion.times

@@ -10,14 +10,17 @@ from ..aiming import SEEN, Z
 from ..lifting import middle, trust
 from ..skeleton import DIRECTIONS, INDEX, SIDES
 from ..smoothing import ramp
+from .fingers import MIDDLE_KNUCKLE
 from .hands import EASE_S
 from .timing import Timing
 from .view import View
 
-_BEFORE_SHOULDERS_M = (0.1, 0.5)  # where a raised hand can be; its size alone tells depth only roughly
+_BEFORE_SHOULDERS_M = (0.25, 0.5)  # where a raised hand can be; its size alone tells depth only roughly
+_BEFORE_FACE_M = (0.12, 0.22), (0.42, 0.0)  # by how far beside the nose a hand appears: it must clear the face
 _ASTRAY_M = (0.12, 0.25)  # between the two trackers' wrists, over which the pose's is disbelieved
 _ELBOW = np.array([0.5, 0.2, -1])  # a left elbow points down, out and a little back
 _LAG_S, _DEPTH_LAG_S, _SHARE_LAG_S = 0.04, 0.15, 0.12
+_NEGLIGIBLE = 1e-3  # share of a change that is not worth working out
 _EXTENSION = (0.3, 0.98)  # shoulder to wrist, in arm lengths
 
 
@@ -31,10 +34,13 @@ def _from_shoulder(body: Body, hands: Hands, side: int, view: View, width: float
     shoulders = view.pixels(body.image[:, lm.SHOULDER])[..., :2]
     body_m = view.focal * width / np.maximum(length(shoulders[:, 0] - shoulders[:, 1]), 1)
     hand_m = view.focal / np.maximum(pixels_per_metre(view.pixels(hands.image[:, side]), hands.world[:, side]), 1)
-    before = np.clip(np.nan_to_num(body_m - hand_m), *_BEFORE_SHOULDERS_M)
+    beside = length(view.rays(hands.image[:, side, MIDDLE_KNUCKLE]) - view.rays(body.image[:, lm.NOSE])) * body_m
+    before = np.clip(np.fmax(body_m - hand_m, np.interp(beside, *_BEFORE_FACE_M)), *_BEFORE_SHOULDERS_M)
+    before = np.nan_to_num(before)
     before = timing.follow(f"reach {side} depth", before[:, None], seen, _DEPTH_LAG_S)
-    wrist = view.rays(hands.image[:, side, 0]) * np.maximum(body_m[:, None] - before, _BEFORE_SHOULDERS_M[0])
-    return (wrist - view.rays(middle(body.image, lm.SHOULDER)) * body_m[:, None]) @ view.to_world.T
+    wrist = view.rays(hands.image[:, side, 0]) * np.fmin(hand_m, body_m)[:, None]
+    across = wrist - view.rays(middle(body.image, lm.SHOULDER)) * body_m[:, None]
+    return np.column_stack([across[:, :2], -before]) @ view.to_world.T
 
 
 def reach(
@@ -44,17 +50,20 @@ def reach(
     collar, upper, lower, hand = (INDEX[f"{n}.{SIDES[side]}"] for n in ("shoulder", "upper_arm", "forearm", "hand"))
     sure = trust(body)
     seen = seen * (sure[:, lm.SHOULDER].max(1) > SEEN[0])
+    presence = timing.presence(f"reach {side}", seen, EASE_S)
+    if presence.max() < _NEGLIGIBLE:
+        return np.zeros(len(seen))
     scale = pixels_per_metre(view.pixels(hands.image[:, side]), hands.world[:, side])
     apart = length(view.pixels(hands.image[:, side, 0] - body.image[:, lm.WRIST[side]])[:, :2]) / np.maximum(scale, 1)
     lost = np.fmax(ramp(sure[:, lm.WRIST[side]], 0.8, SEEN[1]), ramp(apart, *_ASTRAY_M))
     share = timing.follow(f"reach {side} share", lost[:, None], seen, _SHARE_LAG_S)[:, 0]
-    share = ramp(share, 0.1, 0.7) * timing.presence(f"reach {side}", seen, EASE_S)
+    share = ramp(share, 0.1, 0.7) * presence
+    if share.max() < _NEGLIGIBLE:
+        return share
 
     half_width = offsets[collar, 0] + offsets[upper, 0]
     target = _from_shoulder(body, hands, side, view, 2 * abs(half_width), timing, seen)
     target = timing.follow(f"reach {side}", target, seen, _LAG_S) - rotations[:, collar, :, 0] * half_width
-    if not share.any():
-        return share
     first, second = length(offsets[lower]), length(offsets[hand])
     toward, span = unit(target), np.clip(length(target), *np.multiply(_EXTENSION, first + second))[:, None]
     pole = rotate(rotations[:, INDEX["chest"]], _ELBOW * (1 - 2 * side, 1, 1))
