@@ -12,6 +12,7 @@ from ..text import read_json, read_text
 VERSION = 1
 _LIMIT_MB = 50  # about half a million jobs
 _OWN_KEYS = ("input", "output", "rig", "armature")
+_REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks")
 _DEFAULTS = dict.fromkeys(_OWN_KEYS, "") | {name: default for name, default, _ in options(Settings)}
 _SWITCHES = dict.fromkeys(("true", "yes", "on", "1"), True) | dict.fromkeys(("false", "no", "off", "0"), False)
 
@@ -78,7 +79,7 @@ def _checked(subject: str, entry: Any) -> dict[str, Any]:
     values = {}
     for key, value in (entry if isinstance(entry, dict) else {"input": entry}).items():
         name = re.sub(r"[-\s]+", "_", key.strip().lstrip("-").casefold())
-        if value is None or (isinstance(value, str) and not value.strip()):
+        if name in _REMARKS or value is None or (isinstance(value, str) and not value.strip()):
             continue
         if name not in _DEFAULTS:
             raise KeyposeError(subject, f"'{key}' is not something a job can set", suggest(name, _DEFAULTS))

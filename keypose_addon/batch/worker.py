@@ -50,7 +50,10 @@ def _listen(lines: "queue.SimpleQueue[bytes]") -> None:
     with suppress(OSError), os.fdopen(os.dup(0), "rb") as requests:
         for line in requests:
             lines.put(line)
-    _thread.interrupt_main()
+    if hasattr(signal, "pthread_kill"):  # a real signal also ends a wait for the tracker
+        signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGINT)
+    else:
+        _thread.interrupt_main()
     lines.put(b"")
     time.sleep(GRACE_S)
     os._exit(1)

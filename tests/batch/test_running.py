@@ -61,7 +61,7 @@ def test_ctrl_c_and_kill_leave_whole_files_and_the_next_run_goes_on(batch, undis
     for way in (signal.SIGINT, signal.SIGKILL):
         count = len(batch.files())
         process = batch.start_batch("--cores", 1)
-        batch.await_output(count + 2)
+        batch.await_output(count + 1)
         (worker,) = workers_of(process)
         process.send_signal(way)
         assert "Traceback" not in process.communicate()[1]

@@ -62,6 +62,9 @@ MEDIAPIPE_FORMS = {
     "no header, counted": lines(NAMED[1:], " "),
     "long, numbered": lines(long("landmark_id", int)),
     "long, named": lines(long("Landmark", MEDIAPIPE.__getitem__)),
+    "long, mixed case": lines(long("Landmark", MEDIAPIPE.__getitem__)).replace("3,left_wrist", "3,Left Wrist"),
+    "units row": lines([NAMED[0], ["", *["widths"] * 132], *NAMED[1:]]),
+    "numbers as text": json.dumps([{"landmarks": list(map(str, np.ravel(frame).tolist()))} for frame in POINTS]),
     "long, unlabelled": lines([row[0], *row[2:]] for row in long("id", int)),
     "long, uncounted": lines(row[1:] for row in long("id", int)),
     "decimal commas": lines(NAMED, ";").replace(".", ","),
@@ -234,6 +237,11 @@ def test_timestamps_in_any_unit(stamp, tmp_path):
     assert np.allclose(read(path).times, np.arange(FRAMES) / 20)
     forced = read(path, source_fps=10)
     assert np.allclose(forced.times, np.arange(FRAMES) / 10) and said(forced, "20 frames a second")
+
+
+def test_a_joint_under_an_unknown_name_is_reported(tmp_path):
+    (path := tmp_path / "take.csv").write_text(lines(NAMED).replace("left_knee", "genou_gauche"))
+    assert said(read(path), "no left_knee")
 
 
 def test_a_cut_file_keeps_its_whole_rows_and_says_so(tmp_path):

@@ -25,7 +25,8 @@ def frame_files(folder: Path) -> list[Path]:
         files = [file for file in folder.iterdir() if not file.name.startswith(".")]
     except OSError:
         return []
-    return sorted(max(([f for f in files if f.suffix.lower() == kind] for kind in (".json", ".npy")), key=len))
+    documents, arrays = ([file for file in files if file.suffix.lower() == kind] for kind in (".json", ".npy"))
+    return sorted(arrays if len(arrays) > len(documents) else documents)
 
 
 def _holds_other_arrays(path: Path) -> bool:

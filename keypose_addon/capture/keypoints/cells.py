@@ -2,7 +2,6 @@
 
 import csv
 import re
-from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -53,11 +52,11 @@ def is_missing(cell: str) -> bool:
 
 def _decimal_mark(cells: Sequence[str]) -> str:
     """The mark that most cells can only mean as one. 1,234 alone could group thousands, but coordinates seldom do."""
-    votes = Counter({".": 0.0, ",": 0.0})
+    votes = {".": 0.0, ",": 0.0}
     for cell in cells:
         if (place := max(cell.rfind("."), cell.rfind(","))) >= 0:
             votes[cell[place]] += 1e-6 if _GROUPED[cell[place]].fullmatch(cell) else 1
-    return votes.most_common(1)[0][0]
+    return max(votes, key=votes.__getitem__)
 
 
 def _number(cell: str, mark: str) -> float:

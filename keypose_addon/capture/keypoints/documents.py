@@ -152,7 +152,7 @@ class Finder:
                 return
             if _point(first) and self._add_points(place, [_name(item, k) for k, item in enumerate(node)], node):
                 return
-        elif isinstance(first, int | float | np.number):
+        elif isinstance(first, int | float | str | np.number):
             self._add_flat(node, place)
             return
         elif isinstance(first, np.ndarray) and first.ndim == 1 and 2 <= len(first) <= 5:

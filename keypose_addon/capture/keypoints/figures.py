@@ -10,7 +10,7 @@ from .. import landmarks as lm
 from .faces import FACE_COUNTS, as_mesh
 from .layouts import COUNTS, TRUNK_M, arranged, choose_layout, units_per_metre
 from .names import BODY_POINTS
-from .readings import BODY, EXPORT_AGAIN, FACE, HANDS, WORLD, Readings, Unreadable, typical
+from .readings import BODY, EXPORT_AGAIN, FACE, HANDS, WORLD, Label, Readings, Unreadable, typical
 from .space import METRES, middle
 
 IN_SPACE, NORMALISED, PIXELS = "space", "normalised", "pixels"
@@ -45,9 +45,21 @@ def _numbered(readings: Readings, group: str) -> Array | None:
 
 
 def _named(readings: Readings, group: str) -> Array | None:
-    labels = reversed(list(enumerate(readings.labels)))
-    places = {BODY_POINTS[p]: k for k, (g, p) in labels if g == group and isinstance(p, str)}
-    return arranged(readings.values, places) if len(places) > 1 else None
+    places: dict[int, int] = {}
+    for name, point in BODY_POINTS.items():
+        if (label := Label(group, name)) in readings.labels:
+            places.setdefault(point, readings.labels.index(label))
+    if len(places) < 2:
+        return None
+    lacking = [
+        f"{side}_{name}"
+        for name in ("shoulder", "elbow", "wrist", "hip", "knee", "ankle")
+        for side in ("left", "right")
+        if BODY_POINTS[side[0].upper() + name] not in places
+    ]
+    if lacking:
+        readings.notes.append(f"It has no {', '.join(lacking)}. If they go by other names, rename them.")
+    return arranged(readings.values, places)
 
 
 def _third_is_confidence(points: Array, units: str) -> bool:

@@ -13,7 +13,7 @@ from .readings import Unreadable, typical
 
 class Layout(NamedTuple):
     name: str
-    count: int
+    points: int
     body: Mapping[int, int]  # from a body landmark to its place in the file
     hands: tuple[int, ...] = ()  # where the left and the right hand's 21 points start
     face: slice | None = None
@@ -53,7 +53,7 @@ LAYOUTS = (
     Layout("mediapipe", 75, _MEDIAPIPE, (33, 54)),
     Layout("mediapipe", 543, _MEDIAPIPE, (501, 522), slice(33, 501)),
 )
-COUNTS = tuple(dict.fromkeys(layout.count for layout in LAYOUTS))
+COUNTS = tuple(dict.fromkeys(layout.points for layout in LAYOUTS))
 
 TRUNK_M = 0.5
 _LIMBS_M = {
@@ -104,7 +104,7 @@ def misfit(points: Array) -> float:
 def choose_layout(points: Array, wanted: str) -> Layout:
     """The order of N x K x 2 or 3 numbered points."""
     count = points.shape[1]
-    fitting = [layout for layout in LAYOUTS if layout.count == count]
+    fitting = [layout for layout in LAYOUTS if layout.points == count]
     names = " or ".join(layout.name for layout in fitting)
     if not fitting:
         known = ", ".join(map(str, sorted(COUNTS)))

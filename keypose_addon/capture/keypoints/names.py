@@ -3,16 +3,18 @@
 import re
 from collections.abc import Sequence
 from functools import lru_cache
+from unicodedata import normalize
 
 from .. import landmarks as lm
 from .readings import BODY, FACE, HANDS, OTHER, WORLD, Label
 
 _SIDES = {"left": 0, "l": 0, "right": 1, "r": 1}
+# Where a file has several of a point's names, the first here counts. The short ones are marker sets'.
 _PAIRS = {
     lm.EYE_INNER: "eyeinner", lm.EYE: "eye", lm.EYE_OUTER: "eyeouter", lm.EAR: "ear", lm.MOUTH: "mouth",
-    lm.SHOULDER: "shoulder sho", lm.ELBOW: "elbow elb", lm.WRIST: "wrist wri", lm.PINKY: "pinky", lm.INDEX: "index",
-    lm.THUMB: "thumb", lm.HIP: "hip hjc", lm.KNEE: "knee kne", lm.ANKLE: "ankle ank", lm.HEEL: "heel",
-    lm.TOE: "footindex bigtoe toe",
+    lm.SHOULDER: "shoulder sho", lm.ELBOW: "elbow elb", lm.WRIST: "wrist wri wra", lm.PINKY: "pinky",
+    lm.INDEX: "index", lm.THUMB: "thumb", lm.HIP: "hip hjc asi asis", lm.KNEE: "knee kne", lm.ANKLE: "ankle ank",
+    lm.HEEL: "heel hee", lm.TOE: "footindex bigtoe toe",
 }  # fmt: skip
 BODY_POINTS = {"nose": lm.NOSE} | {
     side + name: point
@@ -52,7 +54,7 @@ _ROLES = {
 
 @lru_cache(maxsize=8192)
 def words_of(name: str) -> tuple[str, ...]:
-    spaced = re.sub(r"(?i)(?<![a-z\d])2_?d\b|(?<=[a-z_])2d\b", " ", name)
+    spaced = re.sub(r"(?i)(?<![a-z\d])2_?d\b|(?<=[a-z_])2d\b", " ", normalize("NFKC", name))
     spaced = re.sub(r"(?i)(?<![a-z\d])3_?d(?![a-z])|(?<=[a-z_])3d(?![a-z])", " world ", spaced)
     spaced = re.sub(r"(?i)(left|right|hand(?!ed)|landmarks?|world)", r" \1 ", spaced)
     return tuple(word.lower() for word in re.findall(r"\d+|[A-Z]+(?![a-z])|[A-Z]?[a-z]+", spaced))

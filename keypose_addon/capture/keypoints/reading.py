@@ -37,7 +37,7 @@ def read_readings(source: Path, progress: Progress) -> Readings:
         document = _read_array(source)
     elif source.suffix.lower() == ".npz":
         document = _read_arrays(source)
-    elif (text := read_text(source, LIMIT_MB)).lstrip()[:1] in ("[", "{"):
+    elif (text := read_text(source, LIMIT_MB)).lstrip()[:1] in ("[", "{") or source.suffix.lower() == ".json":
         document = _read_document(source, text)
     else:
         return read_table(text)

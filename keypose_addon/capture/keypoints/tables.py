@@ -27,6 +27,8 @@ def read_table(text: str) -> Readings:
     body = [row for row in rows[place + 1 :] if row.cells != header and not row.cells[0].startswith("#")]
     if titles and _is_second_header(header, titles[-1].cells):
         header = _joined(titles.pop().cells, header)
+    if body and not any(character.isdigit() for cell in body[0].cells for character in cell):  # a row of units
+        body.pop(0)
     notes = []
     # Only a missing line end tells a row that was cut from one whose last points were not seen.
     if len(body) > 1 and not text.endswith("\n") and len(body[-1].cells) < min(len(header), len(body[-2].cells)):
@@ -151,12 +153,14 @@ def read_rows(header: Sequence[str], rows: Sequence[Row]) -> Readings:
     )
     stated = {role: numbers(rows[:1], [at])[0, 0] for role, at in roles.items() if is_number(rows[0].cells[at])}
     readings.rate = stated.get("rate", 0.0)
+    if "clock" in roles and readings.clock is None:
+        readings.notes.append(f"Its column '{header[roles['clock']]}' was ignored, since not every cell is a time.")
     if stated.get("width", 0) >= 1 and stated.get("height", 0) >= 1:
         readings.size = (int(stated["width"]), int(stated["height"]))
     if any(label.group != OTHER for label in readings.labels):
         return readings
     naming = [roles[role] for role in ("group", "point" if "point" in roles else "number") if role in roles]
-    names = [" ".join(row.cells[at] for at in naming) for row in rows]
+    names = [" ".join(word for at in naming for word in words_of(row.cells[at].removesuffix(".0"))) for row in rows]
     return _pivoted(readings, list(columns), names if {"point", "number"} & set(roles) else None, rows)
 
 
@@ -172,9 +176,9 @@ def _labels(points: Sequence[tuple[str, ...]]) -> list[Label]:
 
 def _pivoted(long: Readings, kinds: list[tuple[str, ...]], names: list[str] | None, rows: Sequence[Row]) -> Readings:
     """From a row for each point. `kinds` are the words before each set of coordinates, as in world_x."""
-    known = [each for each in (long.frames, long.clock, long.identities) if each is not None]
+    counter = long.clock if long.frames is None else long.frames
+    known = [each for each in (counter, long.identities) if each is not None]
     moments = list(zip(*known, strict=True)) or [()] * len(rows)
-    counted = long.frames is not None or long.clock is not None
     repeats: Counter[tuple] = Counter()
     wide_rows: dict[tuple, int] = {}
     points: dict[str, int] = {}
@@ -190,10 +194,10 @@ def _pivoted(long: Readings, kinds: list[tuple[str, ...]], names: list[str] | No
         places.append((wide_rows.setdefault(key, len(wide_rows)), points.setdefault(name, len(points))))
     values = blank_values(len(wide_rows), len(points) * len(kinds)).reshape(len(wide_rows), len(points), -1, 4)
     values[tuple(np.array(places).T)] = long.values
-    long.labels = _labels([kind + words_of(name.removesuffix(".0")) for name in points for kind in kinds])
+    long.labels = _labels([kind + tuple(name.split()) for name in points for kind in kinds])
     long.values = values.reshape(len(wide_rows), -1, 4)
     long.frames, long.clock = (None if each is None else each[firsts] for each in (long.frames, long.clock))
     long.identities = long.identities and [long.identities[index] for index in firsts]
-    if not counted:
+    if counter is None:
         long.frames = np.array([repeat for _, repeat in wide_rows], float)
     return long
