@@ -26,8 +26,7 @@ class Reel:
         self.job = Job(lambda progress: self._fill(load(progress), progress))
 
     def _fill(self, take: "Take", progress: Progress) -> None:
-        import cv2
-
+        from .capture.decoder import cv2
         from .overlay import footage_frames
 
         if take.capture is None or take.person is None:
@@ -49,7 +48,7 @@ class Reel:
 
     def picture(self, index: int) -> "Array":
         """RGB, top row first."""
-        import cv2
+        from .capture.decoder import cv2
 
         picture = cv2.imdecode(self._pictures[index], cv2.IMREAD_COLOR)
         assert picture is not None

@@ -4,7 +4,6 @@ import bpy
 from bpy.props import StringProperty
 from mathutils import Euler, Vector
 
-from ..keypose_addon.capture.keypoints import KEYPOINT_SUFFIXES
 from ..keypose_addon.capture.sources import PHOTO_SUFFIXES, VIDEO_SUFFIXES
 from ..keypose_addon.files import sample_file
 from .common import CATEGORY, armatures, reports_errors, target_armature
@@ -110,7 +109,7 @@ class KEYPOSE_FH_video(bpy.types.FileHandler):
     bl_idname = "KEYPOSE_FH_video"
     bl_label = KEYPOSE_OT_drop_video.bl_label
     bl_import_operator = KEYPOSE_OT_drop_video.bl_idname
-    bl_file_extensions = ";".join((*VIDEO_SUFFIXES, *PHOTO_SUFFIXES, *KEYPOINT_SUFFIXES, ".npz"))
+    bl_file_extensions = ";".join((*VIDEO_SUFFIXES, *PHOTO_SUFFIXES, ".npz"))
 
     @classmethod
     def poll_drop(cls, context: bpy.types.Context) -> bool:

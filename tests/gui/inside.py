@@ -13,6 +13,7 @@ import bpy
 FOLDER = Path(sys.argv[sys.argv.index("--") + 1])
 PACKAGE = "bl_ext.user_default.keypose"
 pauses = []  # seconds between runs of the timer: how long the window did not answer
+captions = set()  # all that live capture has said
 _last_run = time.monotonic()
 
 
@@ -104,6 +105,8 @@ def workers():
 def _answer():
     global _last_run
     pauses.append(time.monotonic() - _last_run)
+    if (running := sys.modules.get(f"{PACKAGE}.operators.live_state")) and running.current:
+        captions.add(running.current.caption())
     question = FOLDER / "question"
     if question.exists():
         *statements, last = question.read_text().splitlines()

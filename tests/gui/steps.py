@@ -6,6 +6,7 @@ from window import STAGE
 
 _HEADER_PITCH = 26  # pixels from one closed sub-panel to the next
 _ABOVE_FOOTAGE = {"Live Camera": 2, "Settings": 1, "Bone Map": -1}
+_RECORDED = "live().shown.time > (live().session.record_from or 1e99) + 3"
 _TRACKING = "workers() and module('operators.jobs')._running.job.share > 0"
 
 
@@ -142,19 +143,27 @@ def start_live_with_no_camera(window):
     window.press("Escape")
 
 
+def start_live(window):
+    """Returns where Record and Stop appear: searching the sidebar is slow while live capture shares the CPU."""
+    x, y = window.find("keypose.live()", across=0.25)
+    window.click_at(x, y)
+    window.wait_for("live().shown")
+    return (x, y), (x + 130, y)
+
+
 def record_live(window):
-    window.ask("state().live_source, state().countdown = 'VIDEO', 3\n0")
+    window.ask("state().live_source, state().countdown = 'VIDEO', 5\n0")
     names, still = window.ask("actions(), pose()")
-    window.click("keypose.live()")
-    window.wait_for(f"live().shown and pose() != {still}")
+    record, stop = start_live(window)
+    window.wait_for(f"pose() != {still}")
     window.screenshot("9-live")
     assert window.ask("actions()") == names
-    window.click("live_record", across=0.25)
-    assert window.ask("live().caption()").isdigit()
-    window.screenshot("10-countdown")
-    window.wait_for("live().caption().startswith('Recording') and live().caption() >= 'Recording 0:02'")
+    window.click_at(*record)
+    window.grab("10-countdown")
+    window.wait_for(_RECORDED)
     window.screenshot("11-recording")
-    window.click("live_stop")
+    window.click_at(*stop)
+    assert any(caption.isdigit() for caption in window.ask("list(captions)"))
     window.wait_for(f"not live() and not busy() and not workers() and actions() != {names}")
     assert window.ask("rig().animation_data.action.name").startswith("Live ")
     assert window.ask("bpy.context.scene.frame_end") > 2 * 24
@@ -169,10 +178,8 @@ def unplug_while_recording(window):
         f"state().live_source, state().live_video = 'VIDEO', '{STAGE}/dropped take.mp4'\nstate().countdown = 0\n0"
     )
     names = window.ask("actions()")
-    window.click("keypose.live()")
-    window.wait_for("live().shown")
-    window.click("live_record", across=0.25)
-    window.wait_for("live().caption() >= 'Recording 0:02'")
+    window.click_at(*start_live(window)[0])
+    window.wait_for(_RECORDED)
     window.ask("os.remove(state().live_video)")
     window.wait_for("not live()")
     window.screenshot("13-unplugged")

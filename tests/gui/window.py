@@ -11,7 +11,7 @@ from pathlib import Path
 HERE = Path(__file__).resolve().parent
 SCREEN = (1280, 900)
 STAGE = Path("/tmp/keypose-gui")  # as Blender sees it
-_PATIENCE_S = 180
+_PATIENCE_S = 600  # for a busy machine that draws on its CPU
 _SWEEP_STEP = 17  # pixels; a button is 20 high
 _MOUNT = 'mount -t proc proc "$0/proc" && mount --rbind /dev "$0/dev" && exec chroot "$0" "$@"'
 
