@@ -200,3 +200,12 @@ def test_input_names():
     assert [input_name(name, ["isIslandHop"]) for name in gestures] == [
         "isCelebrating", "isLookAtLetter", "isThinking", "isIslandHop2", "isWinkenÜ",
     ]  # fmt: skip
+
+
+def test_a_mapping_of_only_inputs_and_parts_finds_its_nodes_by_name(folder, capsys):
+    inputs = {"isPondering": {"type": "bool", "gesture": "thinking"}}
+    flags = mapped(folder, runtime_inputs=inputs, gesture_parameter_parts={"thinking": {"parts": ["head", "haed"]}})
+    played = play(wire(folder, *flags), ["head", "arm_right"], ({"isPondering": True}, 60))
+    assert (played.moved(1, "head")[-1], played.moved(1, "arm_right")[-1]) == pytest.approx((-15, 0), abs=0.01)
+    warnings = capsys.readouterr().err
+    assert "'haed' is not known. Use 'head'" in warnings and "no input for celebrating, shaking" in warnings
