@@ -7,9 +7,10 @@ import numpy as np
 
 from ..arrays import Array
 from . import figure
-from .chunk import Chunk, Track
+from .chunk import Chunk, Track, points_of
 from .data import Capture, Person, join_captures, joined, seen_frames, select_frames, unseen_body, unseen_like
-from .identity import identify, points_of
+from .identity import identify, join_seams
+from .phantoms import is_a_hand, is_double, is_lasting, is_phantom
 
 CUT_CHANGE = 0.25  # of Chunk.change: the least that a new shot brings
 CUT_CONTRAST = 3.0  # times the change of the frames around it; a whip pan changes all of them
@@ -17,9 +18,6 @@ _CUT_NEIGHBOURS = 6  # frames on each side: enough to span the repeats of a slow
 _JUMP_REACHES = 0.4  # a figure that moves this far in no time was cut, though the background stayed
 _FASTEST_REACHES_S = 6.0  # a fast run
 _JUMP_GAP_S = 0.25  # the longest that a tracker takes to find a figure again after such a cut
-_LEAST_SEEN_S = 0.5  # briefer figures are mostly things that looked like a person for a moment
-_DOUBLE_REACHES = 0.5  # two real people are further apart than this some of the time
-_HAND_REACHES = 0.7  # a real hand measures up to 0.35, even when held toward the camera
 _MOST_PEOPLE = 16  # each takes memory for the whole clip
 _RIVAL_SHARE = 0.25  # of the main performer's prominence, from which somebody else is worth a warning
 
@@ -32,17 +30,20 @@ def assemble(chunks: Sequence[Chunk]) -> Capture:
 
     firsts = np.cumsum([0, *(len(chunk.change) for chunk in chunks)])
     tracks = [track for chunk, first in zip(chunks, firsts, strict=False) for track in chunk.tracks(first)]
-    bodiless = [track for track in tracks if not track.person.body.confidence.any()]
-    found = identify([track for track in tracks if track.person.body.confidence.any()], clip)
+    strays = [track for track in tracks if not track.person.body.confidence.any()]
+    runs, real = join_seams([track for track in tracks if track.person.body.confidence.any()], clip), list[Track]()
+    for run in runs:
+        (strays if is_phantom(run, runs, clip) else real).append(run)
+    found = identify(real, clip)
     found.sort(key=lambda track: -_prominence(track.person, clip))
-    kept, strays = found[:1], bodiless
+    kept = found[:1]
     for track in found[1:]:
-        is_person = _is_lasting(track, clip) and not _is_a_hand(track, clip)
-        is_person = is_person and not any(_is_double(track, other, clip) for other in kept)
+        is_person = is_lasting(track, clip) and not is_a_hand(track, clip)
+        is_person = is_person and not any(is_double(track, other, clip) for other in kept)
         (kept if is_person and len(kept) < _MOST_PEOPLE else strays).append(track)
     people = [_in_clip(track, clip) for track in kept] or [Person(unseen_body(len(change)))]
     taken = np.any([seen_frames(person) for person in people], axis=0)
-    if kept and _is_a_hand(kept[0], clip) and people[0].hands:
+    if kept and is_a_hand(kept[0], clip) and people[0].hands:
         taken = people[0].hands.confidence.any(1)
     people[0] = _with_stray_details(people[0], strays, taken)
 
@@ -99,26 +100,6 @@ def _jump_cuts(track: Track, clip: Capture, change: Array) -> list[int]:
             frames = range(track.frames[index - 1] + 1, track.frames[index] + 1)
             cuts += [frame for frame in frames if _stands_out(change, frame)]
     return cuts
-
-
-def _is_lasting(track: Track, clip: Capture) -> bool:
-    step = np.median(np.diff(clip.times)) if len(clip.times) > 1 else _LEAST_SEEN_S
-    return bool(len(track.frames) * step >= min(_LEAST_SEEN_S, len(clip.times) * step / 2))
-
-
-def _is_a_hand(track: Track, clip: Capture) -> bool:
-    """The pose model sees a whole figure in a hand that fills the picture."""
-    if track.person.hands is None:
-        return False
-    sizes = np.nan_to_num(np.ptp(track.person.hands.image[..., :2] * clip.size, axis=2)).max((1, 2))
-    return bool(np.median(sizes / figure.reach(points_of(track, clip))) > _HAND_REACHES)
-
-
-def _is_double(track: Track, other: Track, clip: Capture) -> bool:
-    """Whether a figure is hardly ever apart from another: a second, false reading of the same body."""
-    _, own, others = np.intersect1d(track.frames, other.frames, return_indices=True)
-    close = figure.separation(points_of(track, clip)[own], points_of(other, clip)[others]) < _DOUBLE_REACHES
-    return bool(close.sum() > 0.8 * len(track.frames))
 
 
 def _in_clip(track: Track, clip: Capture) -> Person:

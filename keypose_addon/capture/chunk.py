@@ -42,3 +42,8 @@ class Chunk:
             track = select_frames(Track(np.arange(len(looks)), person, looks), frames)
             tracks.append(replace(track, frames=frames + first_frame))
         return [track for track in tracks if len(track.frames)]
+
+
+def points_of(track: Track, clip: Capture) -> Array:
+    """The body's points in pixels."""
+    return track.person.body.image[..., :2] * clip.size

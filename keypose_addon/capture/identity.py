@@ -8,19 +8,20 @@ import numpy as np
 
 from ..arrays import Array
 from . import figure
-from .chunk import Track
+from .chunk import Track, points_of
 from .data import Capture, joined, select_frames
 from .looks import difference, mean_looks
 
 _SEAM_REACHES = 0.25  # runs that meet this closely from one frame to the next are one
 _LINGER_S, _LINGER_REACHES = 0.5, 0.7  # how long a failing tracker holds on, and how far from its person
 _CROSSING_REACHES = 0.4  # figures this close may exchange their trackers
-_UNLIKE_LEVELS = 22.0  # of looks.difference: one person's runs differ by less, and most strangers' by more
+_UNLIKE_LEVELS = 20.0  # of looks.difference: one person's runs differ by less, and most strangers' by more
 _LOOK_WINDOW_S = 0.4  # before and after a frame, to see a change of clothes in it
 _MOTION_WINDOW_S = 0.4  # at the end of a run, from which its course is continued
 _COURSE_REACHES = 0.3  # how well a course can be continued; as much again for each second unseen
 _MEMORY_S = 2.0  # over an absence of this order, place stops telling who somebody is
 _UNBROKEN = 0.75  # a continuity from which only a better match parts two runs: people look different as they turn
+_GLIMPSE_S, _GLIMPSE_CONTINUITY = 1.0, 0.1  # a briefer run joins only what it is near to, in place and time
 _CUT_ALLOWANCE = 0.5  # of the look limit: another shot has other light
 
 
@@ -35,9 +36,9 @@ class _Figure:
     look: Array
 
 
-def identify(tracks: list[Track], clip: Capture) -> list[Track]:
+def identify(runs: list[Track], clip: Capture) -> list[Track]:
     """One track for each person. `clip` gives the times, the picture's size and the cuts."""
-    runs = _join_seams(tracks, clip)
+    runs = list(runs)
     for one, other in permutations(range(len(runs)), 2):
         runs[one] = _until_relieved(runs[one], runs[other], clip)
     breaks = [set(_changes_of_look(run, clip)) for run in runs]
@@ -49,16 +50,12 @@ def identify(tracks: list[Track], clip: Capture) -> list[Track]:
     return [_as_one(found.runs) for found in _gather(pieces, clip)]
 
 
-def points_of(track: Track, clip: Capture) -> Array:
-    return track.person.body.image[..., :2] * clip.size
-
-
 def _as_one(runs: tuple[Track, ...]) -> Track:
     whole = joined(runs, [len(run.frames) for run in runs])
     return select_frames(whole, np.argsort(whole.frames))
 
 
-def _join_seams(tracks: list[Track], clip: Capture) -> list[Track]:
+def join_seams(tracks: list[Track], clip: Capture) -> list[Track]:
     """Undo the cutting into chunks."""
     chains: list[list[Track]] = []
     ending: dict[int, list[list[Track]]] = {}
@@ -152,7 +149,7 @@ def _mismatch(first: _Figure, second: _Figure, clip: Capture) -> float | None:
     order = np.argsort(frames, kind="stable")
     if not np.diff(frames[order]).all():  # seen at the same time
         return None
-    continuities, allowance = [], 0.0
+    continuities, allowance, unbroken = [], 0.0, False
     for handover in np.flatnonzero(np.diff(order < len(first.frames))):
         last, next_ = frames[order[handover : handover + 2]]
         if any(clip.times[last] < cut <= clip.times[next_] for cut in clip.cuts):
@@ -160,15 +157,27 @@ def _mismatch(first: _Figure, second: _Figure, clip: Capture) -> float | None:
             continue
         leaving, coming = (first, second) if order[handover] < len(first.frames) else (second, first)
         continuities.append(_continuity(leaving, last, coming, next_, clip.times))
+        unbroken |= next_ == last + 1 and _step(leaving, last, coming, next_) < _SEAM_REACHES
     continuity = max(continuities, default=0.0)
     cost = float(difference(first.look, second.look)) / _UNLIKE_LEVELS - continuity
-    return cost if cost < 1 + allowance or continuity > _UNBROKEN else None
+    if unbroken or continuity > _UNBROKEN:
+        return cost
+    # A glimpse, such as a head at the picture's edge, looks like anybody, and would link strangers.
+    glimpse = min(np.ptp(clip.times[one.frames]) for one in (first, second)) < _GLIMPSE_S
+    may_match = allowance or not glimpse or continuity > _GLIMPSE_CONTINUITY
+    return cost if may_match and cost < 1 + allowance else None
+
+
+def _step(leaving: _Figure, last: int, coming: _Figure, next_: int) -> float:
+    """In reaches, from one figure's frame to the other's."""
+    end, start = np.searchsorted(leaving.frames, last), np.searchsorted(coming.frames, next_)
+    return float(np.linalg.norm(coming.centres[start] - leaving.centres[end]) / leaving.reaches[end])
 
 
 def _continuity(leaving: _Figure, last: int, coming: _Figure, next_: int, times: Array) -> float:
     """From 0 to 1: how well one figure carries on the other's course and speed."""
     gap = times[next_] - times[last]
-    if gap > 3 * _MEMORY_S:
+    if gap > 2 * _MEMORY_S:
         return 0.0
     end, speed, reach = _course(leaving, times, times[last], -_MOTION_WINDOW_S)
     start, next_speed, next_reach = _course(coming, times, times[next_], _MOTION_WINDOW_S)

@@ -101,3 +101,23 @@ def test_figures_imagined_in_a_lone_hand_do_not_share_it_out():
 def test_a_failing_tracker_s_last_frames_do_not_make_a_second_person():
     seen = places(assembled(run(np.where(FRAMES < 60, 0.5, 0.56), RED, FRAMES < 63), run(0.5, RED, FRAMES >= 60)))
     assert seen == pytest.approx(np.full((1, 120), 0.5), abs=0.01)
+
+
+def test_furniture_in_which_the_model_sees_a_new_pose_each_frame_is_nobody():
+    thing, looks = run(0.8, BLUE, FRAMES < 40, size=0.3)
+    wild = replace(thing.body, world=thing.body.world + np.random.default_rng(1).normal(0, 0.1, (120, 33, 3)))
+    assert not assembled((Person(wild), looks)).people[0].body.confidence.any()
+
+
+def test_a_close_partner_is_a_person():
+    assert len(assembled(run(0.5, RED), run(0.62, BLUE)).people) == 2
+
+
+def test_alike_glimpses_do_not_link_two_strangers():
+    grey = np.full((6, 3), 40.0)
+
+    def visit(look, first):
+        looks = np.where((FRAMES < first + 4)[:, None, None], grey, look)
+        return run(0.2 if first else 0.8, looks, (FRAMES >= first) & (FRAMES < first + 40))
+
+    assert len(assembled(visit(RED, 0), visit(BLUE, 80)).people) == 2

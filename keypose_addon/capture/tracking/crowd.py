@@ -10,12 +10,15 @@ import numpy as np
 from ...arrays import Array
 from .. import figure
 from ..data import Body
+from ..landmarks import SHOULDER
 from .body import BodyTracker, upright_turns, was_seen
-from .search import Scout, covered, views
+from .search import Scout, covered, is_covered, views
 from .view import View
 
 _SAME_REACHES = 0.15  # two figures this close are one body
-_LEAP_REACHES = 0.35  # between two readings of one frame; a figure that moves more was imagined
+_NEW_REACHES = 0.3  # a new find must be this far from a known figure
+_WOBBLE_REACHES = 0.08  # between two readings of one frame: a real body's points agree, an imagined one's wander
+_SEEN = 0.5  # confidence
 _LEAST_CONFIDENCE = 0.7  # of a new figure's eight best points
 _LEAST_SIZE_SHARE = 0.35  # of the largest figure; anybody smaller is no performer
 _MOST_FIGURES, _MOST_OF_EVERYBODY = 4, 8  # at once
@@ -37,8 +40,12 @@ class Frame:
     def figures(self) -> list[Array]:
         return [self.points(body) for body in self.bodies.values()]
 
-    def holds(self, points: Array) -> bool:
-        return any(figure.separation(points, other) < _SAME_REACHES for other in self.figures())
+    def holds(self, points: Array, within: float = _SAME_REACHES) -> bool:
+        return any(figure.separation(points, other) < within for other in self.figures())
+
+    def is_new(self, points: Array, rest: Array) -> bool:
+        """`rest` is the picture with the known figures painted out."""
+        return not (self.bodies and (self.holds(points, _NEW_REACHES) or is_covered(rest, points)))
 
 
 @dataclass
@@ -133,7 +140,7 @@ class Crowd:
             return False
         rest = covered(frame.picture, known)
         points = self._scout.look(rest, view)
-        if points is None or frame.holds(points):
+        if points is None or not frame.is_new(points, rest):
             return False
         if not self._everybody and any(figure.reach(points) < _LEAST_SIZE_SHARE * figure.reach(one) for one in known):
             return False
@@ -143,7 +150,7 @@ class Crowd:
             self._idle.append(tracker)
             return False
         run = next(self._runs)
-        if self._trace_back(tracker, run, frames):
+        if self._trace_back(tracker, run, frames, body):
             self._lock(tracker, frame, rest, view)
         frame.bodies[run], self._following[run] = body, tracker
         return True
@@ -157,17 +164,19 @@ class Crowd:
             if not was_seen(body):
                 return None
         before, points = (frame.points(reading) for reading in readings[1:])
-        steady = figure.separation(before, points) < _LEAP_REACHES
+        steady = np.median(np.linalg.norm(points - before, axis=1)) < _WOBBLE_REACHES * figure.reach(points)
         sure = np.sort(body.confidence[0])[-8:].mean() > _LEAST_CONFIDENCE
-        return body if steady and sure and not frame.holds(points) else None
+        return body if steady and sure and frame.is_new(points, rest) else None
 
-    def _trace_back(self, tracker: BodyTracker, run: int, frames: deque[Frame]) -> bool:
+    def _trace_back(self, tracker: BodyTracker, run: int, frames: deque[Frame], found: Body) -> bool:
         """Follow a new figure back through the shot's earlier frames. True if the tracker was moved."""
         assert self._shot_start is not None
         earlier = [frame for frame in frames if frame.time >= self._shot_start][-2::-1]
         for frame in earlier:
             body = tracker.track(frame.picture)
-            if not was_seen(body) or frame.holds(frame.points(body)):
+            # Before somebody walked in, the tracker would go on with whatever is at the picture's edge.
+            faded = body.confidence[0, SHOULDER].max() < _SEEN < found.confidence[0, SHOULDER].max()
+            if faded or not was_seen(body) or frame.holds(frame.points(body)):
                 break
             frame.bodies[run] = body
         return bool(earlier)

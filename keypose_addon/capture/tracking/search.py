@@ -10,6 +10,7 @@ import numpy as np
 
 from ...arrays import Array
 from .. import figure
+from .. import landmarks as lm
 from ..models import POSE
 from .body import DETECTION, as_body, search_shrink
 from .runtime import StillLandmarker
@@ -19,6 +20,8 @@ _TILE_SHARES = (0.5, 0.28)  # of the picture's longer side
 _TILE_OVERLAP = 0.3  # of a tile, so that each head and trunk is whole in one of them
 _COVER_REACHES = 0.17  # around a figure's points, to hide its hair and clothes too
 _COVER_COLOUR = (128, 128, 128)
+_COVERED_SHARE = 0.75
+_LIMBS = [lm.NOSE, *lm.SHOULDER, *lm.ELBOW, *lm.HIP, *lm.KNEE, *lm.ANKLE]
 
 
 def _tiles(width: int, height: int, share: float) -> list[View]:
@@ -50,6 +53,12 @@ def covered(picture: Array, figures: Sequence[Array]) -> Array:
             picture, [hull], True, _COVER_COLOUR, min(int(2 * _COVER_REACHES * figure.reach(points)) + 1, 999)
         )
     return picture
+
+
+def is_covered(rest: Array, points: Array) -> bool:
+    """Whether a figure lies on the paint of `covered`, whose shape can look like a person."""
+    x, y = np.clip(points[_LIMBS], 0, np.array(rest.shape[1::-1]) - 1).astype(int).T
+    return bool((rest[y, x] == _COVER_COLOUR).all(1).mean() > _COVERED_SHARE)
 
 
 class Scout:
