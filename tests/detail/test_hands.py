@@ -8,7 +8,7 @@ import pytest
 from keypose_addon.capture.data import Capture, Person, select_frames
 from keypose_addon.geometry import about, angle_between, inverse, length, to_rotvec, twist_angle
 from keypose_addon.settings import Settings
-from keypose_addon.solve.detail import fingers
+from keypose_addon.solve.detail import add_detail, fingers
 from keypose_addon.solve.detail.live import LiveDetail
 from keypose_addon.solve.skeleton import INDEX, PARTS
 
@@ -95,6 +95,16 @@ def test_an_arm_that_the_pose_lost_reaches_for_its_hand():
     left, ahead, up = (places[INDEX["hand.R"]] - places[INDEX["upper_arm.R"]]) * (1, -1, 1)
     assert left > 0.1 and ahead > 0.2 and up > 0.05
     assert places[INDEX["forearm.R"], 2] < places[INDEX["hand.R"], 2]
+
+
+def test_reaching_does_not_pop_when_the_lost_arm_spins():
+    person = replace(holding(1, seen=TIMES > 2), body=staging.body(len(TIMES)))
+    for start in np.linspace(0, 2 * np.pi, 12):
+        motion = staging.standing(TIMES)
+        motion.rotations[:, PARTS["arm.R"][1:]] = about(X, start + 2 * TIMES)[:, None]
+        arm = add_detail(motion, Capture(TIMES, staging.SIZE, (person,)), person, Settings()).rotations
+        arm = arm[:, INDEX["upper_arm.R"]]
+        assert np.degrees(length(to_rotvec(arm[1:] @ inverse(arm[:-1])))).max() < 60
 
 
 def test_each_framing_gives_only_its_parts():

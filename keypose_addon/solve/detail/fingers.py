@@ -20,7 +20,7 @@ _THUMB = (
 _FINGERS = tuple(
     row
     for lean, curl in (((-25, -3, 15), 0), ((-15, 0, 15), 5), ((-12, 2, 20), 9), ((-12, 5, 35), 12))
-    for row in (lean, (-20, 12 + curl, 90), (0, 22 + curl, 110), (-5, 12, 80))  # lean, then the three bends
+    for row in (lean, (-20, 12 + curl, 95), (0, 22 + curl, 110), (-5, 12, 80))  # lean, then the three bends
 )
 LEAST, RELAXED, MOST = np.radians((*_THUMB, *_FINGERS)).T
 _THUMB_REST = DIRECTIONS[INDEX["thumb1.L"]]

@@ -19,6 +19,7 @@ MIRRORS = (np.eye(3), np.diag([-1.0, 1, 1]))
 _RELAXED = np.concatenate([np.eye(3)[None], fingers.finger_rotations(fingers.RELAXED[None])[0]])
 _NEGLIGIBLE = 1e-3  # share of a tracked pose that is not worth working out
 _FINGER_LAG_S, _WRIST_LAG_S = 0.035, 0.045
+_SLACK = np.radians(20)  # one reading may pass a joint's limit by this much, since the other falls short
 _MOST_ROLL = np.radians(100)  # of the forearm, either way from the thumb pointing the way the elbow bends
 _MOST_BEND = np.radians((75, 35))  # of the wrist: toward the palm or the back, and sideways
 _STRAIGHT_ARM = np.radians((45, 20))  # as an elbow straightens, it stops showing how the upper arm is twisted
@@ -50,7 +51,7 @@ def see_hand(hands: Hands | None, side: int, view: View, times: Array) -> SeenHa
     to_world[inside_out, :, 2] *= -1
     readings = [(points - points.mean(1, keepdims=True)) @ inverse(to_world) for points in readings]
     palm[seen] = fingers.palm_axes(np.mean([each / (each.std((1, 2), keepdims=True) + 1e-9) for each in readings], 0))
-    both = np.clip(fingers.read_angles(np.concatenate(readings)), fingers.LEAST, fingers.MOST)
+    both = np.clip(fingers.read_angles(np.concatenate(readings)), fingers.LEAST - _SLACK, fingers.MOST + _SLACK)
     angles[seen] = both.reshape(2, seen.sum(), -1).mean(0)
     trust[seen] = hands.confidence[seen, side] ** 2
     return SeenHand(palm, angles, trust)
@@ -72,13 +73,13 @@ def _wrist_angles(on_forearm: Array) -> Array:
     return np.column_stack([np.arctan2(rolled[:, 2, 1], rolled[:, 1, 1]), bend])
 
 
-def _unwound(roll: Array, seen: Array) -> Array:
+def _unwound(roll: Array, seen: Array, timing: Timing, name: str) -> Array:
     """A roll that strays past a half turn stays on the side it came from."""
-    roll, previous = roll.copy(), 0.0
+    roll, previous = roll.copy(), timing.carried.get(name, np.zeros(()))
     for frame in np.flatnonzero(seen):
         if abs(roll[frame]) > 1.5 * _MOST_ROLL and abs(previous) > _MOST_ROLL and roll[frame] * previous < 0:
             roll[frame] = np.copysign(np.pi, previous)
-        previous = roll[frame]
+        previous = timing.carried[name] = roll[frame]
     return roll
 
 
@@ -103,7 +104,7 @@ def pose_hand(rotations: Array, hand: SeenHand, side: int, timing: Timing, has_a
         return presence
     beneath = mirror @ rotations[:, forearm] @ mirror if has_arm else imagined_forearm(hand)
     wrist = _wrist_angles(inverse(beneath) @ hand.palm)
-    wrist[:, 0] = _unwound(wrist[:, 0], hand.trust > 0)
+    wrist[:, 0] = _unwound(wrist[:, 0], hand.trust > 0, timing, name)
     wrist = timing.follow(f"{name} wrist", wrist, hand.trust, _WRIST_LAG_S) * presence[:, None]
     angles = timing.follow(name, hand.angles - fingers.RELAXED, hand.trust, _FINGER_LAG_S) * presence[:, None]
 

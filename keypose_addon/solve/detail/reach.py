@@ -5,7 +5,7 @@ import numpy as np
 from ...arrays import Array
 from ...capture import landmarks as lm
 from ...capture.data import Body, Hands
-from ...geometry import align, dot, inverse, length, rotate, slerp, unit
+from ...geometry import align, dot, from_rotvec, inverse, length, rotate, slerp, to_rotvec, unit
 from ..aiming import SEEN, Z
 from ..lifting import middle, trust
 from ..skeleton import DIRECTIONS, INDEX, SIDES
@@ -19,7 +19,7 @@ _BEFORE_SHOULDERS_M = (0.25, 0.5)  # where a raised hand can be; its size alone 
 _BEFORE_FACE_M = (0.12, 0.22), (0.42, 0.0)  # by how far beside the nose a hand appears: it must clear the face
 _ASTRAY_M = (0.12, 0.25)  # between the two trackers' wrists, over which the pose's is disbelieved
 _ELBOW = np.array([0.5, 0.2, -1])  # a left elbow points down, out and a little back
-_LAG_S, _DEPTH_LAG_S, _SHARE_LAG_S = 0.04, 0.15, 0.12
+_LAG_S, _DEPTH_LAG_S, _SHARE_LAG_S = 0.04, 0.15, 0.25
 _NEGLIGIBLE = 1e-3  # share of a change that is not worth working out
 _EXTENSION = (0.3, 0.98)  # shoulder to wrist, in arm lengths
 
@@ -43,6 +43,17 @@ def _from_shoulder(body: Body, hands: Hands, side: int, view: View, width: float
     return np.column_stack([across[:, :2], -before]) @ view.to_world.T
 
 
+def _same_way_round(turns: Array, share: Array, timing: Timing, name: str) -> Array:
+    """Rotation vectors that do not change sides while partly applied, as the shortest way does near a half turn."""
+    turns, others = turns.copy(), turns - 2 * np.pi * unit(turns)
+    last = timing.carried.get(name, np.zeros(3))
+    for frame in range(len(turns)):
+        if _NEGLIGIBLE < share[frame] < 1 - _NEGLIGIBLE and length(others[frame] - last) < length(turns[frame] - last):
+            turns[frame] = others[frame]
+        last = timing.carried[name] = turns[frame]
+    return turns
+
+
 def reach(
     rotations: Array, offsets: Array, body: Body, hands: Hands, seen: Array, side: int, view: View, timing: Timing
 ) -> Array:
@@ -57,7 +68,7 @@ def reach(
     apart = length(view.pixels(hands.image[:, side, 0] - body.image[:, lm.WRIST[side]])[:, :2]) / np.maximum(scale, 1)
     lost = np.fmax(ramp(sure[:, lm.WRIST[side]], 0.8, SEEN[1]), ramp(apart, *_ASTRAY_M))
     share = timing.follow(f"reach {side} share", lost[:, None], seen, _SHARE_LAG_S)[:, 0]
-    share = ramp(share, 0.1, 0.7) * presence
+    share = ramp(share, 0.1, 0.6) * presence
     if share.max() < _NEGLIGIBLE:
         return share
 
@@ -73,6 +84,7 @@ def reach(
     hinge = np.cross(outward, toward)
     arm = [align(DIRECTIONS[upper], Z * (2 * side - 1), bone, hinge) for bone in (elbow, toward * span - elbow)]
     bend = slerp(inverse(rotations[:, upper]) @ rotations[:, lower], inverse(arm[0]) @ arm[1], share)
-    rotations[:, upper] = slerp(rotations[:, upper], arm[0], share)
+    way = _same_way_round(to_rotvec(arm[0] @ inverse(rotations[:, upper])), share, timing, f"reach {side}")
+    rotations[:, upper] = from_rotvec(way * share[:, None]) @ rotations[:, upper]
     rotations[:, lower] = rotations[:, upper] @ bend
     return share

@@ -34,6 +34,7 @@ class Timing(Protocol):
     """`name` tells the signals apart. `values` is T x D and `trust` is T, 0 where the values mean nothing."""
 
     times: Array
+    carried: dict[str, Array]  # what a frame-by-frame loop hands on to the next frame
 
     def follow(self, name: str, values: Array, trust: Array, lag_s: float) -> Array:
         """The values without jitter quicker than `lag_s`, and carried through gaps. 0 if never seen."""
@@ -51,6 +52,7 @@ class Timing(Protocol):
 class WholeClip:
     def __init__(self, times: Array, smoothing: float) -> None:
         self.times, self._smoothing = times, smoothing
+        self.carried: dict[str, Array] = {}
         self._step = float(np.median(np.diff(times))) if len(times) > 1 else 0.0
 
     def follow(self, name: str, values: Array, trust: Array, lag_s: float) -> Array:
@@ -89,6 +91,7 @@ class AsItComes:
 
     def __init__(self, smoothing: float) -> None:
         self.times, self._smoothing = np.zeros(1), smoothing
+        self.carried: dict[str, Array] = {}
         self._followed: dict[str, tuple[float, Array]] = {}
         self._last_seen: dict[str, float] = {}
         self._memory: dict[str, deque[tuple[float, Array]]] = {}
