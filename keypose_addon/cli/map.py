@@ -1,6 +1,8 @@
 """`keypose map`: show or save a rig's bone map."""
 
 import argparse
+import io
+import sys
 from pathlib import Path
 
 from ..errors import KeyposeError
@@ -36,6 +38,8 @@ def run(arguments: argparse.Namespace) -> int:
     mapped = choose_map(armature, arguments.map)
     if not mapped.bones and not output:
         require_usable(mapped)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a Windows pipe cannot carry Japanese names
+        sys.stdout.reconfigure(errors="backslashreplace")
     origin = "found automatically" if mapped.is_automatic else f"from {arguments.map or 'the armature'}"
     print(f"{armature.name}: {len(mapped.bones)} of {len(mapped.rig.names)} bones mapped, {origin}")
     print(_table(mapped.bones))

@@ -51,7 +51,9 @@ def from_document(document: Any, source: object) -> BoneMap:
     remedy = "Save one with 'keypose map RIG -o FILE' and edit that"
     if isinstance(document, dict) and "bones" in document:
         version = document.get("version", VERSION)
-        if not isinstance(version, int) or version > VERSION:
+        if not isinstance(version, int | float):
+            raise KeyposeError(source, "its version is not a number", f"Write {VERSION}, without quotes")
+        if version > VERSION:
             cause = f"it is a bone map of version {version}, and this Keypose reads up to {VERSION}"
             raise KeyposeError(source, cause, "Update Keypose")
         document = document["bones"]

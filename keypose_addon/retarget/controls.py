@@ -44,7 +44,8 @@ def plain_controls(rig: Rig, figure: Figure, layout: Layout) -> Controls:
     """For a rig whose bones are keyed themselves. The figure's skeleton may be a rearranged part of it."""
     skeleton = figure.body.rig
     slots = {rig.index[skeleton.names[bone]]: figure.slots[bone] for bone in layout}
-    keyed, resting = [], {}
+    keyed = []
+    resting: dict[str, str] = {}
     for own, name in enumerate(skeleton.names):
         bone, carrier = rig.index[name], next((up for up in skeleton.lineage(own) if up in layout), None)
         above = rig.lineage(bone)[1:]

@@ -111,15 +111,15 @@ class _Builder:
 
     def resting(self, layout: Layout) -> dict[str, str]:
         """Tweaks, foot rolls, finger masters and the like: the other controls that are named for a bone in use."""
-        keyed = {control.bone for control in self.keyed}
+        keyed = {self.rig.names[control.bone] for control in self.keyed}
+        others = [name for name in self.rig.names if name not in keyed and not name.startswith(_MECHANISM)]
         found: dict[str, str] = {}
         for bone, link in layout.items():
             name = self.body.rig.rigify_names[bone].removeprefix(ORIGINAL)
             stem, side = re.split(r"\.", name)[0], "".join(_SIDE.split(name)[1:])[:2]
             pattern = re.compile(rf"(tweak_)?{re.escape(stem)}([._]\w+)*?{re.escape(side)}(\.\d+)?")
-            for number, each in enumerate(self.rig.names):
-                if number not in keyed and not each.startswith(_MECHANISM) and pattern.fullmatch(each):
-                    found.setdefault(each, link.part)
+            for each in filter(pattern.fullmatch, others):
+                found.setdefault(each, link.part)
         return found
 
     def _hinges(self, pose: Pose, limb: Limb) -> tuple[Array, Array]:

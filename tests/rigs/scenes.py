@@ -5,6 +5,7 @@ import numpy as np
 from mathutils import Matrix
 
 from keypose_addon.blender.bone_maps import choose_map
+from keypose_addon.blender.keys import read_curves
 from keypose_addon.geometry import unit
 
 
@@ -74,8 +75,6 @@ def turns(armature, *names):
 
 
 def keyed_bones(armature):
-    from keypose_addon.blender.keys import read_curves
-
     return {curve.group for curve in read_curves(armature)}
 
 

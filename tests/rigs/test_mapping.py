@@ -124,3 +124,37 @@ def test_a_bad_map_is_refused_with_its_name_and_a_remedy(tmp_path, document, wor
 def test_mirroring_fills_in_the_other_side(rig):
     bones = find_map(rig)
     assert mirrored_map(rig, {role: name for role, name in bones.items() if ".R" not in role}, "L") == bones
+
+
+def with_chains(rig, parent, starts, step, count):
+    """The rig with a chain of `count` bones from each start, which is measured from `parent`."""
+    names, parents, heads = list(rig.names), list(rig.parents), list(rig.heads)
+    for start in starts:
+        for number in range(count):
+            parents.append(len(names) - 1 if number else rig.index[parent])
+            heads.append(rig.heads[rig.index[parent]] + start + number * np.array(step) * [np.sign(start[0]), 1, 1])
+            names.append(f"extra{len(names)}")
+    heads = np.array(heads)
+    return Rig("Rig", tuple(names), tuple(parents), heads, heads + 0.05 * Z, np.tile(np.eye(3), (len(names), 1, 1)))
+
+
+@pytest.mark.parametrize("fingers", [(), ("thumb", "index", "middle", "ring", "pinky")], ids=["mittens", "fingers"])
+@pytest.mark.parametrize(
+    "extra",
+    [
+        ("head", [(0.1, 0.05, 0.15), (-0.1, 0.05, 0.15)], (0.03, 0.02, -0.13), 9),
+        ("head", [(0.1, 0.05, 0.15), (-0.1, 0.05, 0.15)], (0.03, 0.02, -0.2), 5),
+        (
+            "hips",
+            [(0.15 * np.cos(a), 0.15 * np.sin(a), 0) for a in np.arange(8) * np.pi / 4 + np.pi / 8],
+            (0.02, 0, -0.18),
+            5,
+        ),
+        ("hips", [(0, 0.1, 0)], (0, 0.2, -0.05), 7),
+        ("chest", [(0.1, 0.12, 0.1), (-0.1, 0.12, 0.1)], (0.01, 0.03, -0.25), 5),
+    ],
+    ids=["long hair", "plaits", "skirt", "tail", "cape"],
+)
+def test_shape_is_not_misled_by_hair_and_clothes(extra, fingers):
+    rig = with_chains(skeleton("A", fingers=fingers), *extra)
+    assert found_as_roles(rig, with_nonsense_names(rig)) == true_map(rig)

@@ -10,12 +10,27 @@ from scipy.spatial.transform import Rotation
 from keypose_addon.blender.bake import bake
 from keypose_addon.blender.bone_maps import store_map
 from keypose_addon.blender.keys import read_curves
-from keypose_addon.geometry import about, angle_between, inverse, length, rotate, to_rotvec, twist_angle
+from keypose_addon.errors import KeyposeError
+from keypose_addon.geometry import about, angle_between, from_rotvec, inverse, length, rotate, to_rotvec, twist_angle
 from keypose_addon.settings import Settings
-from keypose_addon.solve.skeleton import FINGERS, INDEX
+from keypose_addon.solve.skeleton import FINGERS, INDEX, JOINTS, OFFSETS, joint_positions
 
 from .scenes import assert_feet_planted, build, joints, keyed_bones, place, turns
-from .skeletons import X, Y, Z, limb_errors, posed, skeleton, take_of, true_map, turned, walk, wild, with_nonsense_names
+from .skeletons import (
+    X,
+    Y,
+    Z,
+    limb_errors,
+    posed,
+    skeleton,
+    take_of,
+    true_map,
+    turned,
+    walk,
+    wild,
+    with_nonsense_names,
+    world_rotations,
+)
 from .test_mapping import BUILDS
 
 pytestmark = [pytest.mark.blender, pytest.mark.usefixtures("empty_scene")]
@@ -39,6 +54,18 @@ def test_limbs_point_exactly_for_any_build_roll_name_and_object_transform(seed):
     bake(take_of(motion), armature, Settings())
     names = {role: nameless.names[rig.index[name]] for role, name in true_map(rig).items()}
     assert limb_errors(joints(armature, names, outer @ inner), motion).max() < EXACT
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_rest_pose_with_every_joint_turned(seed):
+    rig, motion = skeleton(), wild()
+    local = from_rotvec(np.random.default_rng(seed).normal(0, 0.15, (len(JOINTS), 3)))
+    local[INDEX["chest"] + 1 :] = local[INDEX["chest"] + 1 :] @ local[INDEX["chest"] + 1 :]
+    points = joint_positions(OFFSETS[0], world_rotations(local), OFFSETS)
+    heads = points[[INDEX[name.replace("spine1", "spine")] for name in rig.names]]
+    armature = build(replace(rig, heads=heads, tails=heads + rig.tails - rig.heads))
+    bake(take_of(motion), armature, Settings())
+    assert limb_errors(joints(armature), motion).max() < EXACT
 
 
 def test_uneven_object_scale_does_not_bend_directions():
@@ -186,9 +213,6 @@ def test_travel_goes_on_the_hips_on_the_root_or_nowhere(connect):
 
 
 def test_an_animal_needs_a_map_and_then_moves_from_its_own_rest_pose():
-    from keypose_addon.errors import KeyposeError
-    from keypose_addon.solve.skeleton import JOINTS
-
     rig = skeleton(fingers=())
     crouch = posed(
         hips=about(X, 1.5),

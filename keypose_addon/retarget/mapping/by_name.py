@@ -22,7 +22,7 @@ def _best(rig: Rig, names: list[Name], kind: str, side: str, allowed: Callable[[
         if name.side != side or name.has(NEVER_A_LIMB):
             continue
         for rank, known in enumerate(NAMES[kind]):
-            extra = name.extra_words(known)
+            extra = name.runs.get(known)
             if extra is not None and not BODY_WORDS.intersection(extra) and allowed(bone):
                 ranked.append(
                     (bone in rig.helpers, len(extra), rank, _is_strut(rig, bone), len(rig.lineage(bone)), bone)

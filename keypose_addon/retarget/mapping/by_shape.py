@@ -13,7 +13,7 @@ from ...geometry import length, unit
 from ..bone_map import Roles
 from ..rig import Rig
 
-_ALIKE = 0.8  # the shorter of a pair is at least this share of the longer
+_UNLIKE = 0.3  # the bones of a pair differ in length by less than this share
 _MOST_BRANCHES = 24  # of one bone's children, only the longest are paired up
 _LONGEST_LIMB = 14  # bones; a longer chain is a tail, a rope or hair
 _SLIGHT = 0.06  # share of a chain below which a bone is a finger joint or a helper
@@ -46,24 +46,35 @@ def longest_chains(rig: Rig) -> list[list[int]]:
     return chains
 
 
+def _limb_likeness(rig: Rig, chain: list[int]) -> float:
+    """A limb has a few long bones of unequal length, and often digits. Hair and cloth are many equal ones."""
+    steps = length(np.diff(rig.heads[chain], axis=0))
+    few = min(1, 6 / (steps > _SLIGHT * steps.sum()).sum().clip(1)) ** 2
+    even = len(steps) > 2 and steps.std() < 0.15 * steps.mean()
+    has_digits = len(rig.descendants(chain[0])) >= len(chain) + 3
+    return float(steps.sum() * few * (0.4 if even or len(chain) < 3 else 1) * (1.5 if has_digits else 1))
+
+
+def _twin_likeness(rig: Rig, first: list[int], second: list[int]) -> float:
+    if len(first) != len(second):
+        return 0
+    ours, theirs = (length(np.diff(rig.heads[chain], axis=0)) for chain in (first, second))
+    sizes = [len(rig.descendants(chain[0])) + 1 for chain in (first, second)]
+    unlike = np.abs(ours - theirs).sum() / max(ours.sum(), theirs.sum(), 1e-12)
+    return float(max(0, 1 - unlike / _UNLIKE) * (min(sizes) / max(sizes)) ** 0.5)
+
+
 def _pairs(rig: Rig) -> list[_Pair]:
     chains, pairs = longest_chains(rig), []
     for fork in range(-1, len(rig.names)):
         branches = [chains[child] for child in rig.children[fork] if 2 <= len(chains[child]) <= _LONGEST_LIMB]
         branches = sorted(branches, key=lambda chain: -_span(rig, chain))[:_MOST_BRANCHES]
         for first, second in combinations(branches, 2):
-            longer, shorter = _span(rig, first), _span(rig, second)
-            if shorter <= _ALIKE * longer or len(first) != len(second):
-                continue
-            steps = length(np.diff(rig.heads[first], axis=0))
-            unlike = np.abs(steps - length(np.diff(rig.heads[second], axis=0))).sum() / longer
-            sizes = [len(rig.descendants(chain[0])) + 1 for chain in (first, second)]
-            # A limb has few long bones, unlike hair and skirts, and a twin with as many.
-            limb_like = min(1, 6 / (steps > _SLIGHT * longer).sum().clip(1)) ** 2 * (1 if len(first) > 2 else 0.5)
-            has_digits = 1.5 if min(sizes) >= len(first) + 4 else 1
-            score = shorter * limb_like * has_digits * (min(sizes) / max(sizes)) ** 0.5 * max(0, 1 - 3 * unlike)
-            pairs.append(_Pair(fork, (first, second), score))
-    return sorted((pair for pair in pairs if pair.score > 0), key=lambda pair: -pair.score)
+            if (alike := _twin_likeness(rig, first, second)) > 0:
+                crowd = sum(_twin_likeness(rig, first, other) > 0.7 for other in branches)  # a skirt has many twins
+                score = alike * min(_limb_likeness(rig, first), _limb_likeness(rig, second)) * 2 / max(crowd, 2)
+                pairs.append(_Pair(fork, (first, second), score))
+    return sorted(pairs, key=lambda pair: -pair.score)
 
 
 def _apart(rig: Rig, first: _Pair, second: _Pair) -> bool:

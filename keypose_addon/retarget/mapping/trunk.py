@@ -24,11 +24,14 @@ def _fork(rig: Rig, bones: list[int]) -> int:
 def _find_head(rig: Rig, names: list[Name], roles: Roles, fork: int, up: np.ndarray, size: float) -> int | None:
     """Climb the body's middle line from the arms' fork until the skeleton ends or fans out into a face."""
     limbs = {bone for limb in _bones(roles, "upper_arm", "forearm") for bone in rig.lineage(limb)}
-    line, bone = [], fork
+    arms = rig.heads[_bones(roles, "upper_arm", "shoulder")]
+    across = unit(arms[0] - arms[-1])
+    line: list[int] = []
+    bone = fork
     while True:
         rises = {child: rig.heads[child] - rig.heads[bone] for child in rig.children[bone] if child not in limbs}
         rises = {child: rise for child, rise in rises.items() if not names[child].has(END)}
-        upward = [child for child, rise in rises.items() if unit(rise) @ up > 0.4]
+        upward = [child for child, rise in rises.items() if unit(rise) @ up > 0.4 and abs(unit(rise) @ across) < 0.3]
         leads_on = len(rises) == 2 or (len(rises) <= _MOST_ON_A_NECK and any(rig.children[child] for child in upward))
         fans_out = len(rises) > 1 and (len(line) > 1 or not leads_on)
         if not upward or (line and fans_out):

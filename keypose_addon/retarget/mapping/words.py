@@ -4,8 +4,8 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
-from itertools import takewhile
+from functools import cached_property, lru_cache
+from itertools import combinations, takewhile
 
 # For each role the names that rigs use, surest first. A name with two meanings comes last in one role's list:
 # "shoulder" is an upper arm (SMPL) only where nothing else is, and "leg" a shin (Mixamo) or else a thigh.
@@ -65,13 +65,11 @@ class Name:
     side: str  # L, R or empty
     words: tuple[str, ...]  # lower case, without the side, numbers and stock prefixes
 
-    def extra_words(self, name: str) -> tuple[str, ...] | None:
-        """What is left when a run of words spells `name`; None if none does."""
-        for start in range(len(self.words)):
-            for end in range(start + 1, len(self.words) + 1):
-                if "".join(self.words[start:end]) == name:
-                    return self.words[:start] + self.words[end:]
-        return None
+    @cached_property
+    def runs(self) -> dict[str, tuple[str, ...]]:
+        """What each unbroken run of its words spells, and the words that are then left over."""
+        ends = combinations(range(len(self.words) + 1), 2)
+        return {"".join(self.words[start:end]): self.words[:start] + self.words[end:] for start, end in ends}
 
     def has(self, words: frozenset[str] | tuple[str, ...]) -> bool:
         return any(word in words for word in self.words)
