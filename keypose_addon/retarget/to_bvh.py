@@ -45,7 +45,7 @@ def bvh_text(
         moves = parent < 0 or np.abs(place - offset).max() > _STILL * size
         columns += [place] * int(moves) + [np.degrees(eulers(turn, "YXZ"))[:, [2, 0, 1]]]
         channels = ("6 Xposition Yposition Zposition" if moves else "3") + " Zrotation Xrotation Yrotation"
-        name = " ".join(names[joint].replace("{", "(").replace("}", ")").split())
+        name = "_".join(names[joint].replace("{", "(").replace("}", ")").split())
         lines += [f"{indent}{'JOINT' if depth else 'ROOT'} {name}", indent + "{"]
         lines += [f"{indent}\tOFFSET {_numbers(offset)}", f"{indent}\tCHANNELS {channels}"]
         children = [child for child, its_parent in enumerate(parents) if its_parent == joint]
