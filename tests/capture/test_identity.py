@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-
 from keypose_addon.capture.assemble import assemble, with_main_first
 from keypose_addon.capture.chunk import Chunk
 from keypose_addon.capture.data import Body, Capture, Hands, Person, select_frames, unseen_body
@@ -117,7 +116,7 @@ def test_alike_glimpses_do_not_link_two_strangers():
     grey = np.full((6, 3), 40.0)
 
     def visit(look, first):
-        looks = np.where((FRAMES < first + 4)[:, None, None], grey, look)
-        return run(0.2 if first else 0.8, looks, (FRAMES >= first) & (FRAMES < first + 40))
+        looks = np.where((first + 4 > FRAMES)[:, None, None], grey, look)
+        return run(0.2 if first else 0.8, looks, (first <= FRAMES) & (first + 40 > FRAMES))
 
     assert len(assembled(visit(RED, 0), visit(BLUE, 80)).people) == 2
