@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+
 from keypose_addon.capture.assemble import assemble, with_main_first
 from keypose_addon.capture.chunk import Chunk
 from keypose_addon.capture.data import Body, Capture, Hands, Person, select_frames, unseen_body
