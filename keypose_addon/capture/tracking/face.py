@@ -20,7 +20,8 @@ _WINDOW_FACES = 2.2  # room to move, with the face still large enough for the de
 _WELL_READ = np.radians((32, 48))  # turns over which the landmarker's rotation goes from exact to unreliable
 _LEAST_PULL = 0.08  # of the way to an unreliable reading in a frame, which is enough to undo the flow's drift
 _SMALL_BALL_PX, _SMALL_BALL_FRAMES = 40, 40  # a head of smaller radius has too little texture to follow for longer
-_IMPOSSIBLE_STEP = np.radians(70)  # a face this far from where the head was carried to is one seen in its hair
+# A face this far from where the head was carried to is one seen in an ear or in hair, unless it lasts.
+_ODD_STEP, _ODD_FRAMES = np.radians(35), 6
 _CARRIED = np.radians((25, 125))  # nearer the front, a lost face is covered rather than turned away
 _FEATURES = [lm.NOSE, *lm.EYE, *lm.MOUTH]
 _EDGE_PAIRS = [*lm.EAR, lm.NOSE]
@@ -33,14 +34,17 @@ class FaceTracker:
         self._patience = Patience()
         self._ball: HeadBall | None = None
         self._unread = 0  # frames since the face was last read
+        self._odd = 0  # frames in a row in which it disagreed with the flow
 
     def track(self, picture: Array, guide: Guide, search: bool) -> Face | None:
         """The face in the next frame. With `search`, the whole picture is searched where the pose shows no head."""
         face = self._find(picture, guide, search)
-        is_clear = face and _turn(face.rotation[0]) < _WELL_READ[0]
+        is_clear = face and not self._unread and _turn(face.rotation[0]) < _WELL_READ[0]
         carried = None if is_clear or not self._ball else self._carried(self._ball, picture)
-        if face and carried and _angle(face.rotation[0] @ carried.rotation.T) > _IMPOSSIBLE_STEP:
-            face = self._follower.window = None
+        is_odd = face and carried and _angle(face.rotation[0] @ carried.rotation.T) > _ODD_STEP
+        self._odd = self._odd + 1 if is_odd else 0
+        if 0 < self._odd <= _ODD_FRAMES:
+            face = None
         if not face:
             self._ball = carried if carried and _CARRIED[0] < _turn(carried.rotation) < _CARRIED[1] else None
             self._unread += 1
