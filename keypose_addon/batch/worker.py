@@ -13,6 +13,7 @@ import time
 import traceback
 from contextlib import suppress
 from dataclasses import asdict
+from importlib import import_module
 from pathlib import Path
 
 from ..errors import KeyposeError
@@ -62,6 +63,9 @@ def _listen(lines: "queue.SimpleQueue[bytes]") -> None:
 def serve() -> None:
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
+    # Before any thread starts: loading Blender while another thread loads a native module can deadlock.
+    with suppress(ImportError):  # each job then reports it
+        import_module("..blender.bake", __package__)
     signal.signal(signal.SIGINT, signal.default_int_handler)  # inside Blender it is not Python's
     lines: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     with suppress(KeyboardInterrupt, OSError):

@@ -51,7 +51,7 @@ def test_a_killed_worker_is_replaced(batch, undisturbed):
     workers = workers_of(process)
     assert len(workers) == 2
     workers[0].kill()
-    process.communicate()
+    process.communicate(timeout=300)
     assert process.returncode == 0 and batch.files() == undisturbed
     assert max(job["attempts"] for job in batch.report()["jobs"]) == 2
 
@@ -64,7 +64,7 @@ def test_ctrl_c_and_kill_leave_whole_files_and_the_next_run_goes_on(batch, undis
         batch.await_output(count + 1)
         (worker,) = workers_of(process)
         process.send_signal(way)
-        assert "Traceback" not in process.communicate()[1]
+        assert "Traceback" not in process.communicate(timeout=300)[1]
         batch.wait_until(lambda worker=worker: not worker.is_running() or worker.status() == "zombie")
         assert batch.files().items() < undisturbed.items()
         if way == signal.SIGINT:
@@ -84,7 +84,7 @@ def test_a_job_that_kills_every_worker_fails_in_the_end(batch):
         (worker,) = batch.wait_until(lambda: set(workers_of(process)) - killed)
         worker.kill()
         killed.add(worker)
-    assert "its worker died 3 times" in process.communicate()[0] and process.returncode == 1
+    assert "its worker died 3 times" in process.communicate(timeout=300)[0] and process.returncode == 1
 
 
 def test_a_slow_job_times_out(batch):
@@ -117,7 +117,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(batch, undisturbe
     batch.await_output()
     assert len(batch.files()) < len(undisturbed)
     workers[0].kill()
-    assert "Traceback" not in process.communicate()[1]
+    assert "Traceback" not in process.communicate(timeout=300)[1]
     assert process.returncode == 0 and batch.files() == undisturbed
     assert main(batch.words()) == 0 and batch.report()["counts"]["skipped"] == len(undisturbed)
 
