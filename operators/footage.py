@@ -81,8 +81,8 @@ def _draw() -> None:
     from . import inset
 
     if live := live_state.current:
-        if state.show_footage and live.shown:
-            inset.draw_picture(context, live.shown, lambda: live.shown.picture)
+        if state.show_footage and (frame := live.shown):
+            inset.draw_picture(context, frame, lambda: frame.picture)
         inset.draw_caption(context, live.caption())
     elif context.space_data.overlay.show_overlays and (reel := _reel_for(scene)):
         fps = scene.render.fps / scene.render.fps_base

@@ -73,7 +73,7 @@ def with_settings(flags: set[str], update: Callable[..., None] | None = None) ->
 
 def read_settings(holder: Any) -> Settings:
     """The Settings that the panel or an operator holds."""
-    values = {}
+    values: dict[str, Any] = {}
     for name, _, about in options(Settings):
         value = getattr(holder, name)
         if isinstance(value, float):

@@ -5,6 +5,7 @@ import time
 from window import STAGE
 
 _HEADER_PITCH = 26  # pixels from one closed sub-panel to the next
+_FIRST_GROUP = 89  # pixels from the header of Settings to that of its first group
 _ABOVE_FOOTAGE = {"Live Camera": 2, "Settings": 1, "Bone Map": -1}
 _RECORDED = "live().shown.time > (live().session.record_from or 1e99) + 3"
 _TRACKING = "workers() and module('operators.jobs')._running.job.share > 0"
@@ -101,6 +102,16 @@ def change_a_setting(window):
     window.click("clear_report", across=0.8)
 
 
+def open_each_group_of_settings(window):
+    x, y = toggle_panel(window, "Settings")
+    for number in range(window.ask("len(module('keypose_addon.settings').GROUPS)")):
+        header = (x, y + _FIRST_GROUP + number * _HEADER_PITCH)
+        window.click_at(*header)
+        window.screenshot(f"5-settings-{number}")
+        window.click_at(*header)
+    window.click_at(x, y)
+
+
 def edit_the_bone_map(window):
     header = toggle_panel(window, "Bone Map")
     window.wait_for("module('operators.bone_map_panel')._survey")
@@ -194,6 +205,7 @@ STEPS = (
     disable_the_add_on_while_baking,
     bake_and_undo,
     change_a_setting,
+    open_each_group_of_settings,
     edit_the_bone_map,
     drop_a_video,
     start_live_with_no_camera,

@@ -12,6 +12,7 @@ HERE = Path(__file__).resolve().parent
 SCREEN = (1280, 900)
 STAGE = Path("/tmp/keypose-gui")  # as Blender sees it
 _PATIENCE_S = 600  # for a busy machine that draws on its CPU
+_SLIDE_S = 0.4  # panels slide into place
 _SWEEP_STEP = 17  # pixels; a button is 20 high
 _MOUNT = 'mount -t proc proc "$0/proc" && mount --rbind /dev "$0/dev" && exec chroot "$0" "$@"'
 
@@ -96,6 +97,8 @@ class Window:
     def click_at(self, x, y):
         self.xdotool("mousemove", x, y)
         self.xdotool("click", 1)
+        time.sleep(_SLIDE_S)
+        self.settle()
 
     def screenshot(self, name):
         self.settle()
