@@ -18,7 +18,7 @@ class KEYPOSE_PT_settings(SidebarPanel, bpy.types.Panel):
 
 
 def _draw_parts(layout: bpy.types.UILayout, settings: bpy.types.PropertyGroup) -> None:
-    layout.label(text="Only Parts (Shift adds)")
+    layout.label(text="Only Parts (Shift-click toggles)")
     names = settings.bl_rna.properties["part_switches"].enum_items.keys()
     column = layout.column(align=True)
     for side in ("", "left", "right"):

@@ -40,15 +40,18 @@ def tick_until(live, is_done):
         time.sleep(0.01)
 
 
-def test_a_camera_drives_the_rig_and_unplugging_it_keeps_the_recording(character, sample_video, tmp_path):
+def test_a_camera_drives_the_rig_and_unplugging_it_keeps_the_recording(character, tmp_path):
     from keypose.keypose_addon.errors import KeyposeError as AddonError
     from keypose.operators.live_state import Live
 
-    video, rest = shutil.copy(sample_video, tmp_path / "camera.mp4"), pose(character)
+    video, rest = shutil.copy(sample_file("sample_closeup.mp4"), tmp_path / "camera.mp4"), pose(character)
     live = Live(video, character, Settings())
     try:
         assert live.caption() == "Starting the camera"
-        tick_until(live, lambda: live.shown and live.shown.capture.people[0].face)
+        tick_until(live, lambda: live.shown and live.shown.motion.confidence["hand.L"][0] > 0.5)
+        assert character.pose.bones["LeftHandIndex2"].rotation_quaternion.angle > 0
+        tick_until(live, lambda: live.shown.motion.face.max() > 0.05)
+        assert max(block.value for block in bpy.data.shape_keys[0].key_blocks[1:]) > 0
         assert not np.allclose(pose(character), rest, atol=0.05)
         assert keys.current_action(character) is None
         live.session.record(countdown_s=0.3)
@@ -74,7 +77,7 @@ def test_a_camera_drives_the_rig_and_unplugging_it_keeps_the_recording(character
 
 
 @pytest.mark.parametrize("rig", ["sample.blend", "fox.svg"])
-def test_frames_pose_body_hands_and_face_until_live_ends(rig, short_capture):
+def test_frames_pose_a_character_until_live_ends(rig, short_capture):
     from keypose_addon.blender.characters import find_armature, open_character
 
     open_character(sample_file(rig))
@@ -87,7 +90,7 @@ def test_frames_pose_body_hands_and_face_until_live_ends(rig, short_capture):
         motion = detail.add(solver.solve(capture.times, person.body, capture.size), capture, person)
         frame = from_message(to_message(Frame(capture, motion, np.zeros((2, 2, 3), np.uint8))))
         character.show(character.prepare(frame))
-    assert frame.motion.confidence.keys() >= {"trunk", "hand.L", "face"}
+    assert frame.motion.confidence.keys() >= {"trunk", "face"}
     assert np.array_equal(frame.motion.face, motion.face)
     assert np.abs(pose(armature) - rest).max() > 0.3
     assert not bpy.data.actions
@@ -95,15 +98,15 @@ def test_frames_pose_body_hands_and_face_until_live_ends(rig, short_capture):
     assert np.allclose(pose(armature), rest)
 
 
-def test_a_recording_puts_late_hands_back_with_their_own_frames(short_capture):
-    recording, times, hands = Recording(), short_capture.times, short_capture.people[0].hands
+def test_a_recording_puts_a_late_face_back_with_its_own_frame(short_capture):
+    recording, times, face = Recording(), short_capture.times, short_capture.people[0].face
     for number in range(2, 20):
         capture = select_frames(short_capture, slice(number, number + 1))
-        late = replace(capture.people[0], hands=select_frames(hands, slice(number - 2, number - 1)))
+        late = replace(capture.people[0], face=select_frames(face, slice(number - 2, number - 1)))
         recording.add(Frame(replace(capture, people=(late,)), None, None, times[number - 2]))
     saved = read_capture(recording.save())
     assert np.allclose(saved.times, times[2:20] - times[2])
-    assert np.array_equal(saved.people[0].hands.image[:-2], hands.image[2:18], equal_nan=True)
+    assert np.array_equal(saved.people[0].face.image[:-2], face.image[2:18], equal_nan=True)
     assert recording.save() != recording.save()
     assert Recording().save() is None
 
