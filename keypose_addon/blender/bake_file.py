@@ -21,7 +21,7 @@ PUPPET_OUTPUTS = (".svg",)
 def _loading(
     source: Path, settings: Settings, people: Sequence[int], progress: Progress
 ) -> Iterator[Callable[[], list[Take]]]:
-    """Track and solve on a thread while Blender starts and opens the character. Yields a way to wait for it."""
+    """Track and solve on a thread while Blender opens the character. Yields a way to wait for it."""
     stop = threading.Event()
 
     def report(stage: str, share: float) -> None:
@@ -67,11 +67,12 @@ def bake_file(
     if len(cast) > 1 and output.suffix.lower() in RIG_OUTPUTS[1:]:
         raise KeyposeError(output, "this kind of file is written for one character", "Write a .blend instead")
 
-    with _loading(source, settings, list(cast), progress) as wait_for_takes:
-        from .bake import bake
-        from .characters import find_armature, open_character
-        from .outputs import check_output, write_output, write_preview
+    # Not at the top, so that a batch can plan without Blender. Not beside the thread: loading bpy would deadlock.
+    from .bake import bake
+    from .characters import find_armature, open_character
+    from .outputs import check_output, write_output, write_preview
 
+    with _loading(source, settings, list(cast), progress) as wait_for_takes:
         open_character(rig)
         armatures = [find_armature(name) for name in cast.values()]
         check_output(output, armatures[0])
