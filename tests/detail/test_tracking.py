@@ -64,5 +64,6 @@ def test_nothing_is_run_for_a_distant_body(tmp_path):
 
     tracker = DetailTracker(tmp_path, hands=True, face=True)  # no models there: loading one would fail
     world = np.random.default_rng(0).uniform(-0.8, 0.8, (1, 33, 3))
+    world[:, :11] /= 10  # the head
     body = Body(world / 2 + 0.5, world, np.ones((1, 33)))
     assert tracker.track(np.zeros((240, 320, 3), np.uint8), body) == (None, None)
