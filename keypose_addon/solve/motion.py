@@ -11,6 +11,7 @@ from ..geometry import slerp
 from . import skeleton
 
 _FLIP_X = np.array([-1.0, 1, 1])
+_NO_SHARED_SPACE = "Each person starts at their own armature: only the fit solver, on footage, finds where they stood."
 _SIZE_RATIO = (0.6, 1.6)  # a child beside an adult, and the reverse
 
 
@@ -89,7 +90,7 @@ class Motion:
     def beside(self, other: "Motion") -> "Motion":
         """This motion moved along the floor into the space of another, which the same camera filmed."""
         if self.camera is None or other.camera is None:
-            return self
+            return replace(self, warnings=(*self.warnings, _NO_SHARED_SPACE))
         # One picture cannot tell a small person from a far one, but both stand on one floor below one camera.
         heights = other.camera.position[2], self.camera.position[2]
         ratio = np.clip(heights[0] / heights[1], *_SIZE_RATIO) if min(heights) > 0 else 1.0

@@ -65,7 +65,8 @@ def place(fit: Fit, seen: Sightings, size: tuple[int, int], settings: Settings) 
     confidence = seen.weights.max(0)
     head_points = blur(lifted(seen, scene.focal)[0], _HEAD_BLUR_S * settings.smoothing, seen.step) @ to_world.T
     head_seen = blur(ramp(confidence[:, lm.EAR].mean(1), *SEEN), _STANCE_BLUR_S, seen.step)
-    turns["head"] = aim_head(head_points, head_seen, turns["chest"], settings.head_gain)
+    gain = settings.head_gain / Settings.head_gain if seen.measured else settings.head_gain  # true turns need none
+    turns["head"] = aim_head(head_points, head_seen, turns["chest"], gain)
     turns["neck"] = neck_between(turns["chest"], turns["head"])
     _settle_feet(turns, fit.contacts, seen.step)
     hidden = 1 - seen.legs_seen
