@@ -163,7 +163,7 @@ def start_live(window):
 
 
 def record_live(window):
-    window.ask("state().live_source, state().countdown = 'VIDEO', 5\n0")
+    window.ask("state().live_source, state().countdown = 'VIDEO', 15\n0")
     names, still = window.ask("actions(), pose()")
     record, stop = start_live(window)
     window.wait_for(f"pose() != {still}")

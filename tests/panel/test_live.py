@@ -49,7 +49,8 @@ def test_a_camera_drives_the_rig_and_unplugging_it_keeps_the_recording(character
     try:
         assert live.caption() == "Starting the camera"
         tick_until(live, lambda: live.shown and live.shown.motion.confidence["hand.L"][0] > 0.5)
-        assert character.pose.bones["LeftHandIndex2"].rotation_quaternion.angle > 0
+        finger = character.pose.bones["LeftHandIndex2"]
+        tick_until(live, lambda: finger.rotation_quaternion.angle > 0.9)  # the fist, tighter than a relaxed hand
         tick_until(live, lambda: live.shown.motion.face.max() > 0.05)
         assert max(block.value for block in bpy.data.shape_keys[0].key_blocks[1:]) > 0
         assert not np.allclose(pose(character), rest, atol=0.05)
