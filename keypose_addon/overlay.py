@@ -72,6 +72,7 @@ def footage_frames(
     """An RGB picture `height` pixels high for each time in the video."""
     width = 2 * max(round(height * capture.size[0] / capture.size[1] / 2), 1)  # video coders want even sides
     for time, footage in zip(times, _pictures_at(source, source_fps, times), strict=True):
+        picture: Array
         if footage is None:
             picture = np.full((height, width, 3), _BACKDROP, np.uint8)
         else:

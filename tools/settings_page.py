@@ -8,9 +8,9 @@ from keypose_addon.settings import GROUPS, options
 PAGE = Path(__file__).resolve().parent.parent / "docs" / "settings.md"
 _HEAD = """# Settings
 
-Each setting is a field in the panel, a flag of `keypose bake` and `keypose batch`, an argument of the bake operator and a
-field of `Settings`. In Python its name is the flag's with underscores, and `--no-hands` is `hands=False`.
-`python -m tools.settings_page` writes this page.
+Each setting is a field in the panel, a flag of `keypose bake` and `keypose batch`, an argument of the bake operator
+and a field of `Settings`. In Python its name is the flag's with underscores, and `--no-hands` is
+`hands=False`. `python -m tools.settings_page` writes this page.
 """
 
 

@@ -31,7 +31,7 @@ def _connect(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError as error:
-        raise KeyposeError("--scheduler", "Dask is not installed", "Run: pip install 'keypose[dask]'") from error
+        raise KeyposeError("--scheduler", "Dask is not installed", "Run: pip install distributed") from error
     # It logs a traceback for each thing that the report says in a line.
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
     try:

@@ -16,7 +16,7 @@ _SAME_SKIN = 0.2  # share of a key's vertices that must follow a bone for the tw
 def meshes_of(armature: bpy.types.Object) -> list[bpy.types.Object]:
     """The meshes with shape keys that it deforms or carries; of several that share their keys, one."""
     carried = set(armature.children_recursive)
-    found = {}
+    found: dict[bpy.types.Key, bpy.types.Object] = {}
     for mesh in bpy.data.objects:
         if mesh.type == "MESH" and mesh.data.shape_keys and mesh.users:
             rigs = [modifier.object for modifier in mesh.modifiers if modifier.type == "ARMATURE" and modifier.object]

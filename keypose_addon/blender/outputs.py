@@ -1,11 +1,12 @@
 """Writing a baked scene as whichever kind of file is asked for."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import bpy
 import numpy as np
 
+from ..arrays import Array
 from ..errors import KeyposeError
 from ..movie import write_movie
 from ..overlay import centred_on_white, footage_frames
@@ -14,6 +15,7 @@ from ..take import Take
 from . import export, puppets
 from .bake_file import PUPPET_OUTPUTS
 from .h264 import encode_h264
+from .puppets.writing import pictures_of
 from .render import rendered_frames
 
 _MOVIE_SIZE = (720, 720)  # pixels
@@ -48,9 +50,8 @@ def write_preview(
     scene, fps = bpy.context.scene, _scene_fps()
     step = max(int(fps / _PREVIEW_FPS + 0.01), 1)
     frames = range(scene.frame_start, scene.frame_end + 1, step)
+    pictures: Iterable[Array]
     if puppets.is_puppet(armatures[0]):
-        from .puppets.writing import pictures_of
-
         pictures = (
             centred_on_white(flat, _PREVIEW_SIZE) for flat in pictures_of(armatures[0], frames, min(_PREVIEW_SIZE))
         )

@@ -26,7 +26,7 @@ def tracker_notices(settings: Settings) -> tuple[str, ...]:
         unused = settings.pose_model or settings.detector_model
         return ("The ONNX models were not used: set Tracker (--tracker) to rtmlib.",) if unused else ()
     if not find_spec("onnxruntime"):
-        return (f"ONNX Runtime is not installed: run `pip install keypose[rtmlib]`. {FALLBACK}",)
+        return (f"ONNX Runtime is not installed: run `pip install onnxruntime`. {FALLBACK}",)
     if not settings.pose_model:
         return (f"No model was named: set Pose Model (--pose-model) to a whole-body .onnx file. {FALLBACK}",)
     try:

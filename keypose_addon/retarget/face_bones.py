@@ -76,7 +76,7 @@ class FaceBones:
 def find_face_bones(rig: Rig, axes: Array, body_bones: Collection[str] = ()) -> FaceBones:
     """`body_bones` have a role in the body already, whatever they are called."""
     if rig.is_rigify:
-        needs = {"jaw": ("jaw_master",)}
+        needs: dict[str, tuple[str, ...]] = {"jaw": ("jaw_master",)}
         for side in SIDES:
             needs[f"eye.{side}"] = (f"eye.{side}", f"ORG-eye.{side}")
             needs[f"lid.{side}"] = (f"lid.T.{side}.002", f"lid.B.{side}.002")

@@ -45,7 +45,7 @@ def _sided(stem: str, side: str) -> list[str]:
 
 
 def _spellings() -> dict[str, str]:
-    table = {}
+    table: dict[str, str] = {}
     for shape in BLENDSHAPES:
         stem, side = re.fullmatch(r"(.*?)(Left|Right|)", shape).groups()  # type: ignore[union-attr]
         table |= dict.fromkeys(_sided(stem.lower(), side) if side else [stem.lower()], shape)

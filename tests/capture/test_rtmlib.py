@@ -90,4 +90,4 @@ def test_no_model_or_no_runtime_falls_back(wave_video, wave_capture, track, monk
     assert "--pose-model" in track(wave_video, tracker="rtmlib").warnings[0]
     assert "gone.onnx: there is no such file" in track(wave_video, tracker="rtmlib", pose_model="gone.onnx").warnings[0]
     monkeypatch.setattr(request, "find_spec", lambda name: None)
-    assert "keypose[rtmlib]" in track(wave_video, tracker="rtmlib").warnings[0]
+    assert "pip install onnxruntime" in track(wave_video, tracker="rtmlib").warnings[0]

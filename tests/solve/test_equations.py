@@ -108,7 +108,7 @@ def test_the_banded_step_equals_a_dense_solve(problem):
         habits.point_ties(posed.points, contacts, seen, 1, 1),
         habits.angle_ties(pose, posed.points, scene.up, seen),
     )
-    prior = scene.prior(FRAMES, seen.step)
+    prior = scene.prior(seen)
     change, shift = newton_step(posed, rows, points, angles, prior)
 
     def spread(blocks):

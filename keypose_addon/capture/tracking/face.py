@@ -48,7 +48,7 @@ class FaceTracker:
         if not face:
             self._ball = carried if carried and _CARRIED[0] < _turn(carried.rotation) < _CARRIED[1] else None
             self._unread += 1
-            return self._ball and _only_turned(self._ball.rotation)
+            return _only_turned(self._ball.rotation) if self._ball else None
         rotation = face.rotation[0]
         if carried:
             pull = np.interp(_turn(rotation), _WELL_READ, (1, _LEAST_PULL if carried.radius > _SMALL_BALL_PX else 0.5))
@@ -67,7 +67,7 @@ class FaceTracker:
         hint = _hint(guide)
         if hint and hint.side < _LEAST_FACE_PX * _WINDOW_FACES and not self._follower.window:
             return None
-        face = self._follower.window and self._read(picture, self._follower.window, hint)
+        face = self._read(picture, self._follower.window, hint) if self._follower.window else None
         start = hint or (Window.whole(picture) if search else None)
         if not face and start and self._patience.is_due():
             face = self._read(picture, start, hint)

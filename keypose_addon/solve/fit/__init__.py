@@ -59,7 +59,7 @@ def _measured_size(points: Array) -> float:
     for (start, end), height in zip(pairwise((lm.SHOULDER, lm.HIP, lm.KNEE, lm.ANKLE)), heights, strict=True):
         lengths = length(points[:, list(end)] - points[:, list(start)])
         if np.isfinite(lengths).any():
-            theirs, ours = theirs + np.nanmedian(lengths), ours + height
+            theirs, ours = theirs + float(np.nanmedian(lengths)), ours + height
     return theirs / ours or 1.0
 
 

@@ -90,7 +90,7 @@ def _improved(fit: Fit, posed: Posed, seen: Sightings, step: Step, smoothing: fl
         rows,
         habits.point_ties(points, contacts * seen.anchored, seen, smoothing, step.leniency),
         habits.angle_ties(fit.pose, points, scene.up, seen),
-        scene.prior(len(points), seen.step) if step.moves_scene else None,
+        scene.prior(seen) if step.moves_scene else None,
     )
     return Fit(_moved(fit.pose, change), scene if shift is None else scene.shifted(shift), contacts)
 

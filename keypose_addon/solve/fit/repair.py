@@ -60,7 +60,7 @@ def repaired_order(times: Array, points: Array) -> tuple[Array, Array]:
         switch = length(twin[1:, judged] - points[:-1, judged]).mean(1) * sight + SWITCH_M
         wrong = _cheapest_readings(stay, switch, doubt)
         points[wrong] = twin[wrong]
-        order[np.ix_(seen[wrong], changed)] = order[np.ix_(seen[wrong], np.array(lm.OTHER_SIDE)[changed])]
+        order[seen[wrong, None], changed] = order[seen[wrong, None], np.array(lm.OTHER_SIDE)[changed]]
         if judged == _TRUNK:
             signs[seen[wrong]] = -1
     return order, signs
