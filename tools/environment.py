@@ -93,13 +93,14 @@ def main() -> None:
     parser.add_argument("--blender", choices=BLENDERS, help="into .venvs/VERSION; without it, the main one in .venv")
     parser.add_argument("--extras", default="", help="the project's optional dependencies, such as dev")
     parser.add_argument("--test-programs", action="store_true", help="also a browser, FFmpeg and Rive's runtime")
+    parser.add_argument("--system-only", action="store_true", help="make no virtual environment")
     arguments = parser.parse_args()
 
     programs = [package for program, package in TEST_PROGRAMS.items() if not shutil.which(program)]
     install_system_packages(RUN_PACKAGES + (programs if arguments.test_programs else []))
     if arguments.blender:
         make_environment(ROOT / ".venvs" / arguments.blender, arguments.blender, arguments.extras)
-    else:
+    elif not arguments.system_only:
         make_environment(ROOT / ".venv", MAIN if find_python(BLENDERS[MAIN][0]) else "5.2", arguments.extras)
     if arguments.test_programs and (npm := shutil.which("npm")) and not (ROOT / "tests" / "node_modules").exists():
         run(npm, "install", "--no-package-lock", "--no-audit", "--no-fund", "--ignore-scripts", folder=ROOT / "tests")

@@ -21,9 +21,14 @@ _JOBS_A_WORKER = 100  # then a fresh one starts, so that nothing that Blender le
 
 def _command() -> list[str]:
     """Inside Blender, Python's own program has no bpy, so the worker is another Blender."""
+    bpy = sys.modules.get("bpy")
+    blender = bpy.app.binary_path if bpy else ""
     folders = [*map(os.path.abspath, sys.path), str(Path(__file__).resolve().parents[2])]
+    if bpy and not blender:  # the module adds folders of its own, which would hide it from a fresh Python
+        own = Path(bpy.utils.resource_path("LOCAL")).resolve()
+        folders = [folder for folder in folders if not Path(folder).resolve().is_relative_to(own)]
     code = f"import sys, importlib; sys.path[:] = {folders!a}; importlib.import_module({worker.__name__!a}).serve()"
-    if blender := getattr(getattr(sys.modules.get("bpy"), "app", None), "binary_path", ""):
+    if blender:
         return [blender, "--background", "--python-exit-code", "1", "--python-expr", code]
     return [sys.executable, "-P", "-c", code]
 

@@ -119,7 +119,8 @@ def rendered_frames(
         stage.render.filepath = str(file)
         for done, number in enumerate(frames):
             progress("Rendering", done / len(frames))
-            stage.frame_current = number
+            # The operator renders the named scene at the frame of the present one.
+            stage.frame_current = bpy.context.scene.frame_current = number
             try:
                 with quiet():
                     bpy.ops.render.render(write_still=True, scene=stage.name)

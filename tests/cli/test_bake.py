@@ -66,6 +66,12 @@ def test_the_preview_shows_the_footage_beside_the_character(sample_take, sample_
     assert picture[:, :640].std() > 10 < picture[150:330, 800:960].std()
 
 
+def test_a_render_shows_the_character_moving(capture_file, tmp_path):
+    assert run("bake", capture_file, "--end", 2, "--fps", 0.5, "-o", tmp_path / "frame.png") == 0
+    standing, waving = (cv2.imread(str(file)).astype(int) for file in sorted(tmp_path.glob("frame*.png")))
+    assert (np.abs(standing - waving).max(2) > 40).mean() > 0.03
+
+
 @pytest.mark.parametrize(
     ("words", "says"),
     [

@@ -91,7 +91,7 @@ def _resampled(tent: sparse.csr_matrix, values: Array, weights: Array) -> tuple[
 
 
 def _in_view(confidence: Array, step: float) -> Array:
-    window = 2 * round(_BRIDGED_S / step) + 1
+    window = 2 * min(round(_BRIDGED_S / step), (len(confidence) - 1) // 2) + 1  # SciPy 1.15 misreads a longer one
     steady = ndimage.median_filter(confidence, (window, *[1] * (confidence.ndim - 1)), mode="reflect")
     return blur(ramp(steady, *SEEN), _EASE_S, step)
 
