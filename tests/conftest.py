@@ -1,5 +1,6 @@
 """Fixtures for all tests. The sample video is tracked once, and nothing touches the user's own cache."""
 
+import atexit
 import os
 import subprocess
 import sys
@@ -73,3 +74,10 @@ def addon(empty_scene):
     sys.modules["keypose"].register()
     yield sys.modules["keypose"]
     sys.modules["keypose"].unregister()
+
+
+def pytest_sessionfinish(exitstatus):
+    """The bpy 4.2 module crashes while Python shuts down after a long run, so leave first, with the tests' result."""
+    if "bpy" in sys.modules and sys.modules["bpy"].app.version < (4, 3):
+        atexit.register(os._exit, int(exitstatus))
+        atexit.register(sys.stdout.flush)
