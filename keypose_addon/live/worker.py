@@ -1,5 +1,6 @@
 """The worker process of live capture. Solving here keeps Python's one lock free in Blender."""
 
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -19,6 +20,7 @@ from ..solve.detail.live import LiveDetail
 from ..solve.direct import DirectSolver
 from .frame import Frame, to_message
 
+_SWITCH_S = 0.0005  # the tracker needs Python's lock many times a frame, and would wait 5 ms on the solver each time
 _PREVIEW_SIDE = 480  # pixels along the longer side
 
 
@@ -31,6 +33,7 @@ def _preview(picture: Array, person: Person, mirror: bool) -> Array:
 
 def follow(job: dict[str, Any]) -> Iterator[Message]:
     cv2.setNumThreads(1)  # the stages have threads of their own, and Blender needs a core
+    sys.setswitchinterval(_SWITCH_S)
     settings, source = Settings(**job["settings"]), job["source"]
     pictures = camera_pictures(source) if isinstance(source, int) else played_pictures(Path(source))
     tracked = tracked_pictures(pictures, job["subject"], Path(job["models"]), settings.hands, settings.face)

@@ -37,7 +37,7 @@ GROUNDED_STEPS = (
     Step(3, moves_scene=True),
     Step(2, finds_contacts=True, moves_scene=True),
     Step(1, finds_contacts=True, moves_scene=True),
-    Step(1, moves_scene=True),
+    Step(1),
     Step(1),
 )
 
