@@ -92,9 +92,10 @@ class Motion:
         if self.camera is None or other.camera is None:
             return replace(self, warnings=(*self.warnings, _NO_SHARED_SPACE))
         # One picture cannot tell a small person from a far one, but both stand on one floor below one camera.
-        heights = other.camera.position[2], self.camera.position[2]
-        ratio = np.clip(heights[0] / heights[1], *_SIZE_RATIO) if min(heights) > 0 else 1.0
-        shift = other.camera.position - self.root[0] + (self.root[0] - self.camera.position) * ratio
+        spot = self.root.mean(0) * (1, 1, 0)
+        sight = other.camera.rotation @ self.camera.rotation.T @ (spot - self.camera.position)
+        ratio = np.clip(other.camera.position[2] / -sight[2], *_SIZE_RATIO) if sight[2] < 0 else 1.0
+        shift = other.camera.position + sight * ratio - spot
         return replace(self, root=self.root + shift * (1, 1, 0), camera=other.camera)
 
 

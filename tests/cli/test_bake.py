@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from dataclasses import replace
 
 import bpy
 import cv2
@@ -9,8 +10,11 @@ import numpy as np
 import pytest
 from bpy_extras.object_utils import world_to_camera_view
 
+from keypose_addon.blender.characters import add_sample_character
 from keypose_addon.capture import landmarks as lm
+from keypose_addon.capture.store import save_capture
 from keypose_addon.cli import main
+from tests.solve.acting import filmed, walking
 
 pytestmark = pytest.mark.blender
 
@@ -64,6 +68,20 @@ def test_the_preview_shows_the_footage_beside_the_character(sample_take, sample_
     assert read
     assert picture.shape == (480, 640 + 480, 3)
     assert picture[:, :640].std() > 10 < picture[150:330, 800:960].std()
+
+
+def test_a_cast_shares_one_space(empty_scene, tmp_path):
+    walk = walking(1, facing=0)
+    near, far = filmed(walk, (0.8, -4, 1.4)), filmed(walk, (-0.7, -5, 1.4))
+    save_capture(replace(near, people=near.people + far.people), tmp_path / "two.npz")
+    for name in ("Ann", "Bob"):
+        add_sample_character().name = name
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "cast.blend"))
+    cast = ["--rig", tmp_path / "cast.blend", "--cast", "1=Ann", "--cast", "2=Bob"]
+    assert run("bake", tmp_path / "two.npz", *cast, "-o", tmp_path / "out.blend") == 0
+    bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "out.blend"))
+    ann, bob = (bpy.data.objects[name].pose.bones["Hips"].head for name in ("Ann", "Bob"))
+    assert np.allclose(bob - ann, (1.5, 1, 0), atol=0.3)
 
 
 def test_a_render_shows_the_character_moving(capture_file, tmp_path):
