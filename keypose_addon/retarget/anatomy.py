@@ -8,7 +8,8 @@ import numpy as np
 from ..arrays import Array
 from ..geometry import about, dot, inverse, rotate, shortest_arc
 from ..solve.skeleton import DIRECTIONS, INDEX, PARENTS
-from .calibration import LIMBS, Y, ramp
+from ..solve.smoothing import ramp
+from .calibration import LIMBS, Y
 
 UPPER, LOWER, END = ([INDEX[getattr(limb, place)] for limb in LIMBS] for place in ("upper", "lower", "end"))
 ALONG = DIRECTIONS[UPPER]

@@ -10,6 +10,7 @@ import numpy as np
 from ..arrays import Array
 from ..geometry import about, align, angle_between, length, shortest_arc, slerp, twist_angle, unit
 from ..solve.skeleton import DIRECTIONS, FINGERS, INDEX, JOINTS, OFFSETS, PARTS, SIDES
+from ..solve.smoothing import ramp
 from .body import Body
 
 X, Y, Z = np.eye(3)
@@ -33,12 +34,6 @@ LIMBS = (
     Limb("thigh.L", "shin.L", "foot.L", X),
     Limb("thigh.R", "shin.R", "foot.R", X),
 )
-
-
-def ramp(value: Array | float, start: float, end: float) -> Array:
-    """0 up to `start` and 1 from `end`, easing between."""
-    share = np.clip((value - start) / (end - start), 0, 1)
-    return share * share * (3 - 2 * share)
 
 
 def _swung(rest: Array, role: str, before: Array) -> Array:

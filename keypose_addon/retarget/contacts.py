@@ -7,7 +7,7 @@ from ..arrays import Array
 from ..geometry import length, rotate
 from ..solve.motion import Motion
 from ..solve.skeleton import ANKLE_HEIGHT, HEEL, INDEX, OFFSETS
-from .calibration import ramp
+from ..solve.smoothing import ramp
 
 _FEET, _TOES = ([INDEX[f"{kind}.{side}"] for side in "LR"] for kind in ("foot", "toe"))
 _STILL = (0.2, 0.7)  # metres a second: surely planted, surely not

@@ -14,8 +14,9 @@ from ..arrays import Array
 from ..geometry import about, dot, from_rotvec, inverse, length, rotate, to_rotvec, unit
 from ..solve.motion import Motion
 from ..solve.skeleton import INDEX, SIDES
+from ..solve.smoothing import ramp
 from .body import Body
-from .calibration import X, Y, Z, ramp
+from .calibration import X, Y, Z
 from .easing import ease_between, runs
 from .legs import Leg, read_leg
 

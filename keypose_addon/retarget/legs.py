@@ -7,8 +7,9 @@ import numpy as np
 from ..arrays import Array
 from ..geometry import about, dot, length, rotate, shortest_arc
 from ..solve.skeleton import HEEL, INDEX, OFFSETS
+from ..solve.smoothing import ramp
 from .body import Body
-from .calibration import X, ramp
+from .calibration import X
 
 _USUAL_LEG = 0.83  # metres, in the Motion's skeleton
 

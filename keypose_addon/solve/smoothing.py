@@ -39,7 +39,7 @@ class Smoother:
         return smooth
 
 
-def ramp(values: Array, low: float, high: float) -> Array:
+def ramp(values: Array | float, low: float, high: float) -> Array:
     """0 at `low`, 1 at `high`, and smooth between."""
     share = np.clip((values - low) / (high - low), 0, 1)
     return share * share * (3 - 2 * share)
