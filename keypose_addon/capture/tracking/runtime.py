@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Array
-from ..models import Model
+from ..models import POSE, Model
+from .pruning import without_silhouette
 
 # MediaPipe imports these for plots and audio. They would cost a second at each start, and are not in the zip.
 for _unused in ("matplotlib", "matplotlib.pyplot", "sounddevice"):
@@ -26,7 +27,7 @@ class Landmarker:
     """One of MediaPipe's landmarkers ("Pose", "Hand" or "Face") that follows its subject from frame to frame."""
 
     def __init__(self, kind: str, model: Model, folder: Path, **options: Any) -> None:
-        self._task = _create(kind, folder / model.file, vision.RunningMode.VIDEO, options)
+        self._task = _create(kind, model, folder, vision.RunningMode.VIDEO, options)
         self._clock_ms = 0
 
     def detect(self, picture: Array) -> Any:
@@ -41,15 +42,15 @@ class StillLandmarker:
     """The same, but it searches each picture afresh."""
 
     def __init__(self, kind: str, model: Model, folder: Path, **options: Any) -> None:
-        self._task = _create(kind, folder / model.file, vision.RunningMode.IMAGE, options)
+        self._task = _create(kind, model, folder, vision.RunningMode.IMAGE, options)
 
     def detect(self, picture: Array) -> Any:
         return self._task.detect(_image(picture))
 
 
-def _create(kind: str, model: Path, mode: Any, options: dict[str, Any]) -> Any:
-    # A buffer, since MediaPipe fails on some Windows paths.
-    base = BaseOptions(model_asset_buffer=model.read_bytes())
+def _create(kind: str, model: Model, folder: Path, mode: Any, options: dict[str, Any]) -> Any:
+    bundle = (folder / model.file).read_bytes()  # MediaPipe itself fails on some Windows paths
+    base = BaseOptions(model_asset_buffer=without_silhouette(bundle) if model == POSE else bundle)
     settings = getattr(vision, f"{kind}LandmarkerOptions")(base, mode, **options)
     return getattr(vision, f"{kind}Landmarker").create_from_options(settings)
 
