@@ -1,7 +1,6 @@
 """Rotations as 3x3 matrices acting on column vectors. Every function broadcasts over leading axes."""
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
 from .arrays import Array
 
@@ -9,6 +8,14 @@ _TINY = 1e-12
 _OPPOSITE_SINE = 1e-7  # below this, a cross product's direction is rounding error
 _EYE = np.eye(3)
 _CROSS = np.cross(_EYE, _EYE[:, None]).transpose(1, 2, 0).reshape(3, 9)  # from a vector to the matrix of its product
+
+
+def _quaternion_products(matrix: Array) -> Array:
+    skew, trace = (matrix - matrix.T)[(2, 0, 1), (1, 2, 0)], np.trace(matrix)
+    return np.block([[trace, skew], [skew[:, None], matrix + matrix.T - trace * _EYE]])
+
+
+_QUATERNION_PRODUCTS = np.array([_quaternion_products(entry).ravel() for entry in np.eye(9).reshape(9, 3, 3)])
 
 
 def dot(a: Array, b: Array) -> Array:
@@ -54,8 +61,17 @@ def from_rotvec(rotvecs: Array) -> Array:
     return _EYE + ratio * np.cos(half) * turn + ratio * ratio / 2 * (turn @ turn)
 
 
+def to_quaternion(rotations: Array) -> Array:
+    """As w, x, y, z with w >= 0. SciPy's checks each matrix by its singular values, which takes ten times as long."""
+    # These are the entries of 4 q q'. Every row is a multiple of q, and the longest is the most exact.
+    products = rotations.reshape(-1, 9) @ _QUATERNION_PRODUCTS + np.eye(4).ravel()
+    found = unit(products.reshape(-1, 4, 4)[np.arange(len(products)), products[:, ::5].argmax(1)])
+    return (found * np.where(found[:, :1] < 0, -1, 1)).reshape(*rotations.shape[:-2], 4)
+
+
 def to_rotvec(rotations: Array) -> Array:
-    return Rotation.from_matrix(np.array(rotations, float).reshape(-1, 3, 3)).as_rotvec().reshape(rotations.shape[:-1])
+    found = to_quaternion(rotations)
+    return unit(found[..., 1:]) * 2 * np.arctan2(length(found[..., 1:]), found[..., 0])[..., None]
 
 
 def about(axis: Array, angles: Array | float) -> Array:
@@ -103,9 +119,7 @@ def align(rest_primary: Array, rest_secondary: Array, primary: Array, secondary:
     return frame(primary, secondary) @ inverse(frame(rest_primary, rest_secondary))
 
 
-def twist_angle(rotations: Array, axis: Array) -> Array:
-    """Radians of each rotation about the unit `axis`, once its swing of that axis is taken out."""
-    twist = inverse(shortest_arc(axis, rotate(rotations, axis))) @ rotations
-    side = perpendicular(axis)
-    turned = rotate(twist, side)
-    return np.arctan2(dot(cross(side, turned), axis), dot(side, turned))
+def twist_angle(rotations: Array, axes: Array) -> Array:
+    """Radians of each rotation about its unit axis, once its swing of that axis is taken out."""
+    found = to_quaternion(rotations)
+    return 2 * np.arctan2(dot(found[..., 1:], axes), found[..., 0])

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.spatial.transform import Rotation
 
 from keypose_addon import geometry as g
 
@@ -20,6 +21,14 @@ def test_the_shortest_arc_arrives_by_the_least_turn_even_from_the_opposite_side(
     assert is_rotation(arc)
     assert np.allclose(g.rotate(arc, g.unit(start)), g.unit(end), atol=1e-6)
     assert np.allclose(g.length(g.to_rotvec(arc)), g.angle_between(start, end))
+
+
+@pytest.mark.parametrize("angle", [0.0, 1e-9, 1.0, 3.0, np.pi - 1e-9])
+def test_quaternions_and_rotation_vectors_are_exact_from_no_turn_to_a_half_turn(vectors, angle):
+    rotvecs = g.unit(vectors) * angle
+    expected = Rotation.from_rotvec(rotvecs.reshape(-1, 3)).as_quat()[:, [3, 0, 1, 2]].reshape(2, -1, 4)
+    assert np.allclose(g.to_quaternion(g.from_rotvec(rotvecs)), expected, rtol=0, atol=1e-12)
+    assert np.allclose(g.to_rotvec(g.from_rotvec(rotvecs)), rotvecs, rtol=0, atol=1e-12)
 
 
 def test_align_recovers_a_rotation_from_two_directions(vectors):

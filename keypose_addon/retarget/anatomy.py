@@ -6,7 +6,7 @@ Everything takes a Motion's rotations, T x J x 3 x 3, and needs no other frame, 
 import numpy as np
 
 from ..arrays import Array
-from ..geometry import about, dot, inverse, rotate, shortest_arc
+from ..geometry import about, dot, inverse, rotate, shortest_arc, twist_angle
 from ..solve.skeleton import DIRECTIONS, INDEX, PARENTS
 from ..solve.smoothing import ramp
 from .calibration import LIMBS, Y
@@ -19,13 +19,6 @@ _ABOVE = [PARENTS[joint] for joint in UPPER]
 _TELLING_BEND = np.sin(np.radians([2, 12]))  # a straighter limb's plane is noise
 _OVERHEAD_LIFT = np.radians(25)  # of the collar bone, with the arm straight up
 _FULL_TWIST = np.radians(140)  # no joint twists further; beyond it sharing fades out, so that 180 degrees is no jump
-
-
-def twist_about(rotations: Array, axes: Array) -> Array:
-    """Radians about unit axes, as geometry.twist_angle, in a tenth of the time."""
-    skew = rotations - inverse(rotations)
-    sine = skew[..., 2, 1] * axes[..., 0] + skew[..., 0, 2] * axes[..., 1] + skew[..., 1, 0] * axes[..., 2]
-    return 2 * np.arctan2(sine, 1 + np.einsum("...ii->...", rotations))
 
 
 def square_hinges(rotations: Array) -> None:
@@ -50,7 +43,7 @@ def unrolled(rotations: Array) -> Array:
 def twists(rotations: Array) -> Array:
     """T x 8 radians: each limb's twist at its shoulder or hip, and then each one's at its wrist or ankle."""
     turns = inverse(rotations[:, _ABOVE + LOWER]) @ rotations[:, UPPER + END]
-    angles = twist_about(turns, np.concatenate([ALONG, ALONG]))
+    angles = twist_angle(turns, np.concatenate([ALONG, ALONG]))
     return angles * (1 - ramp(np.abs(angles), _FULL_TWIST, np.pi))
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array
-from ..geometry import about, inverse, length, rotate, shortest_arc, slerp, unit
+from ..geometry import about, inverse, length, rotate, shortest_arc, slerp, twist_angle, unit
 from ..settings.rig import RigSettings
 from ..solve.motion import Motion
 from ..solve.skeleton import ANKLE_HEIGHT, DIRECTIONS, INDEX, OFFSETS
@@ -74,7 +74,7 @@ class Figure:
         self._segments, self._twist_shares = _columns([link.twist for link in links if link.twist and link.twist[1]])
         self._twist_axes = unit(np.array([body.segment(SEGMENTS[each]) for each in self._segments]).reshape(-1, 3))
         relative = self.alignments[END] @ inverse(self.alignments[LOWER])
-        self._rest_twists = np.concatenate([np.zeros(len(UPPER)), anatomy.twist_about(relative, ALONG)])
+        self._rest_twists = np.concatenate([np.zeros(len(UPPER)), twist_angle(relative, ALONG)])
         self._pieced = self._find_pieced(layout)
         self._unrolls = [PART_OF[role] in present for role in SEGMENTS[len(UPPER) :]]
 

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from ..arrays import Array
+from ..geometry import to_quaternion
 
 _TURN = 2 * np.pi
 
@@ -18,8 +19,7 @@ def without_scale(matrices: Array) -> Array:
 
 def quaternions(rotations: Array) -> Array:
     """T x ... x 4 as w, x, y, z. Signs never jump along the first axis, so keys interpolate the short way."""
-    found = Rotation.from_matrix(rotations.reshape(-1, 3, 3)).as_quat()[:, [3, 0, 1, 2]]
-    found = found.reshape(*rotations.shape[:-2], 4)
+    found = to_quaternion(rotations)
     agreement = np.concatenate([found[:1, ..., 0], (found[1:] * found[:-1]).sum(-1)])
     return found * np.cumprod(np.where(agreement < 0, -1, 1), 0)[..., None]
 

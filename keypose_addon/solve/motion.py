@@ -11,6 +11,7 @@ from ..geometry import slerp
 from . import skeleton
 
 _FLIP_X = np.array([-1.0, 1, 1])
+_SAME_FRAME = 1e-4  # of a frame: more than the rounding of timestamps, and spares most clips any blending
 _NO_SHARED_SPACE = "Each person starts at their own armature: only the fit solver, on footage, finds where they stood."
 _SIZE_RATIO = (0.6, 1.6)  # a child beside an adult, and the reverse
 
@@ -52,9 +53,11 @@ class Motion:
     def at(self, times: Array) -> "Motion":
         """The same motion sampled at other times; it holds still beyond its ends."""
         place = np.interp(times, self.times, np.arange(len(self.times)))
-        before = np.floor(place).astype(int)
+        before = np.floor(place + _SAME_FRAME).astype(int)
         after = np.minimum(before + 1, len(self.times) - 1)
-        share = place - before
+        share = np.where(place - before > _SAME_FRAME, place - before, 0.0)
+        rotations, between = self.rotations[before], np.flatnonzero(share)
+        rotations[between] = slerp(rotations[between], self.rotations[after[between]], share[between, None])
 
         def blend(values: Array) -> Array:
             return values[before] + (values[after] - values[before]) * share.reshape(-1, *[1] * (values.ndim - 1))
@@ -63,7 +66,7 @@ class Motion:
             self,
             times=times,
             root=blend(self.root),
-            rotations=slerp(self.rotations[before], self.rotations[after], share[:, None]),
+            rotations=rotations,
             confidence={part: blend(values) for part, values in self.confidence.items()},
             contacts=None if self.contacts is None else blend(self.contacts),
             face=None if self.face is None else blend(self.face),
