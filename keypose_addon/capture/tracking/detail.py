@@ -22,6 +22,8 @@ class DetailTracker:
 
         Turn `search` off when others are in the picture: nothing is then looked for beyond where the body points.
         """
+        if not (self._hands or self._face):
+            return None, None
         guide = Guide.of(body, picture)
         face = self._face.track(picture, guide, search) if self._face else None
         if face and face.confidence[0]:

@@ -68,7 +68,9 @@ class HandsTracker:
         left, right = hands
         if left and right and left.is_same_as(right):
             self._drop(hands, int(left.misfit(guide, 0) <= right.misfit(guide, 1)))
-        if search and not guide.shows_whole_body and not all(hands) and self._scout_patience.is_due():
+        # A face shows that the pose is of a real person, so its wrists will lead to nearly every hand that comes.
+        is_needed = search and not guide.shows_whole_body and not all(hands)
+        if is_needed and self._scout_patience.is_due(unlikely=guide.face is not None):
             self._search(picture, guide, hands)
         self._largest = max((hand.size for hand in hands if hand), default=0.0)
         for side, hand in enumerate(hands):

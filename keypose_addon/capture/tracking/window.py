@@ -16,6 +16,7 @@ _CROP_PX = 448  # a subject fills about half its window, and the models read at 
 _RESIZE_SHARE = 0.3  # of the way to the wanted size in a frame: the landmarker expects its subject at the last size
 _EAGER_TRIES = 6  # frames after a loss in which every frame is searched
 _SEARCH_EVERY = 4  # frames between later searches, which cost as much as tracking does
+_UNLIKELY_EVERY = 8  # the same, where a search seldom finds what nothing else would
 _SURE = 0.5  # pose confidence from which a landmark can be steered by
 _UPPER_BODY = slice(0, 25)
 
@@ -84,9 +85,9 @@ class Patience:
     def __init__(self) -> None:
         self._misses = 0
 
-    def is_due(self) -> bool:
+    def is_due(self, unlikely: bool = False) -> bool:
         self._misses += 1
-        return self._misses <= _EAGER_TRIES or self._misses % _SEARCH_EVERY == 0
+        return self._misses <= _EAGER_TRIES or self._misses % (_UNLIKELY_EVERY if unlikely else _SEARCH_EVERY) == 0
 
     def found(self) -> None:
         self._misses = 0
