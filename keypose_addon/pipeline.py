@@ -13,9 +13,6 @@ from .capture.track import track_video
 from .errors import KeyposeError
 from .progress import Progress, silent
 from .settings import Settings
-from .solve.detail import add_detail
-from .solve.direct import DirectSolver
-from .solve.fit import solve_fit
 from .solve.motion import Motion
 from .take import Take
 
@@ -35,6 +32,11 @@ def load_capture(source: Path, settings: Settings, progress: Progress = silent) 
 
 
 def solve_take(source: Path, capture: Capture, settings: Settings, progress: Progress = silent) -> Take:
+    # These load SciPy, which takes most of a second that tracking should not wait for.
+    from .solve.detail import add_detail
+    from .solve.direct import DirectSolver
+    from .solve.fit import solve_fit
+
     person = _chosen_person(source, capture, settings)
     progress("Solving", 0.0)
     if settings.solver == "fit" or person.measured is not None:

@@ -1,39 +1,31 @@
 """A whole bake from files to a file. It replaces whatever Blender has open."""
 
-import threading
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
+from functools import cache
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ..errors import KeyposeError
 from ..pipeline import load_takes
-from ..progress import Cancelled, Progress, silent
+from ..progress import Progress, silent
 from ..settings import Settings
-from ..take import Take
+
+if TYPE_CHECKING:
+    import bpy
 
 RIG_OUTPUTS = (".blend", ".glb", ".fbx", ".bvh")
 PICTURE_OUTPUTS = (".mp4", ".gif", ".png")
 PUPPET_OUTPUTS = (".svg",)
 
 
-@contextmanager
-def _loading(
-    source: Path, settings: Settings, people: Sequence[int], progress: Progress
-) -> Iterator[Callable[[], list[Take]]]:
-    """Track and solve on a thread while Blender opens the character. Yields a way to wait for it."""
-    stop = threading.Event()
+def _open_characters(rig: Path | None, names: Sequence[str], output: Path) -> list["bpy.types.Object"]:
+    from .characters import find_armature, open_character
+    from .outputs import check_output
 
-    def report(stage: str, share: float) -> None:
-        if stop.is_set():
-            raise Cancelled
-        progress(stage, share)
-
-    with ThreadPoolExecutor(1) as pool:
-        try:
-            yield pool.submit(load_takes, source, settings, people, report).result
-        finally:
-            stop.set()
+    open_character(rig)
+    armatures = [find_armature(name) for name in names]
+    check_output(output, armatures[0])
+    return armatures
 
 
 def _check_output(path: Path, suffixes: Sequence[str], others: Sequence[Path | None]) -> None:
@@ -67,16 +59,18 @@ def bake_file(
     if len(cast) > 1 and output.suffix.lower() in RIG_OUTPUTS[1:]:
         raise KeyposeError(output, "this kind of file is written for one character", "Write a .blend instead")
 
-    # Not at the top, so that a batch can plan without Blender. Not beside the thread: loading bpy would deadlock.
-    from .bake import bake
-    from .characters import find_armature, open_character
-    from .outputs import check_output, write_output, write_preview
+    characters = cache(lambda: _open_characters(rig, list(cast.values()), output))
 
-    with _loading(source, settings, list(cast), progress) as wait_for_takes:
-        open_character(rig)
-        armatures = [find_armature(name) for name in cast.values()]
-        check_output(output, armatures[0])
-        takes = wait_for_takes()
+    def report(stage: str, share: float) -> None:
+        # Blender loads once the workers are under way, and on this thread: beside another, loading it can deadlock.
+        if share:
+            characters()
+        progress(stage, share)
+
+    takes = load_takes(source, settings, list(cast), report)
+    armatures = characters()
+    from .bake import bake
+    from .outputs import write_output, write_preview
 
     warnings: tuple[str, ...] = ()
     for take, target in zip(takes, armatures, strict=True):
