@@ -1,7 +1,21 @@
-"""The array type used throughout. Shapes are given in comments: T counts frames, J joints."""
+"""The array type used throughout, in which NaN means not seen. Shapes are in comments: T counts frames, J joints."""
 
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
+
+
+def mean_known(values: Array, axis: int = 0) -> Array:
+    """The mean of the finite values: NaN, without a warning, where there are none."""
+    known = np.isfinite(values)
+    counts = known.sum(axis)
+    return np.where(known, values, 0).sum(axis) / np.where(counts, counts, np.nan)
+
+
+def typical(values: Array, percentile: float = 50) -> float:
+    """A percentile of the finite values; NaN if there are none."""
+    known = values[np.isfinite(values)]
+    return float(np.percentile(known, percentile)) if known.size else np.nan

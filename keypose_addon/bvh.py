@@ -44,14 +44,6 @@ class Bvh:
                 rotations[:, joint] = rotations[:, parent] @ rotations[:, joint]
         return positions, rotations
 
-    def rest_positions(self) -> Array:
-        """J x 3, with every channel at zero."""
-        positions = self.offsets.copy()
-        for joint, parent in enumerate(self.parents):
-            if parent >= 0:
-                positions[joint] += positions[parent]
-        return positions
-
 
 @dataclass
 class _Joint:

@@ -4,6 +4,10 @@ import numpy as np
 
 from .arrays import Array
 
+X, Y, Z = np.eye(3)
+SIGNED_AXES = np.concatenate([np.eye(3), -np.eye(3)])
+Y_UP_TO_Z_UP = np.array([[1.0, 0, 0], [0, 0, -1], [0, 1, 0]])
+
 _TINY = 1e-12
 _OPPOSITE_SINE = 1e-7  # below this, a cross product's direction is rounding error
 _EYE = np.eye(3)

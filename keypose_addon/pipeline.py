@@ -4,9 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
-from .capture.data import Capture, Person, select_frames
+from .arrays import Array
+from .capture.data import Capture, Person, frames_within, seen_frames, trimmed
 from .capture.keypoints import is_keypoints
 from .capture.store import read_capture
 from .capture.track import track_video
@@ -25,8 +24,8 @@ def load_capture(source: Path, settings: Settings, progress: Progress = silent) 
         capture = read_keypoints(source, settings, progress)
     else:
         capture = read_capture(source) if source.suffix.lower() == ".npz" else track_video(source, settings, progress)
-    capture = select_frames(capture, _within(source, capture.times, settings))
-    if not any(map(_was_seen, capture.people)):
+    capture = trimmed(capture, _within(source, capture.times, settings))
+    if not any(seen_frames(person).any() for person in capture.people):
         raise KeyposeError(source, "nobody was found in it", "Film one person, well lit and large in the picture")
     return capture
 
@@ -72,20 +71,16 @@ def _as_take(motion: Motion, settings: Settings) -> Motion:
     return motion.mirrored() if settings.mirror else motion
 
 
-def _within(source: Path, times: np.ndarray, settings: Settings) -> slice:
-    frames = slice(np.searchsorted(times, settings.start), np.searchsorted(times, settings.end or np.inf, "right"))
+def _within(source: Path, times: Array, settings: Settings) -> slice:
+    frames = frames_within(times, settings.start, settings.end)
     if frames.start >= frames.stop:
         cause = f"it has no frames between the start and the end (it spans {times[0]:.2f} to {times[-1]:.2f} s)"
         raise KeyposeError(source, cause, "Choose a start and an end within it")
     return frames
 
 
-def _was_seen(person: Person) -> bool:
-    return any(part is not None and part.confidence.any() for part in (person.body, person.hands, person.face))
-
-
 def _chosen_person(source: Path, capture: Capture, settings: Settings) -> Person:
     number, count = max(settings.person, 1), len(capture.people)
-    if number > count or not _was_seen(capture.people[number - 1]):
+    if number > count or not seen_frames(capture.people[number - 1]).any():
         raise KeyposeError(source, f"person {number} is not in it ({count} found)", "Choose another person")
     return capture.people[number - 1]

@@ -7,7 +7,7 @@ import numpy as np
 
 from .arrays import Array
 from .capture import landmarks as lm
-from .capture.data import Capture, Person
+from .capture.data import Capture, Person, seen_frames
 from .settings import Settings
 from .take import Take
 
@@ -37,7 +37,7 @@ def doubtful_stretches(take: Take) -> list[Stretch]:
     """Where the motion is more guessed than seen, in order of time."""
     if take.capture is None or take.person is None:
         return []
-    times, absent = take.motion.times, ~_seen(take.person)
+    times, absent = take.motion.times, ~seen_frames(take.person)
     hidden = {
         label: confidence < _SURE
         for part, label in _PARTS.items()
@@ -65,7 +65,7 @@ def filming_tips(take: Take, settings: Settings) -> list[str]:
 
 
 def _body_tips(capture: Capture, person: Person) -> Iterator[str]:
-    if _share(_seen(person)) < 0.9:
+    if _share(seen_frames(person)) < 0.9:
         yield "The performer is missing from part of the take. Trim it with Start and End, or film in better light."
     found = person.body.confidence.any(1)
     if not found.any():
@@ -95,18 +95,10 @@ def _detail_tips(person: Person, settings: Settings) -> Iterator[str]:
     missed = [
         name
         for name, wanted, part in (("fingers", settings.hands, person.hands), ("face", settings.face, person.face))
-        if wanted and (part is None or _share(_any_seen(part.confidence)) < _MOSTLY)
+        if wanted and (part is None or _share(part.confidence.reshape(len(part.confidence), -1).any(1)) < _MOSTLY)
     ]
     if missed:
         yield f"Little was seen of the {' and '.join(missed)}. For that detail, film closer or at a higher resolution."
-
-
-def _any_seen(confidence: Array) -> Array:
-    return confidence.reshape(len(confidence), -1).any(1)
-
-
-def _seen(person: Person) -> Array:
-    return np.any([_any_seen(part.confidence) for part in (person.body, person.hands, person.face) if part], axis=0)
 
 
 def _share(flags: Array) -> float:

@@ -12,6 +12,7 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import IO
 
+from ..capture.process import last_words
 from . import worker
 from .jobs import FAILED, NOT_RUN, Job, Result
 
@@ -119,7 +120,4 @@ class Baker:
                 process.kill()
                 process.wait()
             with log, process.stdout:
-                log.seek(0)
-                lines = log.read().decode(errors="replace").strip().splitlines()
-            # Exit code 1 is a Python exception, whose last line names it.
-            return lines[-1][:200] if lines and process.returncode == 1 else f"exit code {process.returncode}"
+                return last_words(log, process.returncode)

@@ -8,7 +8,18 @@ import numpy as np
 from ..arrays import Array
 from . import figure
 from .chunk import Chunk, Track, points_of
-from .data import Capture, Person, join_captures, joined, seen_frames, select_frames, unseen_body, unseen_like
+from .data import (
+    MOST_PEOPLE,
+    RIVAL_SHARE,
+    Capture,
+    Person,
+    join_captures,
+    joined,
+    seen_frames,
+    select_frames,
+    unseen_body,
+    unseen_like,
+)
 from .identity import identify, join_seams
 from .phantoms import is_a_hand, is_double, is_lasting, is_phantom
 
@@ -18,8 +29,6 @@ _CUT_NEIGHBOURS = 6  # frames on each side: enough to span the repeats of a slow
 _JUMP_REACHES = 0.4  # a figure that moves this far in no time was cut, though the background stayed
 _FASTEST_REACHES_S = 6.0  # a fast run
 _JUMP_GAP_S = 0.25  # the longest that a tracker takes to find a figure again after such a cut
-_MOST_PEOPLE = 16  # each takes memory for the whole clip
-_RIVAL_SHARE = 0.25  # of the main performer's prominence, from which somebody else is worth a warning
 
 
 def assemble(chunks: Sequence[Chunk]) -> Capture:
@@ -40,7 +49,7 @@ def assemble(chunks: Sequence[Chunk]) -> Capture:
     for track in found[1:]:
         is_person = is_lasting(track, clip) and not is_a_hand(track, clip)
         is_person = is_person and not any(is_double(track, other, clip) for other in kept)
-        (kept if is_person and len(kept) < _MOST_PEOPLE else strays).append(track)
+        (kept if is_person and len(kept) < MOST_PEOPLE else strays).append(track)
     people = [_in_clip(track, clip) for track in kept] or [Person(unseen_body(len(change)))]
     taken = np.any([seen_frames(person) for person in people], axis=0)
     if kept and is_a_hand(kept[0], clip) and people[0].hands:
@@ -63,7 +72,7 @@ def with_main_first(capture: Capture) -> Capture:
     if len(scores) < 2 or not scores.any():
         return capture
     order = np.argsort(-scores, kind="stable")
-    rivals = int((scores >= _RIVAL_SHARE * scores.max()).sum())
+    rivals = int((scores >= RIVAL_SHARE * scores.max()).sum())
     warning = (
         f"{rivals} people were seen, and the most prominent one was followed. "
         "To follow another, set Person (--person); `keypose people` shows their numbers."

@@ -17,6 +17,9 @@ from .landmarks import BODY_COUNT
 
 Part = TypeVar("Part")
 
+MOST_PEOPLE = 16  # in a capture: each takes memory for the whole clip
+RIVAL_SHARE = 0.25  # of the main performer's prominence, from which somebody else is worth a warning
+
 
 @dataclass(frozen=True)
 class Body:
@@ -85,6 +88,19 @@ def select_frames(part: Part, frames: slice | Array) -> Part:
     elif is_dataclass(whole) and not isinstance(whole, type):
         whole = replace(whole, **{f.name: select_frames(getattr(whole, f.name), frames) for f in fields(whole)})
     return whole
+
+
+def frames_within(times: Array, start: float, end: float) -> slice:
+    """Both ends count, and an `end` of 0 is the last."""
+    return slice(np.searchsorted(times, start), np.searchsorted(times, end or np.inf, "right"))
+
+
+def trimmed(capture: Capture, frames: slice) -> Capture:
+    """A stretch of at least one frame, with its drift measured from its own start and only its own cuts."""
+    capture = select_frames(capture, frames)
+    first, last = capture.times[[0, -1]]
+    drift = None if capture.drift is None else capture.drift - np.nan_to_num(capture.drift[0])
+    return replace(capture, drift=drift, cuts=tuple(cut for cut in capture.cuts if first < cut <= last))
 
 
 def unseen_like(part: Part, frames: int) -> Part:

@@ -12,8 +12,13 @@ def in_pixels(image_points: Array, picture: Array) -> Array:
     return image_points[..., :2] * np.array(picture.shape[1::-1])
 
 
+def middle(points: Array, pair: tuple[int, int]) -> Array:
+    """Midway between a left and a right point, in any units."""
+    return (points[..., pair[0], :] + points[..., pair[1], :]) / 2
+
+
 def hips(points: Array) -> Array:
-    return points[..., lm.HIP, :].mean(-2)
+    return middle(points, lm.HIP)
 
 
 def centre(points: Array) -> Array:

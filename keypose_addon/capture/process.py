@@ -12,7 +12,7 @@ from contextlib import suppress
 from importlib.util import find_spec
 from pathlib import Path
 from types import TracebackType
-from typing import Any, Self
+from typing import IO, Any, Self
 
 from ..errors import KeyposeError
 from .messages import Message, receive
@@ -32,6 +32,13 @@ def _environment() -> dict[str, str]:
         "OPENBLAS_NUM_THREADS": "1",
         "MALLOC_ARENA_MAX": "1",  # or glibc keeps each closed landmarker's memory in an arena of its own
     }
+
+
+def last_words(log: IO[bytes], exit_code: int | None) -> str:
+    """Why a child ended. Exit code 1 is a Python exception, whose last line names it."""
+    log.seek(0)
+    lines = log.read().decode(errors="replace").strip().splitlines()
+    return lines[-1][:200] if lines and exit_code == 1 else f"exit code {exit_code}"
 
 
 class Worker:
@@ -83,10 +90,7 @@ class Worker:
     def _last_words(self) -> str:
         with suppress(subprocess.TimeoutExpired):
             self.process.wait(timeout=1)
-        self._log.seek(0)
-        lines = self._log.read().decode(errors="replace").strip().splitlines()
-        # Exit code 1 is a Python exception, whose last line names it.
-        return lines[-1][:200] if lines and self.process.returncode == 1 else f"exit code {self.process.returncode}"
+        return last_words(self._log, self.process.returncode)
 
     def close(self) -> None:
         self.process.kill()

@@ -48,9 +48,7 @@ class Request:
     face: bool
     second_look: bool
     everybody: bool  # search for people however small and brief, not only for those who might be the performer
-    onnx_models: list[str] = field(
-        default_factory=list
-    )  # rtmlib's pose model and perhaps its detector; none for MediaPipe
+    onnx_models: list[str] = field(default_factory=list)  # rtmlib's pose model and perhaps its detector
 
     @classmethod
     def of(cls, settings: Settings) -> Self:

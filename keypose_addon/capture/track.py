@@ -6,15 +6,13 @@ from contextlib import ExitStack
 from dataclasses import asdict, replace
 from pathlib import Path
 
-import numpy as np
-
 from ..errors import KeyposeError
 from ..progress import Progress, silent
 from ..settings import Settings
 from . import cache
 from .assemble import assemble, with_main_first
 from .chunk import Chunk
-from .data import Capture, select_frames
+from .data import Capture, frames_within, trimmed
 from .messages import Message
 from .models import models_folder
 from .process import Worker
@@ -36,8 +34,10 @@ def track_video(video: Path, settings: Settings, progress: Progress = silent) ->
         capture = _run_workers(video, request, settings.cores or usable_cores(), progress)
         if footage:
             cache.remember(footage, request, capture)
-    capture = _trimmed(video, capture, settings)
-    capture = replace(capture, warnings=(*tracker_notices(settings), *capture.warnings))
+    frames = frames_within(capture.times, settings.start, settings.end)
+    if frames.start >= frames.stop:
+        raise _no_frames(video, settings.start, settings.end)
+    capture = replace(trimmed(capture, frames), warnings=(*tracker_notices(settings), *capture.warnings))
     return capture if request.everybody else with_main_first(capture)
 
 
@@ -48,16 +48,6 @@ def usable_cores() -> int:
 def _no_frames(video: Path, start: float, end: float) -> KeyposeError:
     span = f"from {start:g} to {end:g} s" if end else f"from {start:g} s on"
     return KeyposeError(video, f"it has no frames {span}", "Choose a start and an end within it")
-
-
-def _trimmed(video: Path, capture: Capture, settings: Settings) -> Capture:
-    times = capture.times
-    frames = slice(np.searchsorted(times, settings.start), np.searchsorted(times, settings.end or np.inf, "right"))
-    if not len(times := times[frames]):
-        raise _no_frames(video, settings.start, settings.end)
-    capture = select_frames(capture, frames)
-    drift = None if capture.drift is None else capture.drift - capture.drift[0]
-    return replace(capture, drift=drift, cuts=tuple(cut for cut in capture.cuts if times[0] < cut <= times[-1]))
 
 
 class _Reports:

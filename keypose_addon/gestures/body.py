@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, typical
 from ..capture import landmarks as lm
+from ..capture.figure import middle
 from ..geometry import length
 from .parameters import SIDES
 from .recording import Recording
-from .series import beyond_noise, percentile, wrapped
+from .series import beyond_noise, wrapped
 
 _LIMBS = {
     "arm": (lm.SHOULDER, lm.ELBOW, 0.55),
@@ -19,10 +20,6 @@ _END_ON = 0.3  # of its usual length: a shorter line points at the camera, and i
 _STRAIGHT = 5.0  # degrees between an upper limb and the whole limb, within which a bend is tracking error
 _SHOULDERS_A_TRUNK = 0.7
 _EARS_A_TRUNK = 0.28
-
-
-def middle(points: Array, pair: tuple[int, int]) -> Array:
-    return points[:, pair].mean(1)
 
 
 def across(points: Array, pair: tuple[int, int]) -> Array:
@@ -37,7 +34,7 @@ def trunk_length(points: Array) -> float:
         length(across(points, lm.SHOULDER)) / _SHOULDERS_A_TRUNK,
         length(across(points, lm.EAR)) / _EARS_A_TRUNK,
     )
-    return next((size for size in (percentile(each, 75) for each in lengths) if size > 0), np.nan)
+    return next((size for size in (typical(each, 75) for each in lengths) if size > 0), np.nan)
 
 
 def from_hanging(vectors: Array, shortest: float = 0.0) -> Array:
@@ -72,14 +69,14 @@ def body_signals(recording: Recording) -> dict[str, Array]:
     # The body's ears and eyes stand in where the face is lost, without a step.
     coarse = from_level(across(points, lm.EAR) + across(points, lm.EYE), shortest * _EARS_A_TRUNK * 2)
     fine = signals["eye_line.rot"]
-    signals["eye_line.rot"] = np.where(np.isfinite(fine), fine, coarse + np.nan_to_num(percentile(fine - coarse, 50)))
+    signals["eye_line.rot"] = np.where(np.isfinite(fine), fine, coarse + np.nan_to_num(typical(fine - coarse, 50)))
 
     centre = np.array(recording.size) / 2 + recording.drift
     hips = (middle(points, lm.HIP) - centre) / height
     # The lower ankle is the one that stands.
     feet = (np.stack([middle(points, lm.ANKLE)[:, 0], points[:, lm.ANKLE, 1].max(1)], 1) - centre) / height
     legs = sum(length(points[:, end] - points[:, start]) for start, end in ((lm.HIP, lm.KNEE), (lm.KNEE, lm.ANKLE)))
-    leg = percentile(np.mean(legs, axis=1), 90) / height
+    leg = typical(np.mean(legs, axis=1), 90) / height
     for axis, letter in enumerate("xy"):
         signals[f"hips.{letter}"] = hips[:, axis]
         signals[f"feet.{letter}"] = feet[:, axis]

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, typical
 from .body import body_signals
 from .parameters import ARTBOARD, PARAMETERS, SIDES
 from .recording import Recording
-from .series import beyond_noise, continuous, percentile, well_seen, wrapped
+from .series import beyond_noise, continuous, well_seen, wrapped
 
 _ARM_LEANS_OUT = 30.0  # degrees: an arm held straight up is taken to have got there outward, not through the body
 _LEAN_NOISE = 4.0  # degrees that a tracked trunk sways when only the limbs move
@@ -64,5 +64,5 @@ def _resting_hips(signals: Mapping[str, Array], rest: Mapping[str, float], axis:
 
 def _anchor(places: Array, at_rest: float, share: float) -> float:
     """The place at rest if this recording passes through it, or else this recording's own usual place."""
-    passes = percentile(places, 2) - _SAME_PLACE <= at_rest <= percentile(places, 98) + _SAME_PLACE
-    return at_rest if passes else percentile(places, share)
+    passes = typical(places, 2) - _SAME_PLACE <= at_rest <= typical(places, 98) + _SAME_PLACE
+    return at_rest if passes else typical(places, share)

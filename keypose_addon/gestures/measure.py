@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, typical
 from ..errors import KeyposeError
 from .cycles import GestureType, classify
 from .deltas import deltas
 from .face import CHEEK_FROM_SMILE
 from .parameters import PARAMETERS
 from .recording import Recording
-from .series import percentile, smoothed
+from .series import smoothed
 
 REACH_PERCENTILE = 95
 _SPURIOUS_BOUNCE, _BOUNCE_CAP = 50.0, 15.0  # artboard units: a held pose does not bounce
@@ -75,4 +75,4 @@ def measure(recording: Recording, rest: Mapping[str, float]) -> Gesture:
 def _summary(name: str, series: Array) -> float:
     parameter = PARAMETERS[name]
     is_mean = parameter.kind == "face"
-    return parameter.rounded(float(np.nanmean(series)) if is_mean else percentile(np.abs(series), REACH_PERCENTILE))
+    return parameter.rounded(float(np.nanmean(series)) if is_mean else typical(np.abs(series), REACH_PERCENTILE))

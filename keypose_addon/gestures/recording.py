@@ -8,7 +8,7 @@ import numpy as np
 from ..arrays import Array
 from ..capture import landmarks as lm
 from ..errors import KeyposeError
-from ..geometry import about, rotate
+from ..geometry import X, Y, Z, about, rotate
 from ..solve import skeleton
 from ..solve.motion import Motion
 from ..take import Take
@@ -24,7 +24,6 @@ _JOINTS = {
     lm.SHOULDER: "upper_arm", lm.ELBOW: "forearm", lm.WRIST: "hand", lm.HIP: "thigh", lm.KNEE: "shin", lm.ANKLE: "foot",
 }  # fmt: skip
 _LEFT_EYE, _LEFT_EAR = (0.03, -0.09, 0.08), (0.075, 0.0, 0.07)  # metres from the head joint
-_X, _UP, _AHEAD = np.eye(3)[0], np.eye(3)[2], -np.eye(3)[1]
 
 
 @dataclass(frozen=True)
@@ -86,14 +85,14 @@ def _even_frames(times: Array, present: Array) -> tuple[Array, float]:
 def _head_signals(motion: Motion, facing: Array, seen: Array) -> dict[str, Array]:
     if "head" not in motion.confidence:
         return {}
-    x, y, z = rotate(facing @ motion.rotations[:, skeleton.INDEX["head"]], _AHEAD).T
+    x, y, z = rotate(facing @ motion.rotations[:, skeleton.INDEX["head"]], -Y).T
     angles = {"head.tilt": np.arctan2(z, np.hypot(x, y)), "head.turn": np.arctan2(x, -y)}
     return {name: np.where(seen, np.degrees(angle), np.nan) for name, angle in angles.items()}
 
 
 def _to_face_camera(motion: Motion) -> Array:
-    x, y, _ = rotate(motion.rotations[:, 0], _X).mean(0)
-    return about(_UP, -np.arctan2(y, x))
+    x, y, _ = rotate(motion.rotations[:, 0], X).mean(0)
+    return about(Z, -np.arctan2(y, x))
 
 
 def _seen_from_front(motion: Motion, facing: Array) -> Array:

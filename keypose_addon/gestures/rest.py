@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, mean_known
 from ..capture import landmarks as lm
 from ..geometry import length
 from .body import across, body_signals, from_hanging, from_level, trunk_length
@@ -33,22 +33,17 @@ class RestPose:
     robust: bool
 
 
-def _mean_of_seen(values: Array, axis: int) -> Array:
-    seen = np.isfinite(values)
-    return np.where(seen, values, 0).sum(axis) / np.where(seen.any(axis), seen.sum(axis), np.nan)
-
-
 def unrest(recording: Recording) -> Array:
     """Each frame's score: 0 for standing still with hanging arms and level shoulders."""
     points = recording.points
-    steps = _mean_of_seen(length(np.diff(points[:, _WATCHED], axis=0)), 1) * recording.fps / trunk_length(points)
+    steps = mean_known(length(np.diff(points[:, _WATCHED], axis=0)), 1) * recording.fps / trunk_length(points)
     # Both neighbours count, or the turning point of a fast swing would pass for stillness.
-    speed = _mean_of_seen(np.stack([np.append(np.nan, steps), np.append(steps, np.nan)]), 0)
+    speed = mean_known(np.stack([np.append(np.nan, steps), np.append(steps, np.nan)]), 0)
     ends = np.where(np.isfinite(points[:, lm.WRIST]), points[:, lm.WRIST], points[:, lm.ELBOW])
     arms = [np.abs(from_hanging(ends[:, side] - points[:, lm.SHOULDER[side]])) for side in (0, 1)]
     counts = {
         "stillness": speed / _SPEED,
-        "arms_hanging": _mean_of_seen(np.stack(arms), 0) / _ARM_ANGLE,
+        "arms_hanging": mean_known(np.stack(arms), 0) / _ARM_ANGLE,
         "shoulders_level": np.abs(from_level(across(points, lm.SHOULDER))) / _SHOULDER_ANGLE,
     }
     return np.sum([weight * np.nan_to_num(counts[name], nan=_UNSEEN) for name, weight in WEIGHTS.items()], axis=0)
@@ -103,6 +98,6 @@ def rest_pose(recordings: Mapping[str, Recording]) -> RestPose:
     return RestPose(
         rest_values([calmest(each) for each in recordings.values()]),
         frames,
-        _mean_of_seen(poses.reshape(-1, lm.BODY_COUNT, 2), 0),
+        mean_known(poses.reshape(-1, lm.BODY_COUNT, 2), 0),
         robust=len({recordings[name].source.resolve() for name, _, _ in frames}) >= 2,
     )

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, typical
 
 _SMOOTHING_S = 0.17  # short enough to keep the height of a fast wave
 _SMOOTHING_ORDER = 2
@@ -13,13 +13,8 @@ def well_seen(values: Array) -> bool:
     return bool(np.isfinite(values).mean() >= _ENOUGH)
 
 
-def percentile(values: Array, share: float) -> float:
-    seen = values[np.isfinite(values)]
-    return float(np.percentile(seen, share)) if len(seen) else np.nan
-
-
 def spread(values: Array) -> float:
-    return percentile(values, 95) - percentile(values, 5)
+    return typical(values, 95) - typical(values, 5)
 
 
 def filled(values: Array) -> Array:
@@ -56,5 +51,5 @@ def continuous(degrees: Array, near: float = 0.0) -> Array:
     gaps = np.diff(around, append=around[0] + 360)
     cut = around[gaps.argmax()] + gaps.max() / 2
     angles = (degrees - cut) % 360 + cut
-    middle = (percentile(angles, 5) + percentile(angles, 95)) / 2
+    middle = (typical(angles, 5) + typical(angles, 95)) / 2
     return angles - 360 * round((middle - near) / 360)

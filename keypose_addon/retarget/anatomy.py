@@ -6,10 +6,10 @@ Everything takes a Motion's rotations, T x J x 3 x 3, and needs no other frame, 
 import numpy as np
 
 from ..arrays import Array
-from ..geometry import about, dot, inverse, rotate, shortest_arc, twist_angle
+from ..geometry import Y, about, dot, inverse, rotate, shortest_arc, twist_angle
 from ..solve.skeleton import DIRECTIONS, INDEX, PARENTS
 from ..solve.smoothing import ramp
-from .calibration import LIMBS, Y
+from .calibration import LIMBS
 
 UPPER, LOWER, END = ([INDEX[getattr(limb, place)] for limb in LIMBS] for place in ("upper", "lower", "end"))
 ALONG = DIRECTIONS[UPPER]

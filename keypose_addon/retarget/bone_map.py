@@ -10,7 +10,7 @@ import numpy as np
 
 from ..errors import KeyposeError, suggest
 from ..files import written_whole
-from ..solve.skeleton import JOINTS, PARENTS
+from ..solve.skeleton import JOINTS, PARENTS, other_side
 from ..text import read_json
 from .rig import Rig
 
@@ -30,10 +30,6 @@ MAIN_ROLES = (
 """The roles whose absence a user should hear about."""
 _FORMAT = "keypose bone map"
 _OPPOSITES = {"left": "right", "right": "left", "l": "r", "r": "l", "左": "右", "右": "左"}
-
-
-def other_side(role: str) -> str:
-    return role.translate(str.maketrans("LR", "RL"))
 
 
 def missing_roles(bones: Mapping[str, object]) -> list[str]:

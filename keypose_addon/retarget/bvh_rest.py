@@ -4,17 +4,18 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from scipy.linalg import block_diag
 from scipy.spatial.transform import Rotation
 
 from ..arrays import Array
 from ..bvh import Bvh
-from ..geometry import rotate, unit
+from ..geometry import Y_UP_TO_Z_UP, rotate, unit
 from .body import Body
 from .bone_map import resolve
 from .mapping import find_map
 from .rig import Rig
 
-Y_UP = np.array([[1.0, 0, 0, 0], [0, 0, -1, 0], [0, 1, 0, 0], [0, 0, 0, 1]])
+_WORLD = block_diag(Y_UP_TO_Z_UP, 1)
 _SQUARE = np.radians(40)  # a joint that is usually this near a right angle rests at that angle
 
 
@@ -26,7 +27,7 @@ def _body(path: Path, bvh: Bvh, heads: Array, turns: Array) -> Body:
         if parent >= 0:
             tails[parent] = heads[joint]
     names = tuple(name if name not in bvh.names[:at] else f"{name}.{at}" for at, name in enumerate(bvh.names))
-    rig = Rig(path.name, names, bvh.parents, heads, tails, turns, Y_UP)
+    rig = Rig(path.name, names, bvh.parents, heads, tails, turns, _WORLD)
     return Body(rig, resolve(rig, find_map(rig), path))
 
 

@@ -8,12 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array
-from ..geometry import about, align, angle_between, length, shortest_arc, slerp, twist_angle, unit
+from ..geometry import X, Y, Z, about, align, angle_between, length, shortest_arc, slerp, twist_angle, unit
 from ..solve.skeleton import DIRECTIONS, FINGERS, INDEX, JOINTS, OFFSETS, PARTS, SIDES
 from ..solve.smoothing import ramp
 from .body import Body
 
-X, Y, Z = np.eye(3)
 # A rest pose bent by less than the first angle does not show its hinge; from the second on it does.
 _TELLING_BEND = {"upper_arm": np.radians([8, 20]), "thigh": np.radians([15, 35])}
 _POSTURE = np.radians(8)  # the trunk's lean is evened out this far; the remainder is the character's own posture

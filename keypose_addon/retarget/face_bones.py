@@ -7,12 +7,11 @@ import numpy as np
 
 from ..arrays import Array
 from ..capture.landmarks import BLENDSHAPES
-from ..geometry import about, rotate
+from ..geometry import X, Z, about, rotate
 from ..solve.skeleton import SIDES
 from .face_keys import words_of
 from .rig import Rig
 
-X, Y, Z = np.eye(3)
 _JAW_DROP, _JAW_SWING = np.radians(24), np.radians(6)  # at a full jawOpen, and a full jawLeft or jawRight
 _JAW = {"jaw", "mjaw", "lowerjaw", "jawroot", "mandible", "あご", "顎"}
 _EYE = {"eye", "eyeball", "目"}

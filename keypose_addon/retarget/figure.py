@@ -9,7 +9,7 @@ from ..arrays import Array
 from ..geometry import about, inverse, length, rotate, shortest_arc, slerp, twist_angle, unit
 from ..settings.rig import RigSettings
 from ..solve.motion import Motion
-from ..solve.skeleton import ANKLE_HEIGHT, DIRECTIONS, INDEX, OFFSETS
+from ..solve.skeleton import ANKLE_HEIGHT, DIRECTIONS, INDEX, OFFSETS, TRUNK_LENGTH
 from . import anatomy
 from .anatomy import ALONG, END, LOWER, UPPER
 from .body import Body
@@ -19,7 +19,6 @@ from .layout import PART_OF, SEGMENTS, Layout
 
 _SEGMENTS, _SEGMENT_ENDS = UPPER + LOWER, LOWER + END
 _LEG_JOINTS = [INDEX[role] for role in ("shin.L", "foot.L", "shin.R", "foot.R")]
-_USUAL_TRUNK = 0.49  # metres from the hip joints to the shoulders of the Motion's skeleton
 
 
 @dataclass(frozen=True)
@@ -49,7 +48,7 @@ def placement(body: Body, motion: Motion) -> tuple[float, Array]:
     if body.legs:
         scale = float(body.pelvis[2] - body.ankle_level) / legs
     else:
-        scale = float(length(top - body.pelvis)) / _USUAL_TRUNK if top is not None else 1.0
+        scale = float(length(top - body.pelvis)) / TRUNK_LENGTH if top is not None else 1.0
     return scale, body.pelvis - [0, 0, scale * (legs + ankle_height(motion))]
 
 

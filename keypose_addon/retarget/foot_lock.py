@@ -11,12 +11,11 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d, maximum_filter1d
 
 from ..arrays import Array
-from ..geometry import about, dot, from_rotvec, inverse, length, rotate, to_rotvec, unit
+from ..geometry import X, Y, Z, about, dot, from_rotvec, inverse, length, rotate, to_rotvec, unit
 from ..solve.motion import Motion
 from ..solve.skeleton import INDEX, SIDES
 from ..solve.smoothing import ramp
 from .body import Body
-from .calibration import X, Y, Z
 from .easing import ease_between, runs
 from .legs import Leg, read_leg
 

@@ -8,31 +8,28 @@ import numpy as np
 from ..arrays import Array
 from ..bvh import read_bvh
 from ..errors import KeyposeError
-from ..geometry import about, align, dot, inverse, length, rotate, shortest_arc, unit
+from ..geometry import SIGNED_AXES, Z, about, align, dot, inverse, length, rotate, shortest_arc, unit
 from ..settings import Settings
 from ..solve.motion import Motion
-from ..solve.skeleton import DIRECTIONS, INDEX, JOINTS, OFFSETS, PARENTS, PARTS
+from ..solve.skeleton import DIRECTIONS, INDEX, JOINTS, LEG_LENGTH, OFFSETS, PARENTS, PARTS, TRUNK_LENGTH
 from .anatomy import ALONG, HINGES, LOWER, UPPER
 from .body import NEXT, Body
 from .bone_map import missing_roles
 from .bvh_rest import rest_body
-from .calibration import Z, calibrate
+from .calibration import calibrate
 from .contacts import find_contacts, floor_height, sole_points, stillness
 from .layout import spine_bones
 
-_LEG = 0.83  # metres; BVH has no unit, so every performer is given the skeleton's legs
-_TRUNK = 0.49
 _MOST_TILT = np.radians(45)  # a still foot that tilts more is on tiptoe, not badly rested
-_AXES = np.concatenate([np.eye(3), -np.eye(3)])
 
 
 def _to_z_up(body: Body, turns: Array) -> Array:
     """From the file's axes to the Motion's. Up is the axis along which the body mostly stands."""
     hips = body.roles.get("hips", 0)
     rise = rotate(turns[:, hips], body.axes[:, 2]).mean(0)
-    up = _AXES[(_AXES @ rise).argmax()]
+    up = SIGNED_AXES[(SIGNED_AXES @ rise).argmax()]
     if rise @ up < 0.6:  # someone who lies or tumbles shows nothing
-        up = _AXES[(_AXES @ body.axes[:, 2]).argmax()]
+        up = SIGNED_AXES[(SIGNED_AXES @ body.axes[:, 2]).argmax()]
     if up @ body.axes[:, 2] > 0.999:
         return body.axes.T  # so the way that the skeleton faces at rest is forward
     return shortest_arc(up, Z)
@@ -87,8 +84,8 @@ def _proportions(body: Body) -> tuple[float, Array]:
     offsets = OFFSETS.copy()
     if len(body.legs) < 2:
         top = body.middle("upper_arm", "head")
-        return _TRUNK / (float(length(top - body.pelvis)) or 1) if top is not None else 1.0, offsets
-    scale = _LEG / body.leg_length
+        return TRUNK_LENGTH / (float(length(top - body.pelvis)) or 1) if top is not None else 1.0, offsets
+    scale = LEG_LENGTH / body.leg_length  # BVH has no unit, so every performer is given the skeleton's legs
     for side in body.legs:
         offsets[INDEX[f"thigh.{side}"], 0] = scale * (body.at(f"thigh.{side}") - body.pelvis)[0]
         offsets[INDEX[f"shin.{side}"], 2] = -scale * length(body.segment(f"thigh.{side}"))

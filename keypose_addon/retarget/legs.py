@@ -5,13 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Array
-from ..geometry import about, dot, length, rotate, shortest_arc
-from ..solve.skeleton import HEEL, INDEX, OFFSETS
+from ..geometry import X, about, dot, length, rotate, shortest_arc
+from ..solve.skeleton import HEEL, INDEX, LEG_LENGTH, OFFSETS
 from ..solve.smoothing import ramp
 from .body import Body
-from .calibration import X
-
-_USUAL_LEG = 0.83  # metres, in the Motion's skeleton
 
 
 @dataclass
@@ -57,7 +54,7 @@ def read_leg(body: Body, alignments: Array, side: str, contacts: Array, rotation
     roles = [f"{kind}.{side}" for kind in ("thigh", "shin", "foot", "toe")]
     joints = [INDEX[role] for role in roles]
     hips, thigh, shin = (rotations[:, joint] @ alignments[joint] for joint in (INDEX["hips"], *joints[:2]))
-    size = body.leg_length / _USUAL_LEG
+    size = body.leg_length / LEG_LENGTH
     ball = alignments[joints[2]] @ (body.at(roles[3]) - body.ankle(side)) if roles[3] in body.roles else None
     ball = size * OFFSETS[joints[3]] if ball is None else ball
     return Leg(

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..arrays import Array
-from ..geometry import angle_between, frame, length, unit
+from ..geometry import SIGNED_AXES, angle_between, frame, length, unit
 from .bone_map import Roles
 from .rig import Rig
 
@@ -12,7 +12,6 @@ _CLEARLY_NEARER = np.radians(10)
 _SQUARE = np.radians(4)  # a facing this near an axis is that axis, and the rest is uneven modelling
 _AGREEING = np.radians(1)
 _TWISTED = np.radians(25)
-_AXES = np.concatenate([np.eye(3), -np.eye(3)])
 
 
 def middle(rig: Rig, roles: Roles, *kinds: str) -> Array | None:
@@ -59,7 +58,7 @@ def _across(rig: Rig, roles: Roles, *kinds: str) -> list[Array]:
 def body_axes(rig: Rig, roles: Roles) -> Array:
     """The rotation from a Motion's axes to the armature's: its columns are the character's left, back and up."""
     rough = _rough_up(rig, roles)
-    up = _AXES[(_AXES @ rough).argmax()]
+    up = SIGNED_AXES[(SIGNED_AXES @ rough).argmax()]
     # The armature's own axis is preferred, so that a character who is tilted as an object performs tilted.
     if angle_between(rig.world_up, rough) + _CLEARLY_NEARER < angle_between(up, rough):
         up = rig.world_up
@@ -71,7 +70,7 @@ def body_axes(rig: Rig, roles: Roles) -> Array:
         up = unit(rough - unit(left) * (rough @ unit(left)))
     world_left = unit(np.linalg.pinv(rig.world[:3, :3])[:, 0])
     left = frame(up, left if left.any() else world_left)[:, 1]
-    for square in (_AXES[(_AXES @ left).argmax()], world_left):
+    for square in (SIGNED_AXES[(SIGNED_AXES @ left).argmax()], world_left):
         if angle_between(square, left) < doubt:
             left = square
             break

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..arrays import Array
-from ..geometry import inverse, rotate
+from ..geometry import Y_UP_TO_Z_UP, inverse, rotate
 from .rotations import eulers, without_scale
 
-_TO_Y_UP = np.array([[1.0, 0, 0], [0, 0, 1], [0, -1, 0]])
+_TO_Y_UP = Y_UP_TO_Z_UP.T
 _STILL = 1e-5  # a joint that moves less than this share of the figure's size needs no position channels
 
 

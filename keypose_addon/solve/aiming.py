@@ -4,12 +4,11 @@ import numpy as np
 
 from ..arrays import Array
 from ..capture import landmarks as lm
-from ..geometry import about, align, angle_between, dot, inverse, rotate, shortest_arc, slerp, unit
-from .lifting import middle
+from ..capture.figure import middle
+from ..geometry import X, Z, about, align, angle_between, dot, inverse, rotate, shortest_arc, slerp, unit
 from .skeleton import DIRECTIONS, INDEX, JOINTS, PARENTS, SIDES
 from .smoothing import ramp
 
-X, Y, Z = np.eye(3)
 SEEN = (0.15, 0.5)  # confidence over which a part goes from its natural rest to what was tracked
 # A relaxed left limb's two bones, in the frame of the trunk.
 RELAXED_ARM = unit(np.array([[0.2, 0.03, -1], [0.1, -0.25, -1]]))

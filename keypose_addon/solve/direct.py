@@ -5,6 +5,7 @@ import numpy as np
 from ..arrays import Array
 from ..capture import landmarks as lm
 from ..capture.data import Body
+from ..capture.figure import middle
 from ..settings import Settings
 from . import lifting, skeleton
 from .aiming import SEEN, aim_skeleton, part_confidence
@@ -31,7 +32,7 @@ class DirectSolver:
         pixels = lifting.centred_pixels(body, size)
         scale = lifting.metres_per_pixel(body, pixels)
         points = pixels * scale[:, None, None]
-        hips = lifting.middle(points, lm.HIP)
+        hips = middle(points, lm.HIP)
         points -= hips[:, None]
         points[..., 2] = np.nan_to_num(lifting.depths(body, pixels, scale, self._settings.depth_stretch))
         points = points @ lifting.CAMERA_TO_WORLD.T

@@ -5,6 +5,7 @@ import numpy as np
 from ..arrays import Array
 from ..capture import landmarks as lm
 from ..capture.data import Body
+from ..capture.figure import middle
 from ..geometry import length
 from ..settings.body import BodySettings
 from .smoothing import ramp
@@ -35,10 +36,6 @@ def in_picture(body: Body) -> Array:
 def trust(body: Body) -> Array:
     """T x 33: the tracker's confidence, and none outside the picture."""
     return np.nan_to_num(body.confidence) * in_picture(body)
-
-
-def middle(points: Array, pair: tuple[int, int]) -> Array:
-    return (points[..., pair[0], :] + points[..., pair[1], :]) / 2
 
 
 def centred_pixels(body: Body, size: tuple[int, int]) -> Array:

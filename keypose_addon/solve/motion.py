@@ -16,11 +16,8 @@ _NO_SHARED_SPACE = "Each person starts at their own armature: only the fit solve
 _SIZE_RATIO = (0.6, 1.6)  # a child beside an adult, and the reverse
 
 
-def _other_side(name: str) -> str:
-    for ours, theirs in (("Left", "Right"), ("Right", "Left"), (".L", ".R"), (".R", ".L")):
-        if name.endswith(ours):
-            return name.removesuffix(ours) + theirs
-    return name
+def _other_shape(name: str) -> str:
+    return name.replace("Left", "Right") if name.endswith("Left") else name.replace("Right", "Left")
 
 
 @dataclass(frozen=True)
@@ -76,14 +73,14 @@ class Motion:
     def mirrored(self) -> "Motion":
         """Left and right exchanged, across the plane X = 0."""
         swap, flip = list(skeleton.OTHER_SIDE), np.outer(_FLIP_X, _FLIP_X)
-        shapes = [BLENDSHAPES.index(_other_side(name)) for name in BLENDSHAPES]
+        shapes = [BLENDSHAPES.index(_other_shape(name)) for name in BLENDSHAPES]
         camera = self.camera
         return replace(
             self,
             root=self.root * _FLIP_X,
             rotations=self.rotations[:, swap] * flip,
             offsets=self.offsets[swap] * _FLIP_X,
-            confidence={_other_side(part): values for part, values in self.confidence.items()},
+            confidence={skeleton.other_side(part): values for part, values in self.confidence.items()},
             contacts=None if self.contacts is None else self.contacts[:, ::-1],
             face=None if self.face is None else self.face[:, shapes],
             gaze=None if self.gaze is None else self.gaze[:, ::-1] * np.array([-1, 1]),

@@ -12,6 +12,7 @@ from ..geometry import rotate, unit
 SIDES = ("L", "R")
 FINGERS = ("thumb", "index", "middle", "ring", "pinky")
 HEIGHT = 1.72
+LEG_LENGTH, TRUNK_LENGTH = 0.83, 0.49  # from the hip joints to the ankles, and to the shoulder joints
 ANKLE_HEIGHT = 0.075
 HEEL = np.array([0.0, 0.05, -ANKLE_HEIGHT])  # where the heel meets the floor, from the ankle
 
@@ -58,7 +59,14 @@ JOINTS = tuple(_TABLE)
 INDEX = {name: index for index, name in enumerate(JOINTS)}
 PARENTS = tuple(INDEX.get(parent, -1) for parent, _ in _TABLE.values())
 OFFSETS = np.array([offset for _, offset in _TABLE.values()], float)
-OTHER_SIDE = tuple(INDEX[name.translate(str.maketrans("LR", "RL"))] for name in JOINTS)
+
+
+def other_side(name: str) -> str:
+    """The opposite of a joint or a part; one on the middle line is its own."""
+    return name.translate(str.maketrans("LR", "RL"))
+
+
+OTHER_SIDE = tuple(INDEX[other_side(name)] for name in JOINTS)
 
 
 def _rest_direction(name: str) -> Array:

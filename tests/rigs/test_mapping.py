@@ -8,12 +8,13 @@ from scipy.spatial.transform import Rotation
 
 from keypose_addon.errors import KeyposeError
 from keypose_addon.geometry import about
-from keypose_addon.retarget.bone_map import load_map, mirrored_map, other_side, resolve, save_map
+from keypose_addon.retarget.bone_map import load_map, mirrored_map, resolve, save_map
 from keypose_addon.retarget.mapping import find_map
 from keypose_addon.retarget.mapping.by_name import find_by_name
 from keypose_addon.retarget.mapping.words import parse_names
 from keypose_addon.retarget.rig import Rig
 from keypose_addon.retarget.stance import body_axes
+from keypose_addon.solve.skeleton import other_side
 
 from .families import FAMILIES
 from .skeletons import X, Z, skeleton, true_map, turned, with_nonsense_names

@@ -7,11 +7,12 @@ import numpy as np
 
 from keypose_addon.capture import landmarks as lm
 from keypose_addon.capture.data import Body, Capture, Person
-from keypose_addon.geometry import about, angle_between, rotate, shortest_arc
+from keypose_addon.capture.figure import middle
+from keypose_addon.geometry import X, Y, Z, about, angle_between, rotate, shortest_arc
 from keypose_addon.pipeline import solve_take
 from keypose_addon.settings import Settings
 from keypose_addon.solve import lifting, skeleton
-from keypose_addon.solve.aiming import X, Y, Z, follow_parents, relaxed_rotations
+from keypose_addon.solve.aiming import follow_parents, relaxed_rotations
 from keypose_addon.solve.motion import Motion
 from keypose_addon.solve.skeleton import INDEX
 
@@ -86,7 +87,7 @@ def filmed(motion, place=(0, -4.5, 1.3), pitch=5.0, roll=0.0, fov=0.0, noise=0.0
     to_world = about(X, -np.radians(pitch)) @ about(Y, np.radians(roll)) @ lifting.CAMERA_TO_WORLD
     points = landmarks(motion)
     points = (points + rng.normal(0, noise, points.shape) - place) @ to_world
-    hips, focal = lifting.middle(points, lm.HIP)[:, None], lifting.focal_length(SIZE, fov)
+    hips, focal = middle(points, lm.HIP)[:, None], lifting.focal_length(SIZE, fov)
     world = rotate(shortest_arc(hips, Z), points - hips)
     world[..., 2] += rng.normal(0, 4 * noise, points.shape[:2])
     image = points / points[..., 2:] * focal / (*SIZE, 1) + 0.5

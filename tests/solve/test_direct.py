@@ -3,9 +3,9 @@ import pytest
 
 from keypose_addon.capture import landmarks as lm
 from keypose_addon.capture.data import select_frames
-from keypose_addon.geometry import about, twist_angle
+from keypose_addon.geometry import Z, about, twist_angle
 from keypose_addon.settings import Settings
-from keypose_addon.solve.aiming import Z, aim_skeleton
+from keypose_addon.solve.aiming import aim_skeleton
 from keypose_addon.solve.direct import DirectSolver
 from keypose_addon.solve.skeleton import INDEX
 from keypose_addon.solve.smoothing import Smoother

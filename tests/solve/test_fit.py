@@ -5,9 +5,9 @@ import pytest
 
 from keypose_addon.capture import landmarks as lm
 from keypose_addon.capture.data import Body, Person, join_captures, unseen_like
-from keypose_addon.geometry import about, length, to_rotvec
+from keypose_addon.geometry import X, Y, Z, about, length, to_rotvec
 from keypose_addon.solve import skeleton
-from keypose_addon.solve.aiming import X, Y, Z, relaxed_rotations
+from keypose_addon.solve.aiming import relaxed_rotations
 from keypose_addon.solve.skeleton import INDEX
 from tests.solve.acting import filmed, jumping, landmarks, limb_errors, lose, posed, solved, walking
 

@@ -9,7 +9,7 @@ from mathutils import Matrix
 
 from ...arrays import Array
 from ...curves import bone_path, vector_curves
-from ...geometry import inverse, length, rotate, shortest_arc
+from ...geometry import Y_UP_TO_Z_UP, inverse, length, rotate, shortest_arc
 from ...puppets import raster
 from ...puppets.drawn.character import Drawing
 from ...puppets.drawn.film import backdrop, bone_colours
@@ -24,7 +24,6 @@ from .build import KIND, build_armature, build_layer, linear
 from .drawn import build_drawing
 from .posing import pose_curves
 
-_TO_BLENDER = np.array([[1.0, 0, 0], [0, 0, -1], [0, 1, 0]])  # from y up to Z up
 _BACKDROP_DISTANCE = 100.0  # metres from the camera, behind everything
 _TILE_TEXELS = 64
 _SHORTEST_BONE = 1e-4  # metres; Blender drops much shorter ones
@@ -76,7 +75,7 @@ def _in_bone_colours(player: Player) -> Drawing:
 def _add_actor(player: Player, frames: Array) -> None:
     """The BVH as loose sticks, each keyed from its joint's parent to the joint."""
     actor = player.actor
-    heads, tails = (actor.positions[:, which] @ _TO_BLENDER.T for which in (list(actor.parents), slice(None)))
+    heads, tails = (actor.positions[:, which] @ Y_UP_TO_Z_UP.T for which in (list(actor.parents), slice(None)))
     lengths = length(tails[0] - heads[0])
     shown = [joint for joint, parent in enumerate(actor.parents) if parent >= 0 and lengths[joint] > _SHORTEST_BONE]
     sticks = [FlatBone(actor.names[joint], np.zeros(2), np.array([0, lengths[joint]])) for joint in shown]
@@ -121,8 +120,8 @@ def _add_camera(view: View, beside: bpy.types.Object) -> None:
     scene.collection.objects.link(camera)
     camera.data.sensor_fit, camera.data.clip_start = "VERTICAL", NEAREST
     camera.data.angle_y, camera.data.clip_end = FIELD_OF_VIEW, 2 * _BACKDROP_DISTANCE
-    camera.location = _TO_BLENDER @ view.position
-    camera.rotation_euler = Matrix(_TO_BLENDER @ view.rotation).to_euler()
+    camera.location = Y_UP_TO_Z_UP @ view.position
+    camera.rotation_euler = Matrix(Y_UP_TO_Z_UP @ view.rotation).to_euler()
     scene.camera = camera
     scene.render.resolution_x, scene.render.resolution_y = view.size
     scene.render.film_transparent = view.clear_colour[3] < 1

@@ -4,14 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Array
+from ...arrays import Array, typical
 from ...settings import Settings
 from .. import landmarks as lm
+from ..figure import middle
 from .faces import FACE_COUNTS, as_mesh
 from .layouts import COUNTS, TRUNK_M, arranged, choose_layout, units_per_metre
 from .names import BODY_POINTS
-from .readings import BODY, EXPORT_AGAIN, FACE, HANDS, WORLD, Label, Readings, Unreadable, typical
-from .space import METRES, middle
+from .readings import BODY, EXPORT_AGAIN, FACE, HANDS, WORLD, Label, Readings, Unreadable
+from .space import METRES
 
 IN_SPACE, NORMALISED, PIXELS = "space", "normalised", "pixels"
 _UNSEEN = 0.05  # a confidence under which a point without depth is noise

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Array
+from ...arrays import Array, typical
 from .. import landmarks as lm
 from .names import BODY_POINTS
-from .readings import Unreadable, typical
+from .readings import Unreadable
 
 
 class Layout(NamedTuple):

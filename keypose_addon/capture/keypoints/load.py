@@ -4,12 +4,13 @@ from pathlib import Path
 
 import numpy as np
 
-from ...arrays import Array
+from ...arrays import Array, mean_known, typical
 from ...errors import KeyposeError
 from ...progress import Progress, silent
 from ...settings import Settings
 from .. import landmarks as lm
 from ..data import Body, Capture, Hands, Person
+from ..figure import middle
 from . import picture, space
 from .faces import face_in_picture
 from .figures import IN_SPACE, NORMALISED, Figures, find_figures
@@ -17,7 +18,7 @@ from .flat_hands import lift_hand
 from .layouts import units_per_metre
 from .people import find_people
 from .reading import read_readings
-from .readings import Readings, Unreadable, mean_known, typical
+from .readings import Readings, Unreadable
 from .timing import frame_times
 
 LIFTED = "Its points are 2D, so depth is the solver's guess. For a better result, bake the video itself."
@@ -85,7 +86,7 @@ def _in_space(
     people = []
     for body, hand, view in zip(bodies, hands, viewed, strict=True):
         image = (view - (low + high) / 2) / (1.2 * (high - low)[:2].max()) + (0.5, 0.5, np.nan)
-        world = view - space.middle(view, lm.HIP)[:, None]
+        world = view - middle(view, lm.HIP)[:, None]
         # Trackers go on placing the points they cannot see, and say so only by the confidence.
         sure = body[..., 3] >= np.where(np.isin(np.arange(lm.BODY_COUNT), lm.SHOULDER + lm.HIP), 0, 0.1)
         measured = np.where(sure[..., None], body[..., :3] @ to_world.T, np.nan)
@@ -143,7 +144,7 @@ def _stand_upright(everybody: Array, parts: list[Array], kind: str, settings: Se
         raise Unreadable(
             "its points lie in a picture, so z cannot be up", "Choose another --up-axis or --keypoint-units"
         )
-    along = np.nan_to_num(mean_known(space.middle(everybody, lm.SHOULDER) - space.middle(everybody, lm.HIP)))[:2]
+    along = np.nan_to_num(mean_known(middle(everybody, lm.SHOULDER) - middle(everybody, lm.HIP)))[:2]
     if settings.up_axis == "auto" and -along[1] < abs(along[0]):
         notes.append("The performer is mostly not upright in it. If y does not run downward, set Up Axis (--up-axis).")
     up = space.AXES["minus-y" if settings.up_axis == "auto" else settings.up_axis][:2]

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from ...arrays import Array
-from .readings import mean_known
+from ...arrays import Array, mean_known
+from ..data import MOST_PEOPLE, RIVAL_SHARE
 
 # Distances are in body sizes: the diagonal of the box around a figure, about 1.7 m.
 _GATE = 0.35  # how far a figure may be from where it was expected
@@ -19,8 +19,6 @@ _SIZE_COST = 0.4  # for each factor of e in size
 _RETURN_S, _RETURN_SIZE = 0.5, 0.3  # after an empty picture, a lone figure of like size is the one who left
 _FORGOTTEN_S = 2.0  # after which a figure that was only glimpsed is dropped
 _LEAST_SEEN_S = 0.5
-_MOST_PEOPLE = 16
-_RIVAL_SHARE = 0.25  # of the main performer's prominence, from which somebody else is worth a warning
 
 
 @dataclass
@@ -98,8 +96,8 @@ def find_people(
     weight = _sizes(points) * confidence.mean(1)
     people.sort(key=lambda rows: -weight[rows].sum())
     least = min(_LEAST_SEEN_S, np.ptp(times) / 2)
-    people = [people[0], *(rows for rows in people[1:] if np.ptp(times[rows]) >= least)][:_MOST_PEOPLE]
-    rivals = sum(weight[rows].sum() >= _RIVAL_SHARE * weight[people[0]].sum() for rows in people)
+    people = [people[0], *(rows for rows in people[1:] if np.ptp(times[rows]) >= least)][:MOST_PEOPLE]
+    rivals = sum(weight[rows].sum() >= RIVAL_SHARE * weight[people[0]].sum() for rows in people)
     if rivals > 1:
         notes.append(f"It holds {rivals} people, numbered by prominence. Person (--person) chooses one.")
     return people

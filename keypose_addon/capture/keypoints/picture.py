@@ -4,11 +4,10 @@ import re
 
 import numpy as np
 
-from ...arrays import Array
+from ...arrays import Array, typical
 from ...errors import KeyposeError
 from .. import landmarks as lm
 from .layouts import BONES_M, TRUNK_M, WIDTHS_M, sizes
-from .readings import typical
 
 _WIDE = ((640, 360), (640, 480), (1280, 720), (1920, 1080), (2560, 1440), (3840, 2160))
 _USUAL_SIZES = tuple(size for width, height in _WIDE for size in ((width, height), (height, width)))

@@ -51,16 +51,3 @@ def as_four(points: Array) -> Array:
     """... x C numbers as x, y, z and confidence."""
     padding = np.full((*points.shape[:-1], max(4 - points.shape[-1], 0)), np.nan)
     return np.concatenate([points[..., :4], padding], -1)
-
-
-def mean_known(values: Array, axis: int = 0) -> Array:
-    """The mean of the finite values: NaN, without a warning, where there are none."""
-    known = np.isfinite(values)
-    counts = known.sum(axis)
-    return np.where(known, values, 0).sum(axis) / np.where(counts, counts, np.nan)
-
-
-def typical(values: Array, percentile: float = 50) -> float:
-    """A percentile of the finite values; NaN if there are none."""
-    known = values[np.isfinite(values)]
-    return float(np.percentile(known, percentile)) if known.size else np.nan

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ...arrays import Array
+from ...arrays import Array, mean_known, typical
 from ...geometry import about, shortest_arc, unit
 from ...settings import Settings
 from .. import landmarks as lm
+from ..figure import middle
 from .layouts import units_per_metre
-from .readings import mean_known, typical
 
 METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254}
 AXES = {
@@ -16,16 +16,10 @@ AXES = {
     for prefix, sign in (("", 1), ("minus-", -1))
 }
 _HUMAN_SIZES = (0.55, 1.5)  # beside an average adult
-_ASKEW = np.cos(
-    np.radians(30)
-)  # a body that mostly lies further than this from every axis was measured by a tilted camera
+_ASKEW = np.cos(np.radians(30))  # a body that mostly lies further from every axis was measured by a tilted camera
 _MIRRORED_M = -0.03  # nose, knees and toes lie this far behind the body only in a mirror
 _PINNED_M = 0.03
 _UP = AXES["z"]
-
-
-def middle(points: Array, pair: tuple[int, int]) -> Array:
-    return points[:, pair].mean(1)
 
 
 def _scale(points: Array, units: str, notes: list[str]) -> float:

@@ -9,14 +9,14 @@ import numpy as np
 
 from ...arrays import Array
 from ...bvh import Bvh, read_bvh
-from ...geometry import length, unit
+from ...geometry import Y_UP_TO_Z_UP, length, unit
 from .config import read_config
 
 UP = np.array([0.0, 1, 0])
 # Each turns a file's axes so that the named one becomes +y.
 _UPRIGHT = {
     "+y": np.eye(3),
-    "+z": np.array([[1.0, 0, 0], [0, 0, 1], [0, -1, 0]]),
+    "+z": Y_UP_TO_Z_UP.T,
     "+x": np.array([[0.0, -1, 0], [1, 0, 0], [0, 0, 1]]),
 }
 _UPRIGHT |= {f"-{axis[1]}": np.diag([1.0, -1, -1]) @ turn for axis, turn in _UPRIGHT.items()}

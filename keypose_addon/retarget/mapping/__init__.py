@@ -1,7 +1,8 @@
 """Finding a rig's bone map: by name first, and by shape for whatever the names leave open."""
 
 from ...geometry import length, unit
-from ..bone_map import ROLES, BoneMap, Roles, other_side
+from ...solve.skeleton import other_side
+from ..bone_map import ROLES, BoneMap, Roles
 from ..rig import Rig
 from ..rigify import skeleton_of
 from ..stance import body_axes

@@ -6,8 +6,7 @@ The palm's axes are the skeleton's: X along the fingers, Y toward the little fin
 import numpy as np
 
 from ...arrays import Array
-from ...geometry import about, dot, frame, inverse, rotate, shortest_arc, unit
-from ..aiming import X, Y, Z
+from ...geometry import X, Y, Z, about, dot, frame, inverse, rotate, shortest_arc, unit
 from ..skeleton import DIRECTIONS, INDEX
 
 WRIST, INDEX_KNUCKLE, MIDDLE_KNUCKLE, PINKY_KNUCKLE = 0, 5, 9, 17

@@ -5,8 +5,9 @@ import numpy as np
 from ...arrays import Array
 from ...capture import landmarks as lm
 from ...capture.data import Person
+from ...capture.figure import middle
 from ...geometry import length
-from ..lifting import middle, trust
+from ..lifting import trust
 from .reach import pixels_per_metre
 from .view import View
 

@@ -6,8 +6,19 @@ import numpy as np
 
 from ...arrays import Array
 from ...capture.data import Hands
-from ...geometry import about, angle_between, from_rotvec, inverse, length, rotate, shortest_arc, to_rotvec, unit
-from ..aiming import X, Y
+from ...geometry import (
+    X,
+    Y,
+    about,
+    angle_between,
+    from_rotvec,
+    inverse,
+    length,
+    rotate,
+    shortest_arc,
+    to_rotvec,
+    unit,
+)
 from ..skeleton import INDEX, OFFSETS, PARTS, SIDES
 from ..smoothing import ramp
 from . import fingers

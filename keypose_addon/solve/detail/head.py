@@ -5,9 +5,9 @@ import numpy as np
 from ...arrays import Array
 from ...capture import landmarks as lm
 from ...capture.data import Body, Person
-from ...geometry import about, inverse
+from ...geometry import X, Y, Z, about, inverse
 from ...settings import Settings
-from ..aiming import X, Y, Z, neck_between
+from ..aiming import neck_between
 from ..skeleton import INDEX
 from .head_points import head_from_points
 from .timing import Timing, without_glimpses

@@ -5,9 +5,10 @@ import numpy as np
 from ...arrays import Array
 from ...capture import landmarks as lm
 from ...capture.data import Body, Hands
-from ...geometry import align, dot, from_rotvec, inverse, length, rotate, slerp, to_rotvec, unit
-from ..aiming import SEEN, Z
-from ..lifting import middle, trust
+from ...capture.figure import middle
+from ...geometry import Z, align, dot, from_rotvec, inverse, length, rotate, slerp, to_rotvec, unit
+from ..aiming import SEEN
+from ..lifting import trust
 from ..skeleton import DIRECTIONS, INDEX, SIDES
 from ..smoothing import ramp
 from .fingers import MIDDLE_KNUCKLE

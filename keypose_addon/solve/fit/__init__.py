@@ -8,11 +8,11 @@ import numpy as np
 from ...arrays import Array
 from ...capture import landmarks as lm
 from ...capture.data import Body, Capture, Person, select_frames
-from ...geometry import about, length
+from ...geometry import Z, about, length
 from ...progress import Progress, silent
 from ...settings import Settings
 from .. import lifting, skeleton
-from ..aiming import Z, relaxed_rotations
+from ..aiming import relaxed_rotations
 from ..direct import DirectSolver, standing_root
 from ..motion import Motion, join_motions
 from .optimise import fit_shot

@@ -4,8 +4,8 @@ import numpy as np
 
 from ...arrays import Array
 from ...capture import landmarks as lm
+from ...capture.figure import middle
 from ...geometry import length
-from ..lifting import middle
 from ..skeleton import INDEX, OFFSETS
 from ..smoothing import ramp
 

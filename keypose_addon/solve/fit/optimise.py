@@ -7,6 +7,7 @@ import numpy as np
 
 from ...arrays import Array
 from ...capture import landmarks as lm
+from ...capture.figure import middle
 from ...geometry import from_rotvec, rotate, shortest_arc
 from ...progress import Progress
 from ...settings import Settings
@@ -54,9 +55,9 @@ def lifted(seen: Sightings, focal: float) -> tuple[Array, Array]:
     pixels = seen.mean(seen.pixels)
     if seen.measured:
         points = np.stack([pixels[..., 0], seen.depths[0], pixels[..., 1]], -1)
-        path = lifting.middle(points, lm.HIP)
+        path = middle(points, lm.HIP)
         return points - path[:, None], path
-    hips = lifting.middle(pixels, lm.HIP)
+    hips = middle(pixels, lm.HIP)
     scale = np.exp(blur(np.log(seen.scale), DISTANCE_BLUR_S, seen.step))[:, None]
     path = np.stack([hips[:, 0], np.full(len(hips), focal), hips[:, 1]], 1) * scale
     flat = (pixels - hips[:, None]) * scale[..., None]

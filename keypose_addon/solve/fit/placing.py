@@ -4,10 +4,10 @@ import numpy as np
 
 from ...arrays import Array
 from ...capture import landmarks as lm
-from ...geometry import about, align, slerp
+from ...geometry import Y, Z, about, align, slerp
 from ...settings import Settings
 from .. import skeleton
-from ..aiming import SEEN, Y, Z, aim_head, follow_parents, neck_between, part_confidence, relaxed_rotations
+from ..aiming import SEEN, aim_head, follow_parents, neck_between, part_confidence, relaxed_rotations
 from ..direct import standing_root
 from ..lifting import CAMERA_TO_WORLD
 from ..motion import Camera, Motion

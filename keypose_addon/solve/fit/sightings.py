@@ -10,6 +10,7 @@ from scipy import ndimage, sparse
 from ...arrays import Array
 from ...capture import landmarks as lm
 from ...capture.data import Body
+from ...capture.figure import middle
 from .. import lifting
 from ..aiming import SEEN
 from ..smoothing import ramp
@@ -107,7 +108,7 @@ class _Look(NamedTuple):
 def _filmed(times: Array, body: Body, size: tuple[int, int], stretch: float) -> _Look:
     pixels = lifting.centred_pixels(body, size)
     scale = lifting.metres_per_pixel(body, pixels)
-    metres = (pixels - lifting.middle(pixels, lm.HIP)[:, None]) * scale[:, None, None]
+    metres = (pixels - middle(pixels, lm.HIP)[:, None]) * scale[:, None, None]
     depths = lifting.depths(body, pixels, scale, stretch)
     has_depth = np.isfinite(depths).any()
     metres[..., 2] = pixels[..., 2] = depths if has_depth else guess_depths(metres[..., :2])
@@ -166,7 +167,7 @@ def sight_footage(
 def sight_points(times: Array, points: Array) -> Sightings:
     """From T x 33 x 3 true points in metres, Z up, for a performer of the skeleton's size."""
     known = np.isfinite(points).all(-1).astype(float)
-    hips = lifting.middle(points, lm.HIP)
+    hips = middle(points, lm.HIP)
     hips = hips[np.isfinite(hips).all(1)]
     travels = len(hips) > 1 and np.ptp(hips, axis=0).max() > _PINNED_M
     look = _Look(points[..., (0, 2, 1)], known, known, known, np.ones(len(times)))
