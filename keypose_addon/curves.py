@@ -4,6 +4,15 @@ from dataclasses import dataclass
 
 from .arrays import Array
 
+AT_REST = {
+    "location": (0.0, 0, 0),
+    "scale": (1.0, 1, 1),
+    "rotation_quaternion": (1.0, 0, 0, 0),
+    "rotation_axis_angle": (0.0, 0, 1, 0),
+    "rotation_euler": (0.0, 0, 0),
+}
+"""A pose bone's channels, and what each holds in the rest pose."""
+
 
 @dataclass(frozen=True)
 class Curve:
@@ -26,6 +35,15 @@ def quoted(name: str) -> str:
 def bone_path(bone: str, channel: str) -> str:
     """The data path of a pose bone's `channel`: an attribute, or a quoted custom property."""
     return f"pose.bones{quoted(bone)}{'' if channel.startswith('[') else '.'}{channel}"
+
+
+def shape_key_path(name: str) -> str:
+    return f"key_blocks{quoted(name)}.value"
+
+
+def rotation_channel(mode: str) -> str:
+    """Where a bone keeps its rotation in a mode: QUATERNION, AXIS_ANGLE, or an Euler order."""
+    return {"QUATERNION": "rotation_quaternion", "AXIS_ANGLE": "rotation_axis_angle"}.get(mode, "rotation_euler")
 
 
 def vector_curves(data_path: str, frames: Array, values: Array, group: str = "") -> list[Curve]:

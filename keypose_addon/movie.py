@@ -17,8 +17,8 @@ from PIL import GifImagePlugin, Image
 from .arrays import Array
 from .errors import KeyposeError, suggest
 from .files import written_whole
+from .suffixes import PICTURE_OUTPUTS
 
-SUFFIXES = (".mp4", ".gif", ".png")
 _H264 = "avc1"  # plays everywhere, but OpenCV's Linux wheels leave its encoder out
 _H264_CODES = (_H264, "h264", "x264")
 _MPEG4 = "mp4v"  # in every OpenCV
@@ -41,8 +41,8 @@ def write_movie(
     the number. `codec` is an .mp4's four-letter code. `h264` stands in where OpenCV lacks that codec.
     """
     suffix = path.suffix.lower()
-    if suffix not in SUFFIXES:
-        raise KeyposeError(path, f"'{suffix}' is not a kind of movie", suggest(suffix, SUFFIXES))
+    if suffix not in PICTURE_OUTPUTS:
+        raise KeyposeError(path, f"'{suffix}' is not a kind of movie", suggest(suffix, PICTURE_OUTPUTS))
     if not (math.isfinite(fps) and fps > 0):
         raise KeyposeError(path, f"the frame rate is {fps:g}", "Use a rate above 0")
     if suffix == ".png":

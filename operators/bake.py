@@ -8,7 +8,7 @@ import bpy
 from bpy.props import BoolProperty, EnumProperty, StringProperty
 
 from ..keypose_addon.errors import KeyposeError
-from ..keypose_addon.progress import Progress, silent
+from ..keypose_addon.progress import Progress
 from ..keypose_addon.settings import Settings, options
 from . import live_state, takes
 from .common import absolute, reports_errors, require_target
@@ -55,20 +55,15 @@ class KEYPOSE_OT_bake_from_video(BackgroundOperator, bpy.types.Operator):
     )
 
     @reports_errors
-    def execute(self, context: bpy.types.Context) -> set[str]:
-        return self.finish(context, self._prepare(context)(silent))
-
-    @reports_errors
     def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
         require_known_version(context.scene)
         state = context.scene.keypose
         for name, holder in (("output", state), *((name, state.settings) for name, _, _ in options(Settings))):
             if not self.properties.is_property_set(name):
                 setattr(self, name, getattr(holder, name))
-        return self.run_in_background(context, self._prepare(context))
+        return BackgroundOperator.invoke(self, context, event)
 
-    def _prepare(self, context: bpy.types.Context) -> "partial[Take]":
-        """Refuse what is bound to fail before any time is spent, and return the work."""
+    def prepare(self, context: bpy.types.Context) -> "partial[Take]":
         if not (path := self.filepath or context.scene.keypose.video):
             raise KeyposeError("Video", "none is chosen", "Choose one in the Keypose panel, or pass filepath")
         if live_state.current:

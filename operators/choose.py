@@ -6,7 +6,7 @@ from mathutils import Euler, Vector
 
 from ..keypose_addon.capture.sources import PHOTO_SUFFIXES, VIDEO_SUFFIXES
 from ..keypose_addon.files import sample_file
-from .common import CATEGORY, armatures, reports_errors, target_armature
+from .common import CATEGORY, armatures, reports_errors, start_bake, target_armature
 
 _ELBOW_ROOM = 1.5  # metres kept between the sample character and whatever stood on its spot
 _CHEST_HEIGHT = 0.9  # metres; a floor is not in the way, the default cube is
@@ -98,10 +98,8 @@ class KEYPOSE_OT_drop_video(bpy.types.Operator):
             wanted = "Select" if armatures(context.scene) else "Add"
             self.report({"INFO"}, f"{wanted} a character, then press Bake in the Keypose panel")
             return {"FINISHED"}
-        try:
-            bpy.ops.keypose.bake_from_video("INVOKE_DEFAULT", True)
-        except RuntimeError as error:  # how an operator's report reaches a script
-            self.report({"ERROR"}, str(error).removeprefix("Error: ").strip())
+        if failure := start_bake():
+            self.report({"ERROR"}, failure)
         return {"FINISHED"}
 
 

@@ -44,6 +44,15 @@ def reports_errors(method: Callable[..., set[str]]) -> Callable[..., set[str]]:
     return wraps(method)(lambda self, context, event: guarded(self, context, event))
 
 
+def start_bake(**arguments: Any) -> str:
+    """Bake in the background, with the panel's values for what is left out. Returns why it was refused, if it was."""
+    try:
+        bpy.ops.keypose.bake_from_video("INVOKE_DEFAULT", True, **arguments)
+    except RuntimeError as error:  # how an operator's report reaches a script
+        return str(error).removeprefix("Error: ").strip()
+    return ""
+
+
 def absolute(path: str) -> Path:
     """A path as typed in Blender, where // is the folder of the .blend file."""
     return Path(bpy.path.abspath(path)).expanduser().absolute()

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import bpy
 
+from ..keypose_addon.blender.scenes import fps_of
 from ..keypose_addon.errors import KeyposeError
 from ..keypose_addon.progress import Cancelled, Progress
 from ..keypose_addon.reel import Reel
@@ -85,7 +86,7 @@ def _draw() -> None:
             inset.draw_picture(context, frame, lambda: frame.picture)
         inset.draw_caption(context, live.caption())
     elif context.space_data.overlay.show_overlays and (reel := _reel_for(scene)):
-        fps = scene.render.fps / scene.render.fps_base
+        fps = fps_of(scene)
         index = reel.index_at(state.last.start + (scene.frame_current_final - state.last.first_frame) / fps)
         if index is not None:
             inset.draw_picture(context, (reel, index), partial(reel.picture, index))

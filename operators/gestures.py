@@ -8,7 +8,7 @@ from bpy.props import CollectionProperty, PointerProperty, StringProperty
 from bpy_extras.io_utils import ExportHelper
 
 from ..keypose_addon.errors import KeyposeError
-from ..keypose_addon.progress import Progress, silent
+from ..keypose_addon.progress import Progress
 from . import jobs
 from .common import absolute, reports_errors
 from .gestures_list import (
@@ -103,15 +103,7 @@ class KEYPOSE_OT_measure_gestures(jobs.BackgroundOperator, bpy.types.Operator):
     bl_description = "Find one rest pose in all the recordings and key each gesture anew. Edited actions are kept aside"
     bl_options = {"UNDO"}
 
-    @reports_errors
-    def execute(self, context: bpy.types.Context) -> set[str]:
-        return self.finish(context, self._work(context)(silent))
-
-    @reports_errors
-    def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
-        return self.run_in_background(context, self._work(context))
-
-    def _work(self, context: bpy.types.Context) -> Any:
+    def prepare(self, context: bpy.types.Context) -> Any:
         from ..keypose_addon.gestures.config import Source
 
         state = gesture_state(context.scene)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import bpy
 from bpy.props import BoolProperty, CollectionProperty, FloatProperty, IntProperty, PointerProperty, StringProperty
 
+from ..keypose_addon.blender.scenes import set_fps
 from ..keypose_addon.errors import KeyposeError
 from .common import absolute, redraw
 from .properties import RELATIVE_PATHS
@@ -125,8 +126,7 @@ def bake_take(context: bpy.types.Context, take: "Take", settings: "Settings") ->
     shares = {absolute(entry.video): json.loads(entry.calmest) for entry in others} | {take.source: calmest(recording)}
     gesture = measure(recording, rest_values(list(shares.values())))
     if settings.fps:
-        scene.render.fps = max(round(settings.fps), 1)
-        scene.render.fps_base = scene.render.fps / settings.fps
+        set_fps(scene, settings.fps)
     entry = recording_of(state, take.source, settings.start, settings.end)
     entry.person, entry.mirror = settings.person, settings.mirror
     baked = key_recording(scene, entry, gesture, shares[take.source])

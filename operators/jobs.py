@@ -8,7 +8,7 @@ import bpy
 
 from ..keypose_addon.background import Job
 from ..keypose_addon.errors import KeyposeError
-from ..keypose_addon.progress import Progress
+from ..keypose_addon.progress import Progress, silent
 from .common import redraw, reports_errors
 
 _TICK_S = 0.1  # often enough for a progress bar
@@ -51,20 +51,30 @@ def _stop(*_: Any, wait_s: float = 0.0) -> None:
 
 
 class BackgroundOperator:
-    """Mixin: `invoke` returns `self.run_in_background(...)`, and `finish` gets the result on the main thread."""
+    """Mixin: the work runs at once from a script, and on a thread from the interface."""
 
-    def run_in_background(self: Any, context: bpy.types.Context, work: Callable[[Progress], Any]) -> set[str]:
+    def prepare(self, context: bpy.types.Context) -> Callable[[Progress], Any]:
+        """Refuse what is bound to fail before any time is spent, and return the work, which must not touch bpy."""
+        raise NotImplementedError
+
+    def finish(self, context: bpy.types.Context, result: Any) -> set[str]:
+        """Use the work's result, on the main thread."""
+        raise NotImplementedError
+
+    @reports_errors
+    def execute(self, context: bpy.types.Context) -> set[str]:
+        return self.finish(context, self.prepare(context)(silent))
+
+    @reports_errors
+    def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
         global _running
         if _running:
             raise KeyposeError("Keypose", "it is still at work", "Wait for it, or press Esc to cancel")
         manager = context.window_manager
-        self._job = Job(work)
+        self._job = Job(self.prepare(context))
         _running = _Running(self._job, manager.event_timer_add(_TICK_S, window=context.window))
         manager.modal_handler_add(self)
         return {"RUNNING_MODAL"}
-
-    def finish(self, context: bpy.types.Context, result: Any) -> set[str]:
-        raise NotImplementedError
 
     @reports_errors
     def modal(self: Any, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:

@@ -8,7 +8,16 @@ import bpy
 from ..keypose_addon.errors import KeyposeError
 from ..keypose_addon.files import sample_file
 from . import jobs, live_state
-from .common import SidebarPanel, absolute, paragraph, redraw, reports_errors, require_target, target_armature
+from .common import (
+    SidebarPanel,
+    absolute,
+    paragraph,
+    redraw,
+    reports_errors,
+    require_target,
+    start_bake,
+    target_armature,
+)
 from .properties import panel_settings, setting_listeners
 
 _TICK_S = 0.005  # a tick with no new frame costs microseconds, and a longer wait adds to the lag
@@ -34,6 +43,7 @@ def _remove_timer() -> None:
     global _timer
     if _timer:
         bpy.context.window_manager.event_timer_remove(_timer)
+        redraw(region_type="UI")  # Start Live is greyed out for as long as there is a timer
     _timer = None
 
 
@@ -109,10 +119,8 @@ class KEYPOSE_OT_live(bpy.types.Operator):
             state.video = str(_recording)
             state.settings.start = state.settings.end = state.settings.person = 0  # they were for another video
             failure = failure and f"{failure} What was recorded is kept."
-            try:
-                bpy.ops.keypose.bake_from_video("INVOKE_DEFAULT", True, armature=self._armature, solver="fit")
-            except RuntimeError as error:  # how an operator's report reaches a script
-                failure = failure or f"{str(error).removeprefix('Error: ').strip()} The recording is kept."
+            if refusal := start_bake(armature=self._armature, solver="fit"):
+                failure = failure or f"{refusal} The recording is kept."
         if failure:
             self.report({"ERROR"}, failure)
         return {"FINISHED"}

@@ -7,9 +7,9 @@ from typing import Any
 
 import bpy
 
-from ..keypose_addon.progress import Progress, silent
+from ..keypose_addon.progress import Progress
 from . import jobs, live_state, takes
-from .common import in_window, reports_errors, target_armature
+from .common import in_window, start_bake, target_armature
 from .properties import panel_settings, setting_listeners
 
 _PAUSE_S = 0.4  # after the last change, so that dragging a slider bakes once
@@ -40,13 +40,10 @@ def _bake_again() -> float | None:
         if not (_follows(context) and armature and takes.replaceable_actions(context.scene, armature)):
             last.follows_settings = False
             return None
-        try:
-            bpy.ops.keypose.bake_from_video("INVOKE_DEFAULT", True, filepath=last.source, replace=True)
-        except RuntimeError as error:  # how an operator's report reaches a script
+        if failure := start_bake(filepath=last.source, replace=True):
             with suppress(RuntimeError):
-                message = str(error).removeprefix("Error: ").strip()
                 context.window_manager.popup_menu(
-                    lambda menu, _: menu.layout.label(text=message), title="Keypose", icon="ERROR"
+                    lambda menu, _: menu.layout.label(text=failure), title="Keypose", icon="ERROR"
                 )
     return None
 
@@ -62,7 +59,7 @@ class KEYPOSE_OT_find_loop(jobs.BackgroundOperator, bpy.types.Operator):
         cls.poll_message_set("Bake a take first")
         return bool(context.scene.keypose.last.source)
 
-    def _work(self, context: bpy.types.Context) -> Any:
+    def prepare(self, context: bpy.types.Context) -> Any:
         source, settings = Path(context.scene.keypose.last.source), panel_settings(context.scene)
 
         def search(progress: Progress) -> list[float]:
@@ -73,14 +70,6 @@ class KEYPOSE_OT_find_loop(jobs.BackgroundOperator, bpy.types.Operator):
             return [take.start + time for time in best_loop(take.motion)]
 
         return search
-
-    @reports_errors
-    def execute(self, context: bpy.types.Context) -> set[str]:
-        return self.finish(context, self._work(context)(silent))
-
-    @reports_errors
-    def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
-        return self.run_in_background(context, self._work(context))
 
     def finish(self, context: bpy.types.Context, times: list[float]) -> set[str]:
         settings = context.scene.keypose.settings

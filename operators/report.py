@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 import bpy
 from bpy.props import IntProperty
 
+from ..keypose_addon.blender.scenes import fps_of
 from .common import Overlay, SidebarPanel, paragraph, redraw
 
 if TYPE_CHECKING:
@@ -30,7 +31,7 @@ def write(scene: bpy.types.Scene, take: "Take", settings: "Settings", warnings: 
     from ..keypose_addon.review import doubtful_stretches, filming_tips
 
     _clear(scene)
-    last, fps = scene.keypose.last, scene.render.fps / scene.render.fps_base
+    last, fps = scene.keypose.last, fps_of(scene)
     for found in doubtful_stretches(take):
         stretch = last.stretches.add()
         stretch.name = found.reason

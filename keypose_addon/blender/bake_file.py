@@ -9,22 +9,22 @@ from ..errors import KeyposeError
 from ..pipeline import load_takes
 from ..progress import Progress, silent
 from ..settings import Settings
+from ..suffixes import OUTPUTS, PICTURE_OUTPUTS
 
 if TYPE_CHECKING:
     import bpy
 
-RIG_OUTPUTS = (".blend", ".glb", ".fbx", ".bvh")
-PICTURE_OUTPUTS = (".mp4", ".gif", ".png")
-PUPPET_OUTPUTS = (".svg",)
 
-
-def _open_characters(rig: Path | None, names: Sequence[str], output: Path) -> list["bpy.types.Object"]:
+def _open_characters(
+    rig: Path | None, names: Sequence[str], outputs: Sequence[Path | None]
+) -> list["bpy.types.Object"]:
     from .characters import find_armature, open_character
     from .outputs import check_output
 
     open_character(rig)
     armatures = [find_armature(name) for name in names]
-    check_output(output, armatures[0])
+    for output in filter(None, outputs):
+        check_output(output, armatures)
     return armatures
 
 
@@ -52,14 +52,12 @@ def bake_file(
     """
     # A .blend may be baked in place, since it keeps all it held; any other rig file would lose something.
     kept_rig = None if output.suffix.lower() == ".blend" else rig
-    _check_output(output, RIG_OUTPUTS + PICTURE_OUTPUTS + PUPPET_OUTPUTS, [source, kept_rig])
+    _check_output(output, OUTPUTS, [source, kept_rig])
     if preview:
         _check_output(preview, PICTURE_OUTPUTS, [source, rig, output])
     cast = cast or {settings.person: armature}
-    if len(cast) > 1 and output.suffix.lower() in RIG_OUTPUTS[1:]:
-        raise KeyposeError(output, "this kind of file is written for one character", "Write a .blend instead")
 
-    characters = cache(lambda: _open_characters(rig, list(cast.values()), output))
+    characters = cache(lambda: _open_characters(rig, list(cast.values()), (output, preview)))
 
     def report(stage: str, share: float) -> None:
         # Blender loads once the workers are under way, and on this thread: beside another, loading it can deadlock.

@@ -8,6 +8,7 @@ from ..geometry import unit
 from ..settings import Settings
 from ..take import Take
 from .facing import motion_to_world
+from .scenes import fps_of
 
 _NAME = "Keypose Camera"
 _TO_BLENDER_AXES = np.diag([1.0, -1, -1])  # Blender's cameras have y up and look along -z
@@ -26,7 +27,7 @@ def _show_footage(lens: bpy.types.Camera, take: Take, settings: Settings) -> tup
     background.source, background.clip, background.frame_method = "MOVIE_CLIP", clip, "FIT"
     background.use_flip_x = settings.mirror
     lens.show_background_images = True
-    if clip.source == "MOVIE" and not np.isclose(clip.fps, scene.render.fps / scene.render.fps_base, rtol=0.005):
+    if clip.source == "MOVIE" and not np.isclose(clip.fps, fps_of(scene), rtol=0.005):
         return (
             f"Blender plays the camera's background frame for frame: set the frame rate to {clip.fps:.4g} to match.",
         )

@@ -27,7 +27,7 @@ def open_character(path: Path | None) -> None:
     require_file(path)
     suffix = path.suffix.lower()
     if suffix in puppets.SUFFIXES:
-        _clear()
+        clear_file()
         puppets.import_puppet(path)
         return
     if suffix not in SUFFIXES:
@@ -43,7 +43,8 @@ def open_character(path: Path | None) -> None:
         raise KeyposeError(path, "it holds no armature", "Use a rigged character, or rig this one first")
 
 
-def _clear() -> None:
+def clear_file() -> None:
+    """Replace the open file by an empty one."""
     with quiet():
         bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
     bpy.context.scene.render.fps = 30  # what most footage has; a file with a rate of its own replaces it
@@ -53,7 +54,7 @@ def _load(path: Path, suffix: str) -> None:
     if suffix == ".blend":
         bpy.ops.wm.open_mainfile(filepath=str(path), load_ui=False, use_scripts=False)
         return
-    _clear()
+    clear_file()
     if suffix == ".fbx":
         require_addon("io_scene_fbx")
         bpy.ops.import_scene.fbx(filepath=str(path))

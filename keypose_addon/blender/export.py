@@ -12,18 +12,18 @@ from ..errors import KeyposeError
 from ..files import written_whole
 from ..retarget.loose_bones import joined_parents
 from ..retarget.to_bvh import bvh_text
+from ..suffixes import RIG_OUTPUTS
 from .characters import require_addon
 from .quiet import quiet, reason
 from .rig import read_rig
-
-SUFFIXES = (".blend", ".glb", ".fbx", ".bvh")
+from .scenes import fps_of, frame_kept, frames_of
 
 
 def export(path: Path, armature: bpy.types.Object) -> None:
     """Write the whole file as .blend, or the character with the scene's frames of its animation as the suffix says."""
     write = {".blend": _blend, ".glb": _glb, ".fbx": _fbx, ".bvh": _bvh}.get(path.suffix.lower())
     if write is None:
-        raise KeyposeError(path, "Keypose does not write this kind of file", f"Use one of: {', '.join(SUFFIXES)}")
+        raise KeyposeError(path, "Keypose does not write this kind of file", f"Use one of: {', '.join(RIG_OUTPUTS)}")
     with written_whole(path) as draft:
         # Exporters add their suffix in lower case to a name that lacks it.
         lower = draft.with_suffix(draft.suffix.lower())
@@ -140,14 +140,11 @@ def _bvh(path: Path, armature: bpy.types.Object) -> None:
     nearest = {bone: next((up for up in rig.lineage(bone)[1:] if up in kept), -1) for bone in sorted(kept)}
     rig = rig.rearranged(joined_parents(rig) or nearest)
     bones = [armature.pose.bones[name] for name in rig.names]
-    frame, poses = scene.frame_current, []
-    try:
-        for number in range(scene.frame_start, scene.frame_end + 1):
+    poses = []
+    with frame_kept():
+        for number in frames_of(scene):
             scene.frame_set(number)
             poses.append(np.array(armature.matrix_world) @ np.array([bone.matrix for bone in bones]))
-    finally:
-        scene.frame_set(frame)
     rest = np.array(armature.matrix_world) @ np.array([bone.bone.matrix_local for bone in bones])
     tails = np.array([armature.matrix_world @ bone.bone.tail_local for bone in bones])
-    frame_time = scene.render.fps_base / scene.render.fps
-    path.write_text(bvh_text(rig.names, rig.parents, rest, tails, np.array(poses), frame_time), encoding="utf-8")
+    path.write_text(bvh_text(rig.names, rig.parents, rest, tails, np.array(poses), 1 / fps_of(scene)), encoding="utf-8")

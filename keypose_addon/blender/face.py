@@ -6,15 +6,16 @@ import bpy
 import numpy as np
 
 from ..arrays import Array
-from ..curves import Curve, bone_path, quoted, vector_curves
+from ..curves import Curve, bone_path, rotation_channel, shape_key_path, vector_curves
 from ..retarget.face_bones import find_face_bones
 from ..retarget.face_keys import match_keys, shape_values
-from ..retarget.rotations import axis_angles, eulers, quaternions
+from ..retarget.rotations import in_mode
 from ..settings import Settings
 from ..solve.motion import Motion
 from ..take import Take
 from . import keys
 from .bone_maps import Mapped, choose_map
+from .bulk import values_of
 from .face_meshes import free_keys, meshes_of, moves_skin
 from .layering import is_layer, keyed_parts, write_take
 
@@ -86,12 +87,8 @@ class FacePoser:
             mode = self._armature.pose.bones[bone].rotation_mode
             if channel == "location":
                 channels.append((bone, channel, values))
-            elif mode == "QUATERNION":
-                channels.append((bone, "rotation_quaternion", quaternions(values)))
-            elif mode == "AXIS_ANGLE":
-                channels.append((bone, "rotation_axis_angle", axis_angles(values)))
             else:
-                channels.append((bone, "rotation_euler", eulers(values, mode)))
+                channels.append((bone, rotation_channel(mode), in_mode(values, mode)))
         return channels
 
     def show(self, motion: Motion) -> None:
@@ -102,17 +99,11 @@ class FacePoser:
             setattr(self._armature.pose.bones[bone], channel, values[0].tolist())
         for target in self._targets:
             blocks = target.owner.key_blocks
-            values = np.empty(len(blocks), np.float32)
-            blocks.foreach_get("value", values)
+            values = values_of(blocks, "value", 1)[:, 0]
             for name, series in target.values(motion.face[:1]).items():
                 values[blocks.find(name)] = series[0]
             blocks.foreach_set("value", values)
             target.owner.user.update_tag()
-
-    def key(self, motion: Motion, first_frame: float) -> None:
-        """Key every frame of the motion into the present actions, and keep the keys outside those frames."""
-        for owner, curves in self._curves(motion, first_frame):
-            keys.write_curves(owner, curves, keep_outside=True)
 
     def bake(self, take: Take, motion: Motion, first_frame: float, settings: Settings) -> tuple[str, ...]:
         """After the body: bones into the armature's new action, and a new action for each mesh. Gives warnings."""
@@ -137,7 +128,7 @@ class FacePoser:
         for target in self._targets:
             if (action := keys.current_action(target.owner)) and _OURS in action:
                 action.use_fake_user = True
-                paths = {_key_path(name) for name in target.names.values()}
+                paths = {shape_key_path(name) for name in target.names.values()}
                 if {curve.data_path for curve in keys.fcurves_of(target.owner)} <= paths:
                     target.owner.animation_data.action = None
                 else:
@@ -156,14 +147,10 @@ class FacePoser:
             for curve in vector_curves(bone_path(bone, channel), frames, values, bone)
         ]
         on_keys = [
-            (each.owner, [Curve(_key_path(name), 0, frames, v) for name, v in each.values(motion.face).items()])
+            (each.owner, [Curve(shape_key_path(name), 0, frames, v) for name, v in each.values(motion.face).items()])
             for each in self._targets
         ]
         return [(self._armature, on_bones), *on_keys] if on_bones else on_keys
-
-
-def _key_path(name: str) -> str:
-    return f"key_blocks{quoted(name)}.value"
 
 
 def _shortened(curve: Curve) -> Curve:

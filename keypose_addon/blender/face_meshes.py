@@ -5,8 +5,8 @@ from collections.abc import Collection
 import bpy
 import numpy as np
 
-from ..arrays import Array
-from ..curves import quoted
+from ..curves import shape_key_path
+from .bulk import values_of
 
 _CLEARLY_MOVED = 0.3  # of a key's largest movement
 _SAMPLE = 200  # vertices: weights can only be read one by one
@@ -31,19 +31,13 @@ def free_keys(mesh: bpy.types.Object) -> list[str]:
     if not owner.use_relative:
         return []
     driven = {each.data_path for each in owner.animation_data.drivers if not each.mute} if owner.animation_data else ()
-    return [key.name for key in owner.key_blocks[1:] if f"key_blocks{quoted(key.name)}.value" not in driven]
-
-
-def _places(key: bpy.types.ShapeKey) -> Array:
-    places = np.empty(len(key.data) * 3, np.float32)
-    key.data.foreach_get("co", places)
-    return places.reshape(-1, 3)
+    return [key.name for key in owner.key_blocks[1:] if shape_key_path(key.name) not in driven]
 
 
 def moves_skin(mesh: bpy.types.Object, key_name: str, bones: Collection[str]) -> bool:
     """Whether a shape key moves vertices that follow these bones."""
     key = mesh.data.shape_keys.key_blocks[key_name]
-    movement = np.linalg.norm(_places(key) - _places(key.relative_key), axis=1)
+    movement = np.linalg.norm(values_of(key.data, "co", 3) - values_of(key.relative_key.data, "co", 3), axis=1)
     if not movement.any():
         return False
     if mesh.parent_type == "BONE" and mesh.parent_bone in bones:

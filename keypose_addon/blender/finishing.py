@@ -6,24 +6,23 @@ from functools import wraps
 import bpy
 import numpy as np
 
-from ..curves import bone_path
+from ..curves import bone_path, rotation_channel
 from ..editing.loop import looped
 from ..editing.reduce import Joint, reduced
 from ..settings import Settings
 from ..take import Take
 from . import keys
 from .baked import Baked
+from .scenes import fps_of
 
 Bake = Callable[[Take, bpy.types.Object, Settings], Baked]
 
 _ALIGNED = 3  # Blender's number for that kind of handle
-_ROTATIONS = {"QUATERNION": "rotation_quaternion", "AXIS_ANGLE": "rotation_axis_angle"}
 
 
 def actions_in_use() -> dict[bpy.types.ID, bpy.types.Action]:
     """The present action of everything that a bake may animate."""
-    owners = (*bpy.data.objects, *bpy.data.shape_keys, *bpy.data.materials)
-    return {owner: action for owner in owners if (action := keys.current_action(owner))}
+    return {owner: action for owner in keys.possible_owners() if (action := keys.current_action(owner))}
 
 
 def with_key_editing(bake: Bake) -> Bake:
@@ -42,9 +41,8 @@ def with_key_editing(bake: Bake) -> Bake:
 
 
 def _edit(owner: bpy.types.ID, settings: Settings) -> None:
-    render = bpy.context.scene.render
     if settings.loop:
-        keys.write_curves(owner, looped(keys.read_curves(owner), render.fps / render.fps_base))
+        keys.write_curves(owner, looped(keys.read_curves(owner), fps_of(bpy.context.scene)))
         _repeat(owner)
     if settings.reduce:
         rig = _joints_and_size(owner) if getattr(owner, "type", "") == "ARMATURE" else ([], 1.0)
@@ -60,7 +58,7 @@ def _joints_and_size(armature: bpy.types.Object) -> tuple[list[Joint], float]:
     index = {bone.name: number for number, bone in enumerate(bones)}
     joints = [
         Joint(
-            bone_path(bone.name, _ROTATIONS.get(bone.rotation_mode, "rotation_euler")),
+            bone_path(bone.name, rotation_channel(bone.rotation_mode)),
             bone.rotation_mode,
             index[bone.parent.name] if bone.parent and bone.bone.use_inherit_rotation else -1,
             np.array(bone.bone.matrix),

@@ -15,6 +15,7 @@ from ..gestures.parameters import PARAMETERS, part_of
 from ..gestures.patterns import measured_spec
 from ..gestures.tracks import EASINGS, FPS, Spec, Track, reduced
 from . import keys
+from .scenes import fps_of
 
 HOLDER = "Gestures"
 _MARK = "keypose_gestures"  # on the Empty, so that it is found under any name
@@ -44,13 +45,9 @@ def _holder(scene: bpy.types.Scene) -> bpy.types.Object:
     return holder
 
 
-def _fps(scene: bpy.types.Scene) -> float:
-    return scene.render.fps / scene.render.fps_base
-
-
 def key_gesture(scene: bpy.types.Scene, name: str, gesture: Gesture) -> BakedGesture:
     """A new action that holds just what Rive would play, from the scene's first frame. A cyclic one repeats."""
-    spec, holder = measured_spec(gesture, _fps(scene)), _holder(scene)
+    spec, holder = measured_spec(gesture, fps_of(scene)), _holder(scene)
     curves = [_curve(parameter, track, scene.frame_start) for parameter, track in spec.tracks.items()]
     action = keys.write_action(holder, name, curves)
     action.use_fake_user = True
@@ -116,10 +113,10 @@ def read_spec(scene: bpy.types.Scene, action: bpy.types.Action) -> Spec:
     """The action as it evaluates now, with its handles and modifiers. It loops if a curve has a Cycles modifier."""
     holder = _holder(scene)
     first, last = action.frame_range
-    if last - first > _LONGEST_S * _fps(scene):
+    if last - first > _LONGEST_S * fps_of(scene):
         raise KeyposeError(action.name, "it lasts over an hour", "Delete its stray keys, or set a manual frame range")
     # A whole number of samples a frame, so that keys on frames are met exactly.
-    samples = ceil(FPS / _fps(scene) - 0.01)
+    samples = ceil(FPS / fps_of(scene) - 0.01)
     duration = max(round((last - first) * samples), 1)
     frames = np.linspace(first, last, duration + 1)
     with _playing(holder, action):
@@ -128,4 +125,4 @@ def read_spec(scene: bpy.types.Scene, action: bpy.types.Action) -> Spec:
         repeats = any(each.type == "CYCLES" and not each.mute for curve in fcurves.values() for each in curve.modifiers)
     tracks = {name: Track(reduced(each, _EXACT)) for name, each in values.items()}
     loop = repeats or (action.use_frame_range and action.use_cyclic)
-    return Spec(tracks, duration, loop, round(_fps(scene) * samples))
+    return Spec(tracks, duration, loop, round(fps_of(scene) * samples))

@@ -11,6 +11,7 @@ from PIL import Image
 
 from ..arrays import Array
 from .quiet import quiet, reason
+from .scenes import set_fps
 
 
 def encode_h264(path: Path, pictures: Iterator[Array], fps: float) -> None:
@@ -45,8 +46,7 @@ def _set_up(scene: bpy.types.Scene, files: list[Path], size: tuple[int, int], fp
     render = scene.render
     render.engine, render.dither_intensity = "BLENDER_WORKBENCH", 0
     render.resolution_x, render.resolution_y, render.resolution_percentage = *size, 100
-    render.fps = max(round(fps), 1)
-    render.fps_base = round(render.fps / fps, 4)
+    set_fps(scene, fps)
     if bpy.app.version >= (5, 0):
         render.image_settings.media_type = "VIDEO"
     render.image_settings.file_format = "FFMPEG"

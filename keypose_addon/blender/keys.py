@@ -9,6 +9,7 @@ import numpy as np
 from ..arrays import Array
 from ..curves import Curve
 from ..errors import KeyposeError
+from .bulk import values_of
 
 _HAS_SLOTS = bpy.app.version >= (4, 4)
 _INTERPOLATIONS = ("CONSTANT", "LINEAR", "BEZIER")  # in the order of Blender's own numbers
@@ -23,6 +24,11 @@ def require_editable(owner: bpy.types.ID) -> None:
         raise KeyposeError(owner.name, "it is linked from another file, so it cannot be animated here", remedy)
     if owner.animation_data and owner.animation_data.use_tweak_mode:
         raise KeyposeError(owner.name, "one of its NLA strips is being edited", "Press Tab in the NLA editor first")
+
+
+def possible_owners() -> list[bpy.types.ID]:
+    """Everything in the file that a bake might animate."""
+    return [*bpy.data.objects, *bpy.data.shape_keys, *bpy.data.materials]
 
 
 def current_action(owner: bpy.types.ID) -> bpy.types.Action | None:
@@ -62,7 +68,7 @@ def write_curves(
         if not keep_outside:
             points.clear()
         elif len(curve.frames):
-            frames = _get(points, "co", 2)[:, 0]
+            frames = values_of(points, "co", 2)[:, 0]
             covered = (frames > curve.frames[0] - _SAME_FRAME) & (frames < curve.frames[-1] + _SAME_FRAME)
             for index in np.flatnonzero(covered)[::-1]:
                 points.remove(points[int(index)], fast=True)
@@ -93,11 +99,16 @@ def animated_paths(owner: bpy.types.ID) -> set[str]:
     if animation is None:
         return set()
     strips = [strip for track in animation.nla_tracks for strip in track.strips]
-    holders: list[Any] = [each.action for each in (animation, *strips) if each.action]
-    if _HAS_SLOTS:
-        layers = [layer for action in holders for layer in action.layers]
-        holders = [bag for layer in layers for strip in layer.strips for bag in strip.channelbags]
-    return {fcurve.data_path for holder in holders for fcurve in holder.fcurves}
+    actions = [each.action for each in (animation, *strips) if each.action]
+    return {fcurve.data_path for action in actions for fcurve in all_fcurves(action)}
+
+
+def all_fcurves(action: bpy.types.Action) -> list[bpy.types.FCurve]:
+    """Whatever they animate."""
+    if not _HAS_SLOTS:
+        return list(action.fcurves)
+    bags = [bag for layer in action.layers for strip in layer.strips for bag in strip.channelbags]
+    return [fcurve for bag in bags for fcurve in bag.fcurves]
 
 
 def read_curves(owner: bpy.types.ID) -> list[Curve]:
@@ -106,8 +117,10 @@ def read_curves(owner: bpy.types.ID) -> list[Curve]:
     for fcurve in fcurves_of(owner):
         if points := fcurve.keyframe_points:
             kind = points[0].interpolation if points[0].interpolation in _INTERPOLATIONS else "BEZIER"
-            frames, values = _get(points, "co", 2).T.astype(float)
-            handles = np.stack([_get(points, "handle_left", 2), _get(points, "handle_right", 2)], 1).astype(float)
+            frames, values = values_of(points, "co", 2).T.astype(float)
+            handles = np.stack([values_of(points, "handle_left", 2), values_of(points, "handle_right", 2)], 1).astype(
+                float
+            )
             group = fcurve.group.name if fcurve.group else ""
             curves.append(
                 Curve(
@@ -135,18 +148,12 @@ def _channels(owner: bpy.types.ID, create: bool = False) -> Any:
     return None
 
 
-def _get(points: Any, attribute: str, width: int, kind: type = np.float32) -> Array:
-    values: Array = np.empty(len(points) * width, kind)
-    points.foreach_get(attribute, values)
-    return values.reshape(-1, width)
-
-
 def _append(points: Any, curve: Curve) -> None:
     kept = len(points)
     points.add(len(curve.frames))
 
     def put(attribute: str, values: Array | int, width: int, kind: type) -> None:
-        everything = _get(points, attribute, width, kind) if kept else np.empty((len(points), width), kind)
+        everything = values_of(points, attribute, width, kind) if kept else np.empty((len(points), width), kind)
         everything[kept:] = values
         points.foreach_set(attribute, everything.ravel())
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import bpy
 
+from ..curves import AT_REST
 from ..live.frame import Frame
 from ..settings import Settings
 from ..take import Take
@@ -14,8 +15,6 @@ from .face import FacePoser
 from .face_meshes import meshes_of
 from .poser import Poser
 from .puppets import LivePuppet, is_puppet
-
-_POSE = ("location", "rotation_quaternion", "rotation_euler", "rotation_axis_angle", "scale")
 
 
 class _SavedPose:
@@ -25,7 +24,7 @@ class _SavedPose:
         self._armature = armature
         self._bones = {
             bone.name: (
-                {attribute: getattr(bone, attribute)[:] for attribute in _POSE},
+                {attribute: getattr(bone, attribute)[:] for attribute in AT_REST},
                 {name: value for name, value in bone.items() if isinstance(value, int | float)},
             )
             for bone in armature.pose.bones

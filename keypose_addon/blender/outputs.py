@@ -11,45 +11,47 @@ from ..errors import KeyposeError
 from ..movie import write_movie
 from ..overlay import centred_on_white, footage_frames
 from ..progress import Progress
+from ..suffixes import RIG_OUTPUTS
 from ..take import Take
 from . import export, puppets
-from .bake_file import PUPPET_OUTPUTS
 from .h264 import encode_h264
 from .puppets.writing import pictures_of
 from .render import rendered_frames
+from .scenes import fps_of, frames_of
 
 _MOVIE_SIZE = (720, 720)  # pixels
 _PREVIEW_SIZE = (480, 480)  # pixels: rendering time goes with the area, and this still shows fingers
 _PREVIEW_FPS = 15.0  # at least; enough to judge motion, at half the rendering time
 
 
-def check_output(path: Path, armature: bpy.types.Object) -> None:
-    if path.suffix.lower() in PUPPET_OUTPUTS and not puppets.is_puppet(armature):
+def check_output(path: Path, armatures: Sequence[bpy.types.Object]) -> None:
+    """Refuse a kind of file that cannot hold these characters."""
+    suffix, any_flat = path.suffix.lower(), any(map(puppets.is_puppet, armatures))
+    if suffix == ".svg" and not puppets.is_svg_puppet(armatures[0]):
         raise KeyposeError(path, "only an SVG puppet can be written as SVG", "Write a .blend, .glb or .mp4 instead")
-
-
-def _scene_fps() -> float:
-    return bpy.context.scene.render.fps / bpy.context.scene.render.fps_base
+    if len(armatures) > 1 and suffix != ".blend" and (any_flat or suffix in RIG_OUTPUTS):
+        cause = f"this kind of file is written for one {'flat ' * any_flat}character"
+        raise KeyposeError(path, cause, "Write a .blend instead")
 
 
 def write_output(path: Path, armatures: Sequence[bpy.types.Object], progress: Progress) -> tuple[str, ...]:
     if puppets.is_puppet(armatures[0]):
         return tuple(puppets.export_puppet(path, armatures[0], progress))
-    if path.suffix.lower() in export.SUFFIXES:
+    if path.suffix.lower() in RIG_OUTPUTS:
         export.export(path, armatures[0])
         return ()
     scene = bpy.context.scene
-    frames = range(scene.frame_start, scene.frame_end + 1)
-    return write_movie(path, rendered_frames(armatures, frames, _MOVIE_SIZE, progress), _scene_fps(), h264=encode_h264)
+    pictures = rendered_frames(armatures, frames_of(scene), _MOVIE_SIZE, progress)
+    return write_movie(path, pictures, fps_of(scene), h264=encode_h264)
 
 
 def write_preview(
     path: Path, takes: Sequence[Take], armatures: Sequence[bpy.types.Object], source_fps: float, progress: Progress
 ) -> tuple[str, ...]:
     """The footage with its tracked skeleton, beside the rendered character."""
-    scene, fps = bpy.context.scene, _scene_fps()
+    scene, fps = bpy.context.scene, fps_of(bpy.context.scene)
     step = max(int(fps / _PREVIEW_FPS + 0.01), 1)
-    frames = range(scene.frame_start, scene.frame_end + 1, step)
+    frames = frames_of(scene)[::step]
     pictures: Iterable[Array]
     if puppets.is_puppet(armatures[0]):
         pictures = (

@@ -7,11 +7,11 @@ import bpy
 import numpy as np
 
 from ..arrays import Array
-from ..curves import Curve, bone_path, quoted, vector_curves
+from ..curves import AT_REST, Curve, bone_path, quoted, rotation_channel, vector_curves
 from ..retarget.bone_map import missing_roles
 from ..retarget.layout import PART_OF
 from ..retarget.retargeter import Retargeter
-from ..retarget.rotations import axis_angles, eulers, quaternions
+from ..retarget.rotations import in_mode, quaternions
 from ..settings import Settings
 from ..solve.motion import Motion
 from .bone_maps import choose_map, require_usable
@@ -19,14 +19,6 @@ from .conflicts import conflicts
 from .ik_probe import probe_ik
 from .keys import animated_paths
 
-_ROTATIONS = {"QUATERNION": "rotation_quaternion", "AXIS_ANGLE": "rotation_axis_angle"}
-_AT_REST = {
-    "location": (0, 0, 0),
-    "scale": (1, 1, 1),
-    "rotation_quaternion": (1, 0, 0, 0),
-    "rotation_axis_angle": (0, 0, 1, 0),
-    "rotation_euler": (0, 0, 0),
-}
 _STILL = 1e-5  # of the rig's size, or of a unit: a channel that stays this close to rest needs no curve
 
 
@@ -35,10 +27,6 @@ class Channel:
     bone: str
     name: str  # an attribute of the pose bone, or a quoted custom property
     values: Array  # T x components; one row for a value that is only held
-
-
-def _rotation_channel(mode: str) -> str:
-    return _ROTATIONS.get(mode, "rotation_euler")
 
 
 class Poser:
@@ -66,9 +54,9 @@ class Poser:
         self._unsettled = {
             (bone.name, channel)
             for bone in bones
-            for channel in ("location", _rotation_channel(bone.rotation_mode), "scale")
+            for channel in ("location", rotation_channel(bone.rotation_mode), "scale")
             if bone_path(bone.name, channel) in animated
-            or any(abs(a - b) > _STILL for a, b in zip(getattr(bone, channel), _AT_REST[channel], strict=True))
+            or any(abs(a - b) > _STILL for a, b in zip(getattr(bone, channel), AT_REST[channel], strict=True))
         }
         self._retargeters: dict[tuple[frozenset[str], frozenset[str]], Retargeter] = {}
 
@@ -93,16 +81,14 @@ class Poser:
             mode = self._modes[bone]
             if moves[number] or (bone, "location") in self._unsettled:
                 channels.append(Channel(bone, "location", locations[: None if moves[number] else 1, number]))
-            if mode == "QUATERNION":
-                values = as_quaternions[:, number]
-            else:
-                values = axis_angles(rotations[:, number]) if mode in _ROTATIONS else eulers(rotations[:, number], mode)
-            channels.append(Channel(bone, _rotation_channel(mode), values))
+            # Quaternions come quicker for all bones at once, which counts in live capture.
+            values = as_quaternions[:, number] if mode == "QUATERNION" else in_mode(rotations[:, number], mode)
+            channels.append(Channel(bone, rotation_channel(mode), values))
         channels += [Channel(bone, "scale", scale[:, None] * np.ones(3)) for bone, scale in pose.scales.items()]
         held = [(bone, "scale") for bone in retargeter.bones]
-        held += [(bone, channel) for bone in retargeter.resting for channel in _AT_REST]
+        held += [(bone, channel) for bone in retargeter.resting for channel in AT_REST]
         held = [(bone, name) for bone, name in held if not (name == "scale" and bone in pose.scales)]
-        channels += [Channel(*each, np.array([_AT_REST[each[1]]], float)) for each in held if each in self._unsettled]
+        channels += [Channel(*each, np.array([AT_REST[each[1]]], float)) for each in held if each in self._unsettled]
         return channels + [
             Channel(switch.bone, quoted(switch.name), np.array([[switch.value]]))
             for switch in retargeter.switches
@@ -113,7 +99,7 @@ class Poser:
         """Put the armature in the first frame's pose, without keys."""
         bones = self.armature.pose.bones
         for channel in channels:
-            if channel.name in _AT_REST:
+            if channel.name in AT_REST:
                 setattr(bones[channel.bone], channel.name, channel.values[0].tolist())
             else:
                 name = channel.name[2:-2]
@@ -130,7 +116,7 @@ class Poser:
 
     def warnings(self, motion: Motion, channels: list[Channel]) -> tuple[str, ...]:
         mapped, name = self.mapped, self.armature.name
-        keyed = {channel.bone for channel in channels if channel.name in _AT_REST}
+        keyed = {channel.bone for channel in channels if channel.name in AT_REST}
         found = mapped.warnings + conflicts(self.armature, keyed, mapped.rig)
         lacking = [role for role in missing_roles(mapped.bones) if PART_OF[role] in motion.confidence]
         if lacking and mapped.is_automatic:

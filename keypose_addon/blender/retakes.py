@@ -1,32 +1,23 @@
 """Letting a new bake take the place of the one before it, as long as nobody has worked on that one."""
 
 import hashlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 
 import bpy
-import numpy as np
 
-
-def _fcurves(action: bpy.types.Action) -> Iterator[bpy.types.FCurve]:
-    if bpy.app.version < (4, 4):
-        yield from action.fcurves
-        return
-    for layer in action.layers:
-        for strip in layer.strips:
-            for bag in strip.channelbags:
-                yield from bag.fcurves
+from .bulk import values_of
+from .keys import all_fcurves, possible_owners
 
 
 def fingerprint(action: bpy.types.Action) -> str:
     """Changes when a key, a curve or a modifier is added or removed, or a key or handle is moved."""
     digest = hashlib.sha256()
-    for fcurve in _fcurves(action):
+    for fcurve in all_fcurves(action):
         digest.update(f"{fcurve.data_path} {fcurve.array_index} {len(fcurve.modifiers)}".encode())
-        points = np.empty(2 * len(fcurve.keyframe_points), np.float32)
-        is_bezier = len(points) and fcurve.keyframe_points[0].interpolation == "BEZIER"
+        points = fcurve.keyframe_points
+        is_bezier = len(points) and points[0].interpolation == "BEZIER"
         for attribute in ("co", "handle_left", "handle_right") if is_bezier else ("co",):
-            fcurve.keyframe_points.foreach_get(attribute, points)
-            digest.update(points.tobytes())
+            digest.update(values_of(points, attribute, 2).tobytes())
     return digest.hexdigest()[:16]
 
 
@@ -37,8 +28,7 @@ def untouched(fingerprints: Mapping[str, str]) -> list[bpy.types.Action]:
 
 
 def _animations() -> list[bpy.types.AnimData]:
-    owners = (*bpy.data.objects, *bpy.data.shape_keys, *bpy.data.materials)
-    return [owner.animation_data for owner in owners if owner.animation_data]
+    return [owner.animation_data for owner in possible_owners() if owner.animation_data]
 
 
 def is_playing(owner: bpy.types.ID, actions: list[bpy.types.Action]) -> bool:

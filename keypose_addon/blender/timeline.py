@@ -9,6 +9,7 @@ from ..arrays import Array
 from ..errors import KeyposeError
 from ..settings import Settings
 from ..take import Take
+from .scenes import fps_of, set_fps
 
 _LAST_FRAME = 1_048_574  # Blender's limit
 
@@ -23,7 +24,7 @@ class Timeline:
     def of(cls, take: Take, settings: Settings) -> "Timeline":
         """Changes nothing yet."""
         scene = bpy.context.scene
-        fps = settings.fps or scene.render.fps / scene.render.fps_base
+        fps = settings.fps or fps_of(scene)
         last_frame = scene.frame_start + max(round(float(take.motion.times[-1]) * fps), 0)
         if last_frame > _LAST_FRAME:
             raise KeyposeError(take.source, "it would run past Blender's last frame", "Bake a part, with start and end")
@@ -36,9 +37,7 @@ class Timeline:
     def apply(self, keep_longer: bool = False) -> None:
         """Give the scene this rate and range, and show the new keys. `keep_longer` never shortens the range."""
         scene = bpy.context.scene
-        if self.fps != scene.render.fps / scene.render.fps_base:
-            scene.render.fps = max(round(self.fps), 1)
-            scene.render.fps_base = scene.render.fps / self.fps
+        set_fps(scene, self.fps)
         scene.frame_end = max(self.last_frame, scene.frame_end) if keep_longer else self.last_frame
         within = self.first_frame <= scene.frame_current <= self.last_frame
         scene.frame_set(scene.frame_current if within else self.first_frame)

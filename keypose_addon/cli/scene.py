@@ -6,9 +6,10 @@ from pathlib import Path
 
 from ..arrays import Array
 from ..errors import KeyposeError, suggest
-from ..movie import SUFFIXES, write_movie
+from ..movie import write_movie
 from ..puppets.drawn.film import scene_frames
 from ..puppets.drawn.scene import read_scene
+from ..suffixes import PICTURE_OUTPUTS
 from .console import progress_line, warn
 
 
@@ -37,13 +38,13 @@ def run(arguments: argparse.Namespace) -> int:
         from ..blender.puppets.drawn_scene import save_scene  # Blender is slow to load, and a GIF needs none
 
         save_scene(scene, output)
-    elif suffix in SUFFIXES:
+    elif suffix in PICTURE_OUTPUTS:
         with progress_line() as progress:
             frames = scene_frames(scene, suffix == ".mp4", progress)
             warnings += write_movie(output, frames, 1 / scene.frame_time, scene.codec, h264=_encode_h264)
     else:
         raise KeyposeError(
-            output, "a scene cannot be written as this kind of file", suggest(suffix, (*SUFFIXES, ".blend"))
+            output, "a scene cannot be written as this kind of file", suggest(suffix, (*PICTURE_OUTPUTS, ".blend"))
         )
     warn(warnings)
     then = "; open it in Blender and press Space to play" if suffix == ".blend" else ""

@@ -7,17 +7,12 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from ..arrays import Array
-from ..curves import Curve
+from ..curves import AT_REST, Curve
 from ..geometry import from_rotvec, length, unit
 from .channels import Channel, baked_channels
 
 _LEVER_SHARE = 0.1  # a place may be off by the angle's arc at this share of the rig's size: 3 mm a degree for an adult
 _ROUNDING = 0.995  # Blender keeps keys in single precision, so aim a little inside the angle
-_UNTURNED = {
-    "rotation_quaternion": (1.0, 0, 0, 0),
-    "rotation_euler": (0.0, 0, 0),
-    "rotation_axis_angle": (0.0, 0, 1, 0),
-}
 
 
 @dataclass(frozen=True)
@@ -87,7 +82,7 @@ def _angles(first: Array, second: Array) -> Array:
 
 
 def _matrices(channel: Channel, values: Array, mode: str) -> Array:
-    whole = np.tile(_UNTURNED[channel.attribute], (len(values), 1))
+    whole = np.tile(AT_REST[channel.attribute], (len(values), 1))
     whole[:, channel.indices] = values
     if mode == "QUATERNION":
         whole[length(whole) == 0, 0] = 1

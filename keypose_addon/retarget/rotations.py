@@ -53,3 +53,10 @@ def axis_angles(rotations: Array) -> Array:
     signs = np.cumprod(np.concatenate([[1], np.where((axes[1:] * axes[:-1]).sum(1) < 0, -1, 1)]))
     angles = 2 * np.unwrap(np.arctan2(sines * signs, found[:, 0]))
     return np.column_stack([angles, axes * signs[:, None]])
+
+
+def in_mode(rotations: Array, mode: str) -> Array:
+    """T x 3 x 3 rotations as the values of `curves.rotation_channel(mode)`."""
+    if mode == "QUATERNION":
+        return quaternions(rotations)
+    return axis_angles(rotations) if mode == "AXIS_ANGLE" else eulers(rotations, mode)

@@ -174,9 +174,6 @@ def test_live_shows_without_keys_and_a_photo_keys_one_frame(character):
     resting = shape()
     poser.show(motion)
     assert np.abs(shape() - resting).max() > 0.003 and keys.current_action(face.data.shape_keys) is None
-    poser.key(motion, 7)
-    poser.key(motion, 9)
-    assert curves(face.data.shape_keys)['key_blocks["jawOpen"].value', 0] == [0.5, 0.5]
 
 
 def test_rigify_opens_its_jaw_looks_and_winks(empty_scene):

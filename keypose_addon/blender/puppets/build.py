@@ -8,6 +8,7 @@ import numpy as np
 
 from ...arrays import Array
 from ...puppets.flat import Colour, FlatBone, Layer, in_space
+from ..bulk import values_of
 
 KIND = "keypose_puppet"
 """The property of the armature object that says which kind of flat character it is."""
@@ -98,12 +99,6 @@ def skin(item: bpy.types.Object, weights: dict[str, Array], armature: bpy.types.
         for vertex in np.flatnonzero(values).tolist():
             group.add([vertex], float(values[vertex]), "REPLACE")
     item.modifiers.new("Armature", "ARMATURE").object = armature
-
-
-def values_of(collection: bpy.types.bpy_prop_collection, name: str, width: int, kind: type = np.float32) -> Array:
-    values: Array = np.empty(len(collection) * width, kind)
-    collection.foreach_get(name, values)
-    return values.reshape(-1, width)
 
 
 def layers_of(mesh: bpy.types.Mesh) -> Array:

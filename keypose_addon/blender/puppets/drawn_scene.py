@@ -18,8 +18,9 @@ from ...puppets.drawn.skin import bend
 from ...puppets.flat import FlatBone, Layer
 from ...retarget.rotations import quaternions
 from .. import keys
+from ..characters import clear_file
 from ..export import export
-from ..quiet import quiet
+from ..scenes import set_fps
 from .build import KIND, build_armature, build_layer, linear
 from .drawn import build_drawing
 from .posing import pose_curves
@@ -31,12 +32,9 @@ _SHORTEST_BONE = 1e-4  # metres; Blender drops much shorter ones
 
 def save_scene(scene: Scene, path: Path) -> None:
     """Replace whatever Blender has open by the scene, and save it."""
-    with quiet():
-        bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
-    render, count = bpy.context.scene.render, len(scene.frames_of(scene.players[0]))
-    render.fps = max(round(1 / scene.frame_time), 1)
-    render.fps_base = round(render.fps * scene.frame_time, 5)
-    bpy.context.scene.frame_start, bpy.context.scene.frame_end = 1, count
+    clear_file()
+    set_fps(bpy.context.scene, 1 / scene.frame_time)
+    bpy.context.scene.frame_start, bpy.context.scene.frame_end = 1, len(scene.frames_of(scene.players[0]))
     armatures = []
     for player in scene.players:
         frames = 1 + np.arange(len(player.pose.turns)) * player.actor.frame_time / scene.frame_time

@@ -1,7 +1,6 @@
 """Pictures of a flat character as Blender has it now, with every edit, painted on the CPU."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass
 
 import bpy
@@ -14,7 +13,9 @@ from ...progress import Progress, silent
 from ...puppets import raster
 from ...puppets.flat import Colour
 from ...puppets.silhouette import Silhouette
-from .build import layers_of, srgb, values_of
+from ..bulk import values_of
+from ..scenes import frame_kept
+from .build import layers_of, srgb
 
 _MARGIN = 0.05  # of the view's longer side, all round
 _NARROWEST = 0.6  # of a picture's longer side, for its shorter one
@@ -56,16 +57,6 @@ def look_of(item: bpy.types.Object, slot: int) -> Look:
     glows = shader.inputs["Emission Strength"].default_value > 0
     colour = shader.inputs["Emission Color" if glows else "Base Color"].default_value
     return Look(srgb((*colour[:3], shader.inputs["Alpha"].default_value)))
-
-
-@contextmanager
-def frame_kept() -> Iterator[None]:
-    scene = bpy.context.scene
-    frame = scene.frame_current
-    try:
-        yield
-    finally:
-        scene.frame_set(frame)
 
 
 def evaluated_mesh(item: bpy.types.Object) -> bpy.types.Mesh:

@@ -5,6 +5,7 @@ import numpy as np
 
 from ...errors import KeyposeError
 from ...puppets.flat import in_space
+from ..scenes import frames_of
 from .frames import view_box
 
 _CAMERA_DISTANCE = 3.0  # m
@@ -14,7 +15,7 @@ def add_camera(armature: bpy.types.Object, size: int) -> None:
     """Make Blender's own render show the character: a flat camera around the take, and colours as they were drawn."""
     scene = bpy.context.scene
     try:
-        box = view_box(armature, range(scene.frame_start, scene.frame_end + 1))
+        box = view_box(armature, frames_of(scene))
     except KeyposeError:
         return  # nothing shows, so there is nothing to frame
     camera = bpy.data.objects.new("Camera", bpy.data.cameras.new("Camera"))

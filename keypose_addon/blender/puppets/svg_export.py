@@ -13,8 +13,10 @@ from ...puppets.flat import as_complex
 from ...puppets.svg.animated import Performance, animated_svg
 from ...puppets.svg.artwork import Paint
 from ...puppets.svg.parts import Part
-from .build import layers_of, skin, values_of
-from .frames import Finish, Look, evaluated_mesh, evaluated_points, frame_kept, look_of, unveiled, view_box
+from ..bulk import values_of
+from ..scenes import frame_kept
+from .build import layers_of, skin
+from .frames import Finish, Look, evaluated_mesh, evaluated_points, look_of, unveiled, view_box
 from .svg_nodes import layer_number, tied_to
 from .svg_stored import read_stored
 

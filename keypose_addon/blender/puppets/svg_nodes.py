@@ -7,7 +7,8 @@ import numpy as np
 
 from ...arrays import Array
 from ...puppets.svg.layers import TiedLayer
-from .build import LAYER, values_of
+from ..bulk import values_of
+from .build import LAYER
 
 _MODIFIER = "Follow Curves"
 _TIES = tuple(f"keypose_tie_{number}" for number in range(4))  # index, share and slope of one control point

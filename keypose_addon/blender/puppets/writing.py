@@ -10,25 +10,26 @@ from ...arrays import Array
 from ...errors import KeyposeError, suggest
 from ...files import written_whole
 from ...progress import Progress, silent
+from ...suffixes import OUTPUTS, PICTURE_OUTPUTS
 from .. import export
 from ..h264 import encode_h264
+from ..scenes import fps_of, frames_of
 from .build import KIND
 from .frames import puppet_frames, view_box
 from .staging import add_camera
 from .svg_export import finishes_of, skinned_directly, svg_text
 
-SUFFIXES = (".svg", *movie.SUFFIXES, *export.SUFFIXES)
 _APPROXIMATE = "This format has no curves, so the puppet bends a little differently in it, and hides no path part-time."
 
 
 def write_puppet(path: Path, armature: bpy.types.Object, progress: Progress, size: int) -> tuple[str, ...]:
     suffix, scene, is_svg = path.suffix.lower(), bpy.context.scene, armature[KIND] == "svg"
-    if suffix not in SUFFIXES:
-        raise KeyposeError(path, f"a puppet cannot be written as '{suffix}'", suggest(suffix, SUFFIXES))
+    if suffix not in OUTPUTS:
+        raise KeyposeError(path, f"a puppet cannot be written as '{suffix}'", suggest(suffix, OUTPUTS))
     if bpy.context.object and bpy.context.object.mode == "EDIT":
         bpy.ops.object.mode_set(mode="OBJECT")
-    frames, fps = range(scene.frame_start, scene.frame_end + 1), scene.render.fps / scene.render.fps_base
-    if suffix in movie.SUFFIXES:
+    frames, fps = frames_of(scene), fps_of(scene)
+    if suffix in PICTURE_OUTPUTS:
         return movie.write_movie(path, pictures_of(armature, frames, size, progress), fps, h264=encode_h264)
     if suffix == ".svg":
         if not is_svg:

@@ -18,7 +18,6 @@ from .skeleton import Skeleton
 from .skin import Skin, bind
 from .starter import starting_skeleton
 
-SUFFIXES = (".yaml", ".yml", ".png")
 _VISIBLE = 16  # alpha out of 255 from which a pixel belongs to the figure
 _MOST_PIXELS = 50_000_000
 _LONGEST_TEXTURE = 2048  # pixels; a larger picture is reduced to this

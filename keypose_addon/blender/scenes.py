@@ -1,0 +1,32 @@
+"""A scene's frame rate and range. Light enough for the panel to import."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import bpy
+
+
+def fps_of(scene: bpy.types.Scene) -> float:
+    return scene.render.fps / scene.render.fps_base
+
+
+def set_fps(scene: bpy.types.Scene, fps: float) -> None:
+    """Blender holds a rate as a whole number over a divisor. One that is right already keeps its form."""
+    if fps != fps_of(scene):
+        scene.render.fps = max(round(fps), 1)
+        scene.render.fps_base = round(scene.render.fps / fps, 5)
+
+
+def frames_of(scene: bpy.types.Scene) -> range:
+    return range(scene.frame_start, scene.frame_end + 1)
+
+
+@contextmanager
+def frame_kept() -> Iterator[None]:
+    """Afterwards, go back to the present frame."""
+    scene = bpy.context.scene
+    frame = scene.frame_current
+    try:
+        yield
+    finally:
+        scene.frame_set(frame)
