@@ -244,6 +244,13 @@ def test_a_joint_under_an_unknown_name_is_reported(tmp_path):
     assert said(read(path), "no left_knee")
 
 
+def test_a_name_that_is_misspelt_in_one_row_of_a_long_table_is_reported(tmp_path):
+    (path := tmp_path / "take.csv").write_text(MEDIAPIPE_FORMS["long, named"].replace("\n2,left_knee", "\n2,left_kene"))
+    assert said(read(path), f"Line {2 + 2 * 33 + 25} was left out: 'left kene'")
+    path.write_text(MEDIAPIPE_FORMS["long, named"].replace("left_thumb", "crown"))
+    assert not said(read(path), "left out")
+
+
 def test_a_cut_file_keeps_its_whole_rows_and_says_so(tmp_path):
     (path := tmp_path / "take.csv").write_text(lines(NAMED)[:-700])
     capture = read(path)

@@ -174,6 +174,17 @@ def _labels(points: Sequence[tuple[str, ...]]) -> list[Label]:
     return labels
 
 
+def _strays(names: list[str], labels: list[Label], point_of_row: Array, rows: Sequence[Row]) -> list[str]:
+    """A note on unknown names that few frames have. Those are slips, where a point of no use is in every frame."""
+    counts, kinds = np.bincount(point_of_row), len(labels) // len(names)
+    rare = [k for k, count in enumerate(counts) if labels[k * kinds].group == OTHER and count < counts.max() / 2]
+    if not rare:
+        return []
+    line, total = rows[int((point_of_row == rare[0]).argmax())].line, counts[rare].sum()
+    more = f", with {total - 1} more like it" if total > 1 else ""
+    return [f"Line {line} was left out{more}: '{names[rare[0]]}' is no point that Keypose knows. Check its spelling."]
+
+
 def _pivoted(long: Readings, kinds: list[tuple[str, ...]], names: list[str] | None, rows: Sequence[Row]) -> Readings:
     """From a row for each point. `kinds` are the words before each set of coordinates, as in world_x."""
     counter = long.clock if long.frames is None else long.frames
@@ -195,6 +206,7 @@ def _pivoted(long: Readings, kinds: list[tuple[str, ...]], names: list[str] | No
     values = blank_values(len(wide_rows), len(points) * len(kinds)).reshape(len(wide_rows), len(points), -1, 4)
     values[tuple(np.array(places).T)] = long.values
     long.labels = _labels([kind + tuple(name.split()) for name in points for kind in kinds])
+    long.notes += _strays(list(points), long.labels, np.array(places)[:, 1], rows)
     long.values = values.reshape(len(wide_rows), -1, 4)
     long.frames, long.clock = (None if each is None else each[firsts] for each in (long.frames, long.clock))
     long.identities = long.identities and [long.identities[index] for index in firsts]
