@@ -55,11 +55,18 @@ def fetch_wheels(platform: str) -> list[Path]:
 
 
 def source_files() -> Iterator[Path]:
-    yield from (ROOT / name for name in ("__init__.py", "blender_cli.py", "LICENSE", "docs/credits.md"))
+    yield from (ROOT / name for name in ("__init__.py", "blender_cli.py", "LICENSE", "README.md"))
+    yield from sorted(ROOT.glob("docs/*.md"))
     yield from (ROOT / "sample_rigs" / name for name in SAMPLES)
     for package in ("keypose_addon", "operators"):
         files = sorted(path for path in (ROOT / package).rglob("*") if path.is_file())
         yield from (file for file in files if file.suffix != ".pyc" and not file.name.startswith("."))
+
+
+def _apache_licence(wheels: list[Path]) -> bytes:
+    """MediaPipe's copy, for its models and FlatBuffers, which come without one."""
+    with zipfile.ZipFile(next(wheel for wheel in wheels if wheel.name.startswith("mediapipe"))) as archive:
+        return archive.read(next(name for name in archive.namelist() if name.endswith("/LICENSE")))
 
 
 def build_zip(platform: str, folder: Path) -> Path:
@@ -68,14 +75,15 @@ def build_zip(platform: str, folder: Path) -> Path:
     manifest = (ROOT / "blender_manifest.toml").read_text(encoding="utf-8")
     manifest = manifest.replace("\n[permissions]", f'platforms = ["{platform}"]\nwheels = {names}\n\n[permissions]')
     path = folder / f"keypose-{__version__}-{platform}.zip"
-    with written_whole(path) as draft, zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED) as archive:
+    with written_whole(path) as draft, zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, compresslevel=9) as archive:
         archive.writestr("blender_manifest.toml", manifest)
         for file in source_files():
             archive.write(file, file.relative_to(ROOT))
         for model in MODELS:
             archive.write(models / model.file, f"models/{model.file}")
+        archive.writestr("models/LICENSE", _apache_licence(wheels))
         for wheel in wheels:
-            archive.write(wheel, f"wheels/{wheel.name}", zipfile.ZIP_STORED)
+            archive.write(wheel, f"wheels/{wheel.name}")
     return path
 
 

@@ -67,13 +67,21 @@ def test_the_zip_holds_what_it_should_and_no_more(extension):
     with zipfile.ZipFile(extension) as archive:
         names = archive.namelist()
         manifest = tomllib.loads(archive.read("blender_manifest.toml").decode())
+        assert b"Apache License" in archive.read("models/LICENSE")
     assert {name.split("/")[0] for name in names} == {
-        *("__init__.py", "blender_cli.py", "blender_manifest.toml", "LICENSE"),
+        *("__init__.py", "blender_cli.py", "blender_manifest.toml", "LICENSE", "README.md"),
         *("docs", "keypose_addon", "models", "operators", "sample_rigs", "wheels"),
     }
     assert sorted(manifest["wheels"]) == sorted(f"./{name}" for name in names if name.startswith("wheels/"))
     assert not [name for name in names if "numpy" in name or "__pycache__" in name]
     assert extension.stat().st_size < 200e6
+
+
+def test_the_credits_name_every_bundled_wheel():
+    from tools.dist import BUNDLED
+
+    credits = (ROOT / "docs" / "credits.md").read_text(encoding="utf-8").lower()
+    assert [name for name in BUNDLED if name not in credits] == []
 
 
 def test_the_zip_bakes_offline_in_a_blender_with_nothing_else(extension, sample_video, tmp_path):
