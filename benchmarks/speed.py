@@ -197,6 +197,7 @@ def main() -> None:
         for name in arguments.only:
             for row in PARTS[name](benchmark):
                 print(f"| {' | '.join(row)} |", flush=True)
+    os._exit(0)  # the bpy module hangs at exit once Rigify has run
 
 
 if __name__ == "__main__":

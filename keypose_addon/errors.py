@@ -1,7 +1,6 @@
 """What goes wrong in a way the user can mend."""
 
 from collections.abc import Iterable
-from difflib import get_close_matches
 
 
 class KeyposeError(Exception):
@@ -17,6 +16,8 @@ class KeyposeError(Exception):
 
 def suggest(name: str, valid: Iterable[str]) -> str:
     """A remedy for a misspelt name: the nearest valid one, or else the choices."""
+    from difflib import get_close_matches  # not at the top, so that the add-on enables quickly
+
     by_folded = {choice.casefold(): choice for choice in valid}
     nearest = get_close_matches(name.casefold(), by_folded, n=1)
     if nearest:

@@ -1,7 +1,6 @@
 """Checking inputs, writing outputs whole, and where Keypose keeps its own files."""
 
 import os
-import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -29,7 +28,7 @@ def require_file(path: Path) -> None:
 @contextmanager
 def written_whole(path: Path) -> Iterator[Path]:
     """Yield a hidden path beside `path`, with its suffix, that replaces `path` only if the block succeeds."""
-    draft = path.with_name(f".keypose-{uuid.uuid4().hex[:12]}{path.suffix}")
+    draft = path.with_name(f".keypose-{os.urandom(6).hex()}{path.suffix}")
     try:
         if path.is_dir():
             raise KeyposeError(path, "this is a folder", "Name a file to write")

@@ -47,7 +47,8 @@ def solve_take(source: Path, capture: Capture, settings: Settings, progress: Pro
     return Take(source, _as_take(motion, settings), capture, person, settings.start)
 
 
-def load_take(source: Path, settings: Settings, progress: Progress = silent) -> Take:
+def load_take(source: Path | str, settings: Settings, progress: Progress = silent) -> Take:
+    source = Path(source)
     if source.suffix.lower() != ".bvh":
         return solve_take(source, load_capture(source, settings, progress), settings, progress)
     from .retarget.from_bvh import load_bvh_motion

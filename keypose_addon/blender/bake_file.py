@@ -36,20 +36,22 @@ def _check_output(path: Path, suffixes: Sequence[str], others: Sequence[Path | N
 
 
 def bake_file(
-    source: Path,
-    output: Path,
+    source: Path | str,
+    output: Path | str,
     settings: Settings,
     *,
-    rig: Path | None = None,
+    rig: Path | str | None = None,
     armature: str = "",
     cast: Mapping[int, str] | None = None,
-    preview: Path | None = None,
+    preview: Path | str | None = None,
     progress: Progress = silent,
 ) -> tuple[str, ...]:
     """Bake `source` onto the character in `rig`, write `output`, and return the warnings.
 
     `cast` bakes several people in one shared space: it maps each person's number to an armature's name.
     """
+    source, output = Path(source), Path(output)
+    rig, preview = Path(rig) if rig else None, Path(preview) if preview else None
     # A .blend may be baked in place, since it keeps all it held; any other rig file would lose something.
     kept_rig = None if output.suffix.lower() == ".blend" else rig
     _check_output(output, OUTPUTS, [source, kept_rig])

@@ -1,5 +1,6 @@
 """Saved captures: version 1 opens for ever, and anything else is refused clearly."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -8,7 +9,7 @@ import pytest
 from keypose_addon.capture import landmarks as lm
 from keypose_addon.capture.store import read_capture, save_capture, to_arrays
 from keypose_addon.errors import KeyposeError
-from keypose_addon.pipeline import load_take
+from keypose_addon.pipeline import load_capture, load_take
 from keypose_addon.settings import Settings
 
 VERSION_1 = Path(__file__).parents[1] / "fixtures" / "capture_v1.npz"
@@ -22,6 +23,14 @@ def test_version_1_opens_and_solves():
     assert (person.body.image[:, lm.WRIST[0], 1] < person.body.image[:, lm.SHOULDER[0], 1]).all()
     assert person.hands.confidence.any() and person.face.confidence.any() and person.second_look.confidence.any()
     assert np.ptp(load_take(VERSION_1, Settings()).motion.times) == pytest.approx(0.1, abs=0.02)
+
+
+def test_a_trimmed_capture_keeps_only_its_own_cuts_and_drift(tmp_path):
+    whole = read_capture(VERSION_1)
+    drift = np.arange(8.0).reshape(4, 2) / 1000
+    save_capture(replace(whole, drift=drift, cuts=tuple(whole.times[1:].tolist())), tmp_path / "cut.npz")
+    part = load_capture(tmp_path / "cut.npz", Settings(start=whole.times[1], end=whole.times[2]))
+    assert part.cuts == (whole.times[2],) and np.allclose(part.drift, [(0, 0), (0.002, 0.002)])
 
 
 def test_round_trip(tmp_path):

@@ -10,10 +10,13 @@ import numpy as np
 import pytest
 from bpy_extras.object_utils import world_to_camera_view
 
+from keypose_addon import KeyposeError, Settings, bake_file
 from keypose_addon.blender.characters import add_sample_character
+from keypose_addon.blender.puppets import import_puppet
 from keypose_addon.capture import landmarks as lm
-from keypose_addon.capture.store import save_capture
+from keypose_addon.capture.store import read_capture, save_capture
 from keypose_addon.cli import main
+from keypose_addon.files import sample_file
 from tests.solve.acting import filmed, walking
 
 pytestmark = pytest.mark.blender
@@ -82,6 +85,31 @@ def test_a_cast_shares_one_space(empty_scene, tmp_path):
     bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "out.blend"))
     ann, bob = (bpy.data.objects[name].pose.bones["Hips"].head for name in ("Ann", "Bob"))
     assert np.allclose(bob - ann, (1.5, 1, 0), atol=0.3)
+
+
+@pytest.mark.parametrize("outputs", ["-o out.gif", "-o out.blend --preview out.mp4"])
+def test_a_flat_cast_is_refused_where_only_the_first_would_show(capture_file, empty_scene, tmp_path, capfd, outputs):
+    for name in ("Ann", "Bob"):
+        import_puppet(sample_file("fox.svg")).name = name
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "cast.blend"))
+    words = [tmp_path / word if "." in word else word for word in f"--rig cast.blend {outputs}".split()]
+    take = read_capture(capture_file)
+    save_capture(replace(take, people=take.people * 2), tmp_path / "two.npz")
+    assert run("bake", tmp_path / "two.npz", "--cast", "1=Ann", "--cast", "2=Bob", *words) == 2
+    assert "for one flat character" in capfd.readouterr().err and not list(tmp_path.glob("out*"))
+
+
+def test_a_bad_rig_is_refused_as_soon_as_tracking_has_begun(sample_video, tmp_path):
+    shares = []
+    with pytest.raises(KeyposeError, match=r"gone\.glb"):
+        bake_file(
+            str(sample_video),
+            str(tmp_path / "out.blend"),
+            Settings(cache=False),
+            rig=str(tmp_path / "gone.glb"),
+            progress=lambda stage, share: shares.append((stage, share)),
+        )
+    assert set(shares) == {("Tracking", 0)}
 
 
 def test_a_render_shows_the_character_moving(capture_file, tmp_path):

@@ -11,6 +11,7 @@ from keypose_addon.blender import keys
 from keypose_addon.blender.bake import bake
 from keypose_addon.blender.characters import find_armature, open_character
 from keypose_addon.blender.face import FacePoser
+from keypose_addon.blender.photo import key_pose
 from keypose_addon.capture.landmarks import BLENDSHAPES
 from keypose_addon.curves import Curve
 from keypose_addon.errors import KeyposeError
@@ -174,6 +175,10 @@ def test_live_shows_without_keys_and_a_photo_keys_one_frame(character):
     resting = shape()
     poser.show(motion)
     assert np.abs(shape() - resting).max() > 0.003 and keys.current_action(face.data.shape_keys) is None
+    for frame in (7, 9):
+        bpy.context.scene.frame_set(frame)
+        key_pose(Take(Path("photo.jpg"), replace(motion, times=np.zeros(1))), character, Settings())
+    assert curves(face.data.shape_keys)['key_blocks["jawOpen"].value', 0] == [0.5, 0.5]
 
 
 def test_rigify_opens_its_jaw_looks_and_winks(empty_scene):

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import cholesky_banded
+from scipy.linalg import cholesky_banded, lu_factor, lu_solve
 from scipy.linalg.lapack import dtbtrs
 
 from ...arrays import Array
@@ -113,10 +113,11 @@ def newton_step(
     factor = cholesky_banded(band.reshape(total * SIZE, -1).T, lower=True, overwrite_ab=True, check_finite=False)
     own = (gradient[:, :SIZE] + numbers.gradient).reshape(-1, 1)
     half = dtbtrs(factor, np.hstack([own, border[:total, :SIZE].reshape(total * SIZE, extra)]), uplo="L")[0]
-    right, change = half[:, :1], None
+    right, change = half[:, 0], None
     if shared is not None:
-        coupling = half[:, 1:]
-        reduced = shared[0] + border[:, SIZE:].sum(0) - coupling.T @ coupling
-        change = -np.linalg.solve(reduced, shared[1] + gradient[:, SIZE:].sum(0) - coupling.T @ right[:, 0])
-        right = right + coupling @ change[:, None]
-    return -dtbtrs(factor, right, uplo="L", trans="T")[0].reshape(total, SIZE), change
+        # Not by NumPy's matrix routines: they would wake its pool of threads, which then spins beside SciPy's.
+        taken = np.einsum("ni,nj->ij", half[:, 1:], half)
+        reduced = shared[0] + border[:, SIZE:].sum(0) - taken[:, 1:]
+        change = -lu_solve(lu_factor(reduced), shared[1] + gradient[:, SIZE:].sum(0) - taken[:, 0])
+        right = right + np.einsum("ni,i->n", half[:, 1:], change)
+    return -dtbtrs(factor, right[:, None], uplo="L", trans="T")[0].reshape(total, SIZE), change
