@@ -40,5 +40,6 @@ lint: dev
 	cd build/linked && ../../$(BIN)/mypy --config-file ../../pyproject.toml keypose/__init__.py keypose/operators
 	cd build/linked && PYTHONPATH=. ../../$(BIN)/lint-imports ../../pyproject.toml --no-cache --no-logo
 
-dist: dev
+dist:
+	@$(SETUP) --extras dist
 	$(BIN)/python -m tools.dist

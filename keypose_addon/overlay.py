@@ -17,6 +17,7 @@ _LEFT, _RIGHT, _MIDDLE = (255, 150, 40), (60, 190, 255), (245, 245, 245)
 _BACKDROP = (40, 42, 46)
 _SHOWN_CONFIDENCE = 0.3
 _FACE_STEP = 4  # every point would hide the face
+_LARGE_FACE_PX = 120  # from this height, its dots are three pixels wide and not one
 
 
 def _colour(edge: tuple[int, int]) -> tuple[int, int, int]:
@@ -45,7 +46,9 @@ def draw_person(picture: Array, person: Person, frame: int) -> None:
         for hand, colour in zip(person.hands.image[frame], (_LEFT, _RIGHT), strict=True):
             lines(hand[np.array(lm.HAND_EDGES)], colour, 1)
     if person.face:
-        lines(person.face.image[frame, ::_FACE_STEP, None].repeat(2, 1), _MIDDLE, 1)
+        dots = person.face.image[frame, ::_FACE_STEP, :2] * size
+        for x, y in dots[((dots >= 0) & (dots < size)).all(1)].astype(int).tolist():
+            cv2.circle(picture, (x, y), int(np.ptp(dots[:, 1]) > _LARGE_FACE_PX), _MIDDLE, cv2.FILLED)
 
 
 def _pictures_at(source: Path, source_fps: float, times: Sequence[float]) -> Iterator[Array | None]:

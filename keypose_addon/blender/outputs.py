@@ -58,7 +58,9 @@ def write_preview(
             centred_on_white(flat, _PREVIEW_SIZE) for flat in pictures_of(armatures[0], frames, min(_PREVIEW_SIZE))
         )
     else:
-        pictures = rendered_frames(armatures, frames, _PREVIEW_SIZE, progress)
+        # Footage without legs is about fingers and face, which a whole figure would show too small to judge.
+        close = not any(take.motion.shows_legs for take in takes) and any("head" in t.motion.confidence for t in takes)
+        pictures = rendered_frames(armatures, frames, _PREVIEW_SIZE, progress, close)
     if takes[0].capture:
         times = [takes[0].start + (frame - scene.frame_start) / fps for frame in frames]
         people = [take.person for take in takes if take.person]

@@ -22,6 +22,7 @@ _FOV_RAD = np.radians(35)
 _LOOK_DOWN_RAD = np.radians(8)  # enough to see where the feet are on the floor
 _FRAMING_SAMPLES = 40  # frames looked at to fit the whole take in view
 _MARGIN = 1.12
+_WAIST = 0.55  # of a character's height: where a close view ends
 _TILES = 24  # along each side of the floor, whose pattern shows travel and sliding
 _SKY, _FLOOR, _BONE = (0.62, 0.68, 0.76), ((0.52, 0.52, 0.54, 1), (0.6, 0.6, 0.62, 1)), (60, 60, 70)
 
@@ -74,11 +75,15 @@ def _floor(points: Array, level: float) -> bpy.types.Object:
 
 
 @contextmanager
-def _stage(armatures: Sequence[bpy.types.Object], frames: range, size: tuple[int, int]) -> Iterator[bpy.types.Scene]:
+def _stage(
+    armatures: Sequence[bpy.types.Object], frames: range, size: tuple[int, int], close: bool
+) -> Iterator[bpy.types.Scene]:
     home, frame = bpy.context.scene, bpy.context.scene.frame_current
     points = _extent(armatures, frames)
     ahead, up = body_axes(armatures[0])
-    camera, floor = _camera(points, ahead, up, size), _floor(points, points[:, 2].min())
+    heights = points @ up
+    shown = points + np.maximum(heights.min() + close * _WAIST * np.ptp(heights) - heights, 0)[:, None] * up
+    camera, floor = _camera(shown, ahead, up, size), _floor(points, points[:, 2].min())
     stage, sky = bpy.data.scenes.new("Keypose Stage"), bpy.data.worlds.new("Keypose Stage")
     try:
         for each in {camera, floor, *armatures, *(skin for armature in armatures for skin in _skins(armature))}:
@@ -111,10 +116,10 @@ def _draw_bones(picture: Array, stage: bpy.types.Scene, armature: bpy.types.Obje
 
 
 def rendered_frames(
-    armatures: Sequence[bpy.types.Object], frames: range, size: tuple[int, int], progress: Progress
+    armatures: Sequence[bpy.types.Object], frames: range, size: tuple[int, int], progress: Progress, close: bool = False
 ) -> Iterator[Array]:
-    """An RGB picture of the characters, from the front, for each scene frame."""
-    with _stage(armatures, frames, size) as stage, tempfile.TemporaryDirectory() as folder:
+    """An RGB picture of the characters, from the front, for each scene frame. `close` leaves out the legs."""
+    with _stage(armatures, frames, size, close) as stage, tempfile.TemporaryDirectory() as folder:
         file = Path(folder) / "frame.bmp"
         stage.render.filepath = str(file)
         for done, number in enumerate(frames):

@@ -41,7 +41,10 @@ def _parse(words: Sequence[str]) -> argparse.Namespace:
             module = import_module(f".{name}", __name__)
             module.add_arguments(command)
             command.set_defaults(run=module.run)
-    return parser.parse_args(words)
+    arguments, unknown = parser.parse_known_args(words or ["--help"])
+    if unknown:  # argparse would point to the help of the whole program
+        commands.choices.get(words[0], parser).error(f"unrecognized arguments: {' '.join(unknown)}")
+    return arguments
 
 
 def main(words: Sequence[str] | None = None) -> int:

@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 from ..blender.bake_file import bake_file
+from ..suffixes import OUTPUTS
 from .console import progress_line, warn
 from .flags import add_settings, read_settings
 
@@ -21,12 +22,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--rig",
         type=Path,
         metavar="FILE",
-        help=".blend, .glb, .gltf, .vrm, .fbx, .svg or char_cfg.yaml (default: the sample character)",
+        help=".blend, .glb, .gltf, .vrm, .fbx, .svg, .png or char_cfg.yaml (default: the sample character)",
     )
     parser.add_argument("--armature", default="", metavar="NAME", help="which armature, if the file has several")
-    parser.add_argument(
-        "-o", "--output", type=Path, required=True, metavar="OUT", help=".blend, .glb, .fbx, .bvh, .mp4, .gif or .png"
-    )
+    parser.add_argument("-o", "--output", type=Path, required=True, metavar="OUT", help=", ".join(OUTPUTS))
     parser.add_argument("--preview", type=Path, metavar="FILE", help="a video of the footage beside the character")
     parser.add_argument(
         "--cast",

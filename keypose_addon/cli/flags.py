@@ -22,7 +22,7 @@ def add_settings(parser: argparse.ArgumentParser, only: Container[str] | None = 
             details: dict[str, Any]
             if isinstance(default, bool):
                 details = {"action": "store_false" if default else "store_true"}
-                text = f"Do not {text[0].lower()}{text[1:]}" if default else text
+                text = f"Switch off {about.label} ({text[0].lower()}{text[1:]})" if default else text
             else:
                 details = {"type": type(default), "default": default, "choices": about.choices and list(about.choices)}
                 details["metavar"] = "FILE" if about.is_path else None

@@ -43,6 +43,11 @@ class Motion:
     camera: Camera | None = None
     warnings: tuple[str, ...] = ()
 
+    @property
+    def shows_legs(self) -> bool:
+        """Whether a leg was seen for most of the take."""
+        return any(np.mean(self.confidence.get(f"leg.{side}", 0)) > 0.5 for side in skeleton.SIDES)
+
     def positions(self) -> Array:
         """T x J x 3."""
         return skeleton.joint_positions(self.root, self.rotations, self.offsets)

@@ -73,6 +73,22 @@ def test_the_preview_shows_the_footage_beside_the_character(sample_take, sample_
     assert picture[:, :640].std() > 10 < picture[150:330, 800:960].std()
 
 
+def test_the_preview_of_a_close_up_shows_the_face_large_and_its_points(sample_video, tmp_path):
+    video, preview = sample_video.with_name("sample_closeup.mp4"), tmp_path / "preview.png"
+    assert run("bake", video, "--end", 0.01, "-o", tmp_path / "out.bvh", "--preview", preview) == 0
+    picture = cv2.imread(str(tmp_path / "preview_0001.png"))
+    assert cv2.connectedComponents((picture[:, :640] == 245).all(2).astype(np.uint8))[0] > 60
+    jumper = (picture[:, 640:, 2] > 150) & (picture[:, 640:, 0] < 80)
+    assert np.ptp(np.flatnonzero(jumper.any(1))) > 170
+
+
+@pytest.mark.parametrize(("words", "says"), [([], "COMMAND ..."), (["bake", "--help"], "Switch off Reuse Tracking")])
+def test_help_comes_without_being_asked_and_reads_right_for_switches(words, says, capsys):
+    with pytest.raises(SystemExit, match="0"):
+        run(*words)
+    assert says in " ".join(capsys.readouterr().out.split())
+
+
 def test_a_cast_shares_one_space(empty_scene, tmp_path):
     walk = walking(1, facing=0)
     near, far = filmed(walk, (0.8, -4, 1.4)), filmed(walk, (-0.7, -5, 1.4))
@@ -134,6 +150,7 @@ def test_a_render_shows_the_character_moving(capture_file, tmp_path):
         ("TAKE -o out.blend --person 3", "person 3 is not in it"),
         ("TAKE -o out.blend --fov nan", "Field of View: nan is out of range"),
         ("TAKE -o out.blend --solver best", "invalid choice"),
+        ("TAKE bare.blend -o out.blend", "See `keypose bake --help`"),
     ],
 )
 def test_bad_input_is_one_line_and_changes_nothing(

@@ -10,7 +10,6 @@ from ...geometry import about, shortest_arc
 from ...settings import Settings
 from ..lifting import CAMERA_TO_WORLD, focal_length
 from ..motion import Motion
-from ..skeleton import SIDES
 
 _MOST_GUESSED_TILT = np.radians(8)  # without a floor, more than this comes from hips that the tracker made up
 
@@ -26,7 +25,7 @@ class View:
     def of(cls, motion: Motion, capture: Capture, settings: Settings) -> "View":
         if not (camera := motion.camera):
             return cls(CAMERA_TO_WORLD, focal_length(capture.size, settings.fov), capture.size)
-        has_floor = any(np.mean(motion.confidence.get(f"leg.{side}", 0)) > 0.5 for side in SIDES)
+        has_floor = motion.shows_legs
         tilt = np.arcsin(np.clip(camera.rotation[2, 2], -1, 1))
         excess = 0.0 if has_floor else tilt - np.clip(tilt, -_MOST_GUESSED_TILT, _MOST_GUESSED_TILT)
         return cls(about(camera.rotation[:, 0], -excess) @ camera.rotation, camera.focal, capture.size, has_floor)
