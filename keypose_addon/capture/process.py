@@ -50,8 +50,9 @@ class Worker:
         self._messages: queue.SimpleQueue[Message | None] = queue.SimpleQueue()
         self._last_heard = time.monotonic()
         self.finished = False
+        inherited = ["-B"] * sys.dont_write_bytecode + ["-s"] * sys.flags.no_user_site
         self.process = subprocess.Popen(
-            [sys.executable, "-P", "-B", *(["-s"] if sys.flags.no_user_site else []), "-m", f"keypose_addon.{module}"],
+            [sys.executable, "-P", *inherited, "-m", f"keypose_addon.{module}"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._log,

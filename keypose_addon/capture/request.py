@@ -15,7 +15,9 @@ from .data import Capture
 
 FALLBACK = "MediaPipe was used instead of rtmlib."
 
+MOST_WORKERS = 8  # each takes about half a gigabyte, and all decode the same file
 _CHUNK_FRAMES = 230  # starting a chunk costs about fifteen frames' time
+_SHORT_CHUNK_FRAMES = 100  # the least, where that lets a short clip use more cores
 _LEAST_SPLIT_FRAMES = 48  # for fewer, starting a second worker gains nothing
 _SLACK_FRAMES = 2  # so that a header that understates the length a little leaves no tiny last chunk
 
@@ -93,7 +95,9 @@ class Plan:
         frames = (min(end, stated_duration) - start) * fps
         if frames < _LEAST_SPLIT_FRAMES:
             return cls(start, end, _CHUNK_FRAMES / fps, 1)
-        expected = 2 * math.ceil(frames / _CHUNK_FRAMES / 2)  # even, as core counts are
+        # An even number, as core counts are.
+        for_every_core = min(2 * int(frames / _SHORT_CHUNK_FRAMES / 2), MOST_WORKERS)
+        expected = max(2 * math.ceil(frames / _CHUNK_FRAMES / 2), for_every_core)
         return cls(start, end, math.ceil((frames + _SLACK_FRAMES) / expected) / fps, expected)
 
     def spans(self, first: int, step: int) -> Iterator[tuple[int, float, float]]:

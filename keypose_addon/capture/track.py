@@ -16,11 +16,10 @@ from .data import Capture, frames_within, trimmed
 from .messages import Message
 from .models import models_folder
 from .process import Worker
-from .request import Request, tracker_notices
+from .request import MOST_WORKERS, Request, tracker_notices
 from .sources import source_files
 
 _POLL_S = 0.05  # how soon a cancel takes effect
-_MOST_WORKERS = 8  # each takes about half a gigabyte, and all decode the same file
 _MOST_DECODER_THREADS = 4  # more only hold more frames
 _EAGER_WORKERS = 2  # started before the footage's length is known
 
@@ -91,7 +90,7 @@ class _Reports:
 
 def _run_workers(video: Path, request: Request, cores: int, progress: Progress) -> Capture:
     """Worker k of n tracks chunks k, k + n and so on."""
-    count = min(cores, _MOST_WORKERS)
+    count = min(cores, MOST_WORKERS)
     job: dict[str, object] = {"video": str(video), "models": str(models_folder(progress)), "request": asdict(request)}
     job |= {"workers": count, "threads": min(cores // count, _MOST_DECODER_THREADS)}
     reports, workers = _Reports(), list[Worker]()

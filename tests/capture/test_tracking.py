@@ -68,3 +68,8 @@ def test_every_instant_is_in_one_chunk(duration, workers):
     _, starts, ends = np.array(spans).T
     assert starts[0] == 0.25 and ends[-1] >= 40
     assert starts[1:] - ends[:-1] == pytest.approx(1e-6, abs=1e-9)
+
+
+@pytest.mark.parametrize(("seconds", "chunks"), [(1, 1), (2, 2), (10, 2), (15, 4), (30, 8), (60, 8), (300, 40)])
+def test_half_a_minute_is_enough_for_eight_cores(seconds, chunks):
+    assert Plan.of(Request.of(Settings()), seconds, 30).expected == chunks
