@@ -4,7 +4,7 @@ SCRIPTS := $(if $(filter Windows_NT,$(OS)),Scripts,bin)
 BIN := .venv/$(SCRIPTS)
 SETUP := $(PYTHON) tools/environment.py
 
-.PHONY: demo test test-blenders test-gui lint dist dev
+.PHONY: demo test test-blenders test-gui lint dist bench dev
 
 # Through the environment, so that no character of a file's name means anything to make or the shell.
 demo: export KEYPOSE_DEMO_VIDEO := $(value VIDEO)
@@ -39,6 +39,10 @@ lint: dev
 	ln -sf ../../../__init__.py ../../../operators ../../../keypose_addon build/linked/keypose/
 	cd build/linked && ../../$(BIN)/mypy --config-file ../../pyproject.toml keypose/__init__.py keypose/operators
 	cd build/linked && PYTHONPATH=. ../../$(BIN)/lint-imports ../../pyproject.toml --no-cache --no-logo
+
+bench:
+	@$(SETUP)
+	$(BIN)/python benchmarks/speed.py
 
 dist:
 	@$(SETUP) --extras dist

@@ -1,12 +1,14 @@
 """Time Keypose beside a plain MediaPipe loop over the same clip, and print a table. Run it on an idle machine.
 
-    python benchmarks/speed.py --body FULL_BODY.mp4 --close HANDS_AND_FACE.mp4
+    python benchmarks/speed.py [--body FULL_BODY.mp4] [--close HANDS_AND_FACE.mp4]
 
-Each clip is fitted into 720p at 30 frames a second, and played to and fro to the wanted length.
+Each clip is fitted into 720p at 30 frames a second, and played to and fro to the wanted length. By default they
+are two filmed clips of ../shared, or the rendered samples where that is absent.
 """
 
 import argparse
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -16,6 +18,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from statistics import median
 
 import cv2
 import numpy as np
@@ -30,6 +33,7 @@ from keypose_addon.settings import Settings
 
 ROOT = Path(__file__).resolve().parent.parent
 FPS = 30
+REPEATS = 5  # of each short timing, whose median counts
 ENABLE = """
 import importlib.util, sys, time
 import bpy
@@ -135,9 +139,12 @@ class Benchmark:
         for name, make, target in (("the sample character", sample_character, 10), ("Rigify", rigify_character, 5)):
             with quiet():
                 armature = make()
-            started = time.perf_counter()
-            bake(load_take(capture, Settings()), armature, Settings())
-            speed = self.seconds / (time.perf_counter() - started)
+            spent = []
+            for _ in range(REPEATS):
+                started = time.perf_counter()
+                bake(load_take(capture, Settings()), armature, Settings())
+                spent.append(time.perf_counter() - started)
+            speed = self.seconds / median(spent)
             yield f"re-bake from a capture onto {name}", f"{speed:.1f} times real time", f"at least {target}"
 
     def long(self) -> Iterator[Row]:
@@ -146,8 +153,17 @@ class Benchmark:
         yield "its memory, all processes", f"{run.peak_gb:.2f} GB" if run.peak_gb else "not measured", "under 2 GB"
 
     def enable(self) -> Iterator[Row]:
-        output = subprocess.run([sys.executable, "-c", ENABLE, ROOT], capture_output=True, text=True, check=True).stdout
-        yield "enabling the add-on", f"{float(output.partition('seconds')[2].split()[0]):.3f} s", "under 0.2 s"
+        # On a copy, since Python compiles a module the first time and keeps the result beside it.
+        copy = self.folder / "keypose"
+        for name in ("operators", "keypose_addon"):
+            shutil.copytree(ROOT / name, copy / name, ignore=shutil.ignore_patterns("__pycache__"))
+        shutil.copy(ROOT / "__init__.py", copy)
+        for what, no_compiled_files in (("the first time", "1"), ("afterwards", "")):
+            command = [sys.executable, "-c", ENABLE, str(copy)]
+            environment = os.environ | {"PYTHONDONTWRITEBYTECODE": no_compiled_files}
+            outputs = [subprocess.check_output(command, env=environment, text=True) for _ in range(REPEATS)]
+            seconds = median(float(output.partition("seconds")[2].split()[0]) for output in outputs)
+            yield f"enabling the add-on, {what}", f"{seconds:.3f} s", "under 0.2 s"
 
     def zips(self) -> Iterator[Row]:
         sizes = {file.name: f"{file.stat().st_size / 1e6:.0f} MB" for file in sorted(ROOT.glob("dist/*.zip"))}
@@ -182,10 +198,17 @@ PARTS: dict[str, Callable[[Benchmark], Iterator[Row]]] = {
 }  # fmt: skip
 
 
+def filmed_or_sample(filmed: str, sample: str) -> Path:
+    path = ROOT.parent / "shared" / filmed
+    return path if path.exists() else sample_file(sample)
+
+
 def main() -> None:
+    body = filmed_or_sample("bench/clips/multi_walk.mp4", "sample.mp4")
+    close = filmed_or_sample("video/upper_webcam_sign.mp4", "sample_closeup.mp4")
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--body", type=Path, default=sample_file("sample.mp4"), help="a video of one whole body")
-    parser.add_argument("--close", type=Path, default=sample_file("sample_closeup.mp4"), help="one of hands and face")
+    parser.add_argument("--body", type=Path, default=body, help="a video of one whole body")
+    parser.add_argument("--close", type=Path, default=close, help="one of hands and face")
     parser.add_argument("--seconds", type=float, default=30.0)
     parser.add_argument("--only", nargs="+", choices=list(PARTS), default=list(PARTS))
     arguments = parser.parse_args()
