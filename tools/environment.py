@@ -77,10 +77,9 @@ def make_environment(folder: Path, blender: str, extras: str) -> None:
         sys.exit(f"Blender {blender} needs Python {version}, and none was found. Install it, then run this again.")
     if not _output(base, "-m", "ensurepip", "--version"):
         install_system_packages([f"python{version}-venv"])
-    print(
-        f"Installing Blender {blender} and Keypose into {folder.relative_to(ROOT)}; this takes minutes, once.",
-        flush=True,
-    )
+    name = folder.relative_to(ROOT)
+    fresh = f"Installing Blender {blender} and Keypose into {name}; this takes minutes, once."
+    print(f"Adding what {name} still lacks." if folder.exists() else fresh, flush=True)
     run(base, "-m", "venv", folder)
     python = folder / ("Scripts" if os.name == "nt" else "bin") / "python"
     project = f".[{extras}]" if extras else "."

@@ -109,7 +109,7 @@ class Finder:
     def _walk_keys(self, node: Mapping[str, Any], place: Place, depth: int) -> None:
         for key, value in node.items():
             if role := role_of(key):
-                place = self._noted(role, key, value.item() if getattr(value, "ndim", 1) == 0 else value, place)
+                place = self._noted(role, value.item() if getattr(value, "ndim", 1) == 0 else value, place)
         named = {
             key: value for key, value in node.items() if _point(value) and not _NOT_POINTS & set(words_of(key)[-1:])
         }
@@ -127,7 +127,7 @@ class Finder:
                     inner = replace(inner, path=(*place.path, number), identity=key)
             self.walk(_with_scores(node, value), inner, depth)
 
-    def _noted(self, role: str, key: str, value: Any, place: Place) -> Place:
+    def _noted(self, role: str, value: Any, place: Place) -> Place:
         if role == "frame" and isinstance(value, str | int | float):
             number = last_number(value) if isinstance(value, str) else float(value)
             return place if number is None else replace(place, frame=number)

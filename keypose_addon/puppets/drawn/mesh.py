@@ -6,6 +6,7 @@ from scipy.spatial import Delaunay
 
 from ...arrays import Array
 from ..flat import as_complex, as_points
+from ..regions import inside
 
 # Lengths are in cells of the fine grid on which outlines are traced.
 _LONGEST_MASK = 800  # pixels; gaps narrower than one of these close
@@ -27,7 +28,7 @@ def triangulate(mask: Array) -> tuple[Array, Array]:
     spacing = max(max(cv2.boundingRect(region)[2:]) / _EDGES_ACROSS, _FINE)
     loops = [_subdivided(outline, spacing) for outline in outlines]
     points, triangles, loops = _conforming(loops, _lattice(region, spacing))
-    triangles = triangles[_inside(points[triangles].mean(1), loops)]
+    triangles = triangles[inside(as_points(points[triangles].mean(1)), list(map(as_points, loops)), even_odd=True)]
     points[: sum(map(len, loops))] += np.concatenate([_margin(loop, region) for loop in loops])
 
     used, triangles = np.unique(triangles, return_inverse=True)
@@ -86,17 +87,6 @@ def _conforming(loops: list[Array], interior: Array) -> tuple[Array, Array, list
         loops = split
     a, b, c = points[triangles].T
     return points, triangles[abs(cross(b - a, c - a)) > 1e-6], loops
-
-
-def _inside(points: Array, loops: list[Array]) -> Array:
-    """By the even-odd rule."""
-    inside = np.zeros(len(points), bool)
-    for loop in loops:
-        for a, b in zip(loop, np.roll(loop, -1), strict=True):
-            inside ^= ((a.imag > points.imag) != (b.imag > points.imag)) & (
-                (cross(b - a, points - a) > 0) == (b.imag > a.imag)
-            )
-    return inside
 
 
 def _margin(loop: Array, region: Array) -> Array:

@@ -8,11 +8,11 @@ import numpy as np
 
 from ...arrays import Array
 from ..flat import Layer, as_complex, as_points
+from ..regions import estimated_crossings, inside, nearest_edge
 from .artwork import Paint
 from .paints import gradient_texture
 from .parts import Area, Part
 from .puppet import Puppet
-from .regions import estimated_crossings, inside, nearest_edge
 from .strokes import stroke_mesh
 from .ties import Ties, joined, stations_of
 

@@ -8,12 +8,12 @@ import numpy as np
 
 from ...arrays import Array
 from ...errors import KeyposeError
+from ..regions import inside
 from . import skin
 from .artwork import Picture, Region, Shape
 from .outlines import Outline, bounds, trace
 from .parts import Area, Chain, Grid, Part, Plan
 from .reader import read_artwork
-from .regions import inside
 from .skin import Bone, Skeleton
 from .styles import apply
 

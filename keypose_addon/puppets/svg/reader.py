@@ -11,13 +11,13 @@ import numpy as np
 
 from ...arrays import Array
 from ...errors import KeyposeError
+from ..regions import inside
 from . import markers, styles
 from .artwork import Artwork, Paint, Pen, Picture, Region, Shape
 from .document import SIMPLIFY, names
 from .joints import SPARE
 from .outlines import SHAPES, Outline, bounds, outlines_of, rectangle, trace
 from .paints import MAX_MEGAPIXELS, decode_picture, read_gradient
-from .regions import inside
 from .tree import Place, Tree
 
 MAX_SHAPES = 2_000

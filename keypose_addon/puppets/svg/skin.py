@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Array
+from ..regions import nearest_on
 from .joints import BONES, FACE_CENTRE
-from .regions import nearest_on
 
 _TIE = 1e-9  # m: bones that meet at a joint are equally near to the points beyond it, but for rounding
 _ON_BONE = 1e-9  # m: stands in for a distance of 0

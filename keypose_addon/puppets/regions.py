@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...arrays import Array
+from ..arrays import Array
 
 _PAIRS_AT_ONCE = 2_000_000  # bounds the memory of comparing points or edges with edges
 _PROBES = 100  # edges tried against all others to estimate how tangled an outline is
