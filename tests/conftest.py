@@ -1,6 +1,5 @@
 """Fixtures for all tests. The sample video is tracked once, and nothing touches the user's own cache."""
 
-import atexit
 import os
 import subprocess
 import sys
@@ -76,8 +75,29 @@ def addon(empty_scene):
     sys.modules["keypose"].unregister()
 
 
-def pytest_sessionfinish(exitstatus):
-    """The bpy 4.2 module crashes while Python shuts down after a long run, so leave first, with the tests' result."""
-    if "bpy" in sys.modules and sys.modules["bpy"].app.version < (4, 3):
-        atexit.register(os._exit, int(exitstatus))
-        atexit.register(sys.stdout.flush)
+@pytest.fixture(scope="session")
+def generate_rigify(tmp_path_factory):
+    """Makes a .blend of a metarig and its rig, in another process: once Rigify has run, bpy cannot exit cleanly."""
+    script = """if True:
+        import os, sys, bpy
+        path, metarig, *left_out = sys.argv[1:]
+        bpy.ops.wm.read_factory_settings(use_empty=True)
+        bpy.ops.preferences.addon_enable(module="rigify")
+        getattr(bpy.ops.object, f"armature_{metarig}_metarig_add")()
+        bpy.ops.object.mode_set(mode="EDIT")
+        bones = bpy.context.object.data.edit_bones
+        for name in [bone.name for bone in bones if bone.name.startswith(tuple(left_out))]:
+            bones.remove(bones[name])
+        bpy.ops.object.mode_set(mode="OBJECT")
+        bpy.ops.pose.rigify_generate()
+        bpy.ops.wm.save_as_mainfile(filepath=path)
+        os._exit(0)
+    """
+
+    def generate(metarig, left_out=()):
+        path = tmp_path_factory.mktemp("rigify") / "rigify.blend"
+        command = [sys.executable, "-c", script, path, metarig, *left_out]
+        subprocess.run(command, check=True, capture_output=True, timeout=300)
+        return path
+
+    return generate

@@ -181,16 +181,8 @@ def test_live_shows_without_keys_and_a_photo_keys_one_frame(character):
     assert curves(face.data.shape_keys)['key_blocks["jawOpen"].value', 0] == [0.5, 0.5]
 
 
-def test_rigify_opens_its_jaw_looks_and_winks(empty_scene):
-    bpy.ops.preferences.addon_enable(module="rigify")
-    bpy.ops.object.armature_human_metarig_add()
-    bpy.ops.object.mode_set(mode="EDIT")
-    bones = bpy.context.object.data.edit_bones
-    for name in [bone.name for bone in bones if bone.name.startswith(("palm", "f_", "thumb"))]:
-        bones.remove(bones[name])  # fingers only slow the generation
-    bpy.ops.object.mode_set(mode="OBJECT")
-    bpy.ops.pose.rigify_generate()
-    bpy.ops.preferences.addon_disable(module="rigify")
+def test_rigify_opens_its_jaw_looks_and_winks(generate_rigify):
+    open_character(generate_rigify("human", left_out=("palm", "f_", "thumb")))  # fingers only slow the generation
     rig = bpy.data.objects["rig"]
     baked(take_of(["head", "face"], jawOpen=1, eyeBlinkLeft=1), rig)
     posed = rig.pose.bones

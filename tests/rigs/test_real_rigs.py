@@ -1,7 +1,5 @@
 """Characters made by other programs, Rigify, and the round trip through each exported format."""
 
-import subprocess
-import sys
 from dataclasses import replace
 
 import bpy
@@ -75,20 +73,8 @@ def test_the_fox_is_not_guessed_at(shared):
 
 
 @pytest.fixture(scope="module")
-def rigify_file(tmp_path_factory):
-    """Generated in a process of its own, because the bpy module hangs at exit once Rigify has run."""
-    path = tmp_path_factory.mktemp("rigify") / "rigify.blend"
-    script = """if True:
-        import os, sys, bpy
-        bpy.ops.wm.read_factory_settings(use_empty=True)
-        bpy.ops.preferences.addon_enable(module="rigify")
-        bpy.ops.object.armature_basic_human_metarig_add()
-        bpy.ops.pose.rigify_generate()
-        bpy.ops.wm.save_as_mainfile(filepath=sys.argv[1])
-        os._exit(0)
-    """
-    subprocess.run([sys.executable, "-c", script, path], check=True, capture_output=True, timeout=300)
-    return path
+def rigify_file(generate_rigify):
+    return generate_rigify("basic_human")
 
 
 def test_rigify_through_its_fk_and_ik_controls(rigify_file):
