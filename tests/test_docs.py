@@ -26,6 +26,18 @@ def test_links_lead_somewhere_and_the_readme_lists_the_page(page):
     assert page == PAGES[0] or f"(docs/{page.name})" in text("README.md")
 
 
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_to_sections_find_their_heading(page):
+    for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#([^)]+)", text(page)):
+        headings = re.findall(r"^#+ (.+)", text(page.parent / target if target else page), re.MULTILINE)
+        assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+
+
+def test_the_architecture_page_names_every_part_of_the_library():
+    parts = [path.stem for path in (ROOT / "keypose_addon").iterdir() if not path.name.startswith(("_", "."))]
+    assert [part for part in parts if not re.search(rf"[`/]{part}[`/.]", text("docs/architecture.md"))] == []
+
+
 def test_the_public_api_loads_and_is_listed():
     for name in keypose_addon.__all__:
         assert callable(getattr(keypose_addon, name))
