@@ -1,4 +1,4 @@
-"""What the panel stores: settings in a .blend, presets and bone maps."""
+"""What the panel stores: settings, characters and gestures in a .blend, presets and bone maps."""
 
 import json
 from pathlib import Path
@@ -32,6 +32,30 @@ def test_settings_of_version_1_open(addon):
         "reduce": 1.5, "map": str(FIXTURES / "bones.json"),
     }  # fmt: skip
     assert [(each.name, each.first_frame, each.last_frame) for each in state.last.stretches] == [("head hidden", 4, 9)]
+
+
+@pytest.mark.parametrize(("name", "wrist"), [("Vector", "leftWrist"), ("Drawing", "left_hand")])
+def test_flat_characters_of_version_1_bake_and_export(addon, wave, tmp_path, name, wrist):
+    bpy.ops.wm.open_mainfile(filepath=str(FIXTURES / "characters_v1.blend"))
+    armature = bpy.context.scene.keypose.armature = bpy.data.objects[name]
+    assert bpy.ops.keypose.bake_from_video(filepath=wave, solver="direct", end=0.6) == {"FINISHED"}
+    bpy.context.scene.frame_set(18)
+    bone = armature.pose.bones[wrist]
+    assert bone.tail.z > bone.bone.tail_local.z + 0.1
+    assert bpy.ops.keypose.export_puppet(filepath=str(tmp_path / "out.gif"), size=64) == {"FINISHED"}
+
+
+def test_gestures_and_a_bone_map_of_version_1_open(addon, tmp_path):
+    from keypose.keypose_addon.blender.gestures import read_spec
+
+    bpy.ops.wm.open_mainfile(filepath=str(FIXTURES / "characters_v1.blend"))
+    scene = bpy.context.scene
+    thinking, celebrating = scene.keypose_gestures.recordings
+    assert (thinking.name, celebrating.video) == ("thinking", "//celebrating.npz")
+    spec = read_spec(scene, celebrating.action)
+    assert spec.loop and spec.tracks["arm_left.rot"].sample(spec.duration).min() == pytest.approx(-80, abs=2.5)
+    assert bpy.ops.keypose.export_rive(filepath=str(tmp_path / "pip.riv")) == {"FINISHED"}
+    assert stored_map(bpy.data.objects["Mapped"])["head"] == "Bone"
 
 
 def test_newer_settings_are_refused_until_reset(addon):
