@@ -18,6 +18,7 @@ from ..errors import KeyposeError
 from .messages import Message, receive
 
 SILENCE_LIMIT_S = 120.0  # a worker reports every frame; this allows for a cold start under a virus scanner
+_AWAY_S = 1.0  # longer between two polls, and the parent was suspended, as the child will have been: no silence
 _DOCTOR = "Run `keypose doctor` to see what is missing"
 
 
@@ -48,7 +49,7 @@ class Worker:
         self._subject = subject
         self._log = tempfile.TemporaryFile()  # noqa: SIM115  (lives as long as the child)
         self._messages: queue.SimpleQueue[Message | None] = queue.SimpleQueue()
-        self._last_heard = time.monotonic()
+        self._polled_at, self._silent_s = time.monotonic(), 0.0
         self.finished = False
         inherited = ["-B"] * sys.dont_write_bytecode + ["-s"] * sys.flags.no_user_site
         self.process = subprocess.Popen(
@@ -69,7 +70,6 @@ class Worker:
     def _listen(self) -> None:
         assert self.process.stdout
         while message := receive(self.process.stdout):
-            self._last_heard = time.monotonic()
             self._messages.put(message)
         self._messages.put(None)
 
@@ -78,9 +78,12 @@ class Worker:
         try:
             message = self._messages.get(timeout=wait_s)
         except queue.Empty:
-            if time.monotonic() - self._last_heard > SILENCE_LIMIT_S:
+            last, self._polled_at = self._polled_at, time.monotonic()
+            self._silent_s += min(self._polled_at - last, wait_s + _AWAY_S)
+            if self._silent_s > SILENCE_LIMIT_S:
                 raise KeyposeError(self._subject, "the tracker stopped answering", _DOCTOR) from None
             return None
+        self._polled_at, self._silent_s = time.monotonic(), 0.0
         if message is None:
             raise KeyposeError(self._subject, f"the tracker crashed ({self._last_words()})", _DOCTOR)
         if "error" in message.header:

@@ -6,11 +6,14 @@ import subprocess
 import sys
 import time
 from contextlib import suppress
+from dataclasses import asdict
 from pathlib import Path
 
 import pytest
 
 from keypose_addon.capture import process, track
+from keypose_addon.capture.models import models_folder
+from keypose_addon.capture.request import Request
 from keypose_addon.errors import KeyposeError
 from keypose_addon.progress import Cancelled
 from keypose_addon.settings import Settings
@@ -45,6 +48,21 @@ def test_hang(workers, wave_video, monkeypatch):
     monkeypatch.setattr(process, "SILENCE_LIMIT_S", 0.3)
     with pytest.raises(KeyposeError, match="stopped answering"):
         track.track_video(wave_video, SETTINGS, lambda *_: workers[0].send_signal(signal.SIGSTOP))
+
+
+@posix
+def test_a_bake_carries_on_after_the_whole_machine_has_slept(monkeypatch, wave_video):
+    job = {"video": str(wave_video), "models": str(models_folder()), "request": asdict(Request.of(SETTINGS))}
+    with process.Worker("capture.tracking.footage", job | {"worker": 0, "workers": 1, "threads": 1}, "clip") as worker:
+        assert worker.poll(60)
+        worker.process.send_signal(signal.SIGSTOP)
+        while worker.poll(0.1):
+            pass
+        monkeypatch.setattr(process, "SILENCE_LIMIT_S", 2.0)
+        time.sleep(2.1)
+        assert worker.poll() is None  # the parent is the first to wake
+        worker.process.send_signal(signal.SIGCONT)
+        assert worker.poll(60)
 
 
 def test_cancel(workers, wave_video):
