@@ -5,8 +5,9 @@ from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
-from PIL import Image, ImageOps
+from PIL import Image
 
+from .. import pictures
 from ..arrays import Array
 from ..errors import KeyposeError
 from .sources import frame_number
@@ -58,14 +59,11 @@ def _places(files: Sequence[Path]) -> list[int]:
 def read_picture(file: Path) -> Image.Image:
     """A picture file as upright 8-bit RGB."""
     try:
-        with Image.open(file) as stored:
-            picture = ImageOps.exif_transpose(stored)
-        if picture.mode.startswith("I"):  # 16-bit grey, which `convert` would clip
-            picture = Image.fromarray((np.asarray(picture) >> 8).astype(np.uint8))
-        if picture.has_transparency_data:
-            picture = Image.alpha_composite(Image.new("RGBA", picture.size, _BACKDROP), picture.convert("RGBA"))
-        return picture.convert("RGB")
-    except Image.DecompressionBombError as error:
+        picture = pictures.decode(file)
+    except pictures.TooLarge as error:
         raise KeyposeError(file, "the picture is too large", "Scale it down to under 100 megapixels") from error
-    except (OSError, ValueError, SyntaxError) as error:
+    except pictures.Undecodable as error:
         raise KeyposeError(file, "it is not a picture that can be decoded", "Save it again as .png or .jpg") from error
+    if picture.mode == "RGBA":
+        return Image.alpha_composite(Image.new("RGBA", picture.size, _BACKDROP), picture).convert("RGB")
+    return picture

@@ -1,6 +1,5 @@
 """Reading a character: char_cfg.yaml with texture.png and mask.png beside it, or one PNG with transparency."""
 
-import warnings
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,6 +7,7 @@ import cv2
 import numpy as np
 from PIL import Image
 
+from ... import pictures
 from ...arrays import Array
 from ...errors import KeyposeError
 from ...files import require_file
@@ -19,6 +19,7 @@ from .skin import Skin, bind
 from .starter import starting_skeleton
 
 _VISIBLE = 16  # alpha out of 255 from which a pixel belongs to the figure
+_FORMATS = ("PNG", "JPEG", "WEBP", "BMP", "TIFF", "GIF")
 _MOST_PIXELS = 50_000_000
 _LONGEST_TEXTURE = 2048  # pixels; a larger picture is reduced to this
 _MOST_JOINTS = 200
@@ -42,22 +43,14 @@ class Drawing:
         return bind(*triangulate(self.texture[..., 3] >= _VISIBLE), self.skeleton)
 
 
-def read_picture(path: Path) -> Array:
+def read_picture(path: Path, turned: bool = True) -> Array:
     """Any still picture as H x W x 4 uint8."""
     require_file(path)
     try:
-        with (
-            warnings.catch_warnings(action="ignore"),
-            Image.open(path, formats=("PNG", "JPEG", "WEBP", "BMP", "TIFF", "GIF")) as image,
-        ):
-            if image.width * image.height > _MOST_PIXELS:
-                raise Image.DecompressionBombError
-            if image.mode.startswith("I"):  # Pillow clips 16-bit grey where it should scale
-                return cv2.cvtColor((np.asarray(image) >> 8).astype(np.uint8), cv2.COLOR_GRAY2RGBA)
-            return np.array(image.convert("RGBA"))
-    except Image.DecompressionBombError as error:
+        return np.array(pictures.decode(path, _FORMATS, _MOST_PIXELS, turned).convert("RGBA"))
+    except pictures.TooLarge as error:
         raise KeyposeError(path, f"it has over {_MOST_PIXELS // 10**6} million pixels", "Make it smaller") from error
-    except (OSError, SyntaxError, ValueError) as error:
+    except pictures.Undecodable as error:
         raise KeyposeError(path, "it is damaged or not a picture", "Save it again as PNG") from error
 
 
@@ -79,13 +72,13 @@ def _from_config(path: Path) -> Drawing:
     if "skeleton" not in config.keys("skeleton", "width", "height"):
         raise config.error("has no skeleton, so it is not a character", "Name a char_cfg.yaml")
     texture_path, mask_path = path.with_name("texture.png"), path.with_name("mask.png")
-    picture = read_picture(texture_path)
+    picture = read_picture(texture_path, turned=False)  # the joints count its pixels as they are stored
     height, width = picture.shape[:2]
     for key, size in (("width", width), ("height", height)):
         if (stated := config.get(key, size).whole()) != size:
             raise config.get(key).error(f"is {stated}, but that of texture.png is {size}", "Make them agree")
     if mask_path.exists() or picture[..., 3].min() >= _VISIBLE:
-        mask = read_picture(mask_path)
+        mask = read_picture(mask_path, turned=False)
         if mask.shape != picture.shape:
             cause = f"it is {mask.shape[1]} x {mask.shape[0]} pixels, but texture.png is {width} x {height}"
             raise KeyposeError(mask_path, cause, "Make them the same size")

@@ -2,13 +2,12 @@
 
 import base64
 import io
-import warnings
 from urllib.parse import unquote
 from xml.etree.ElementTree import Element
 
 import numpy as np
-from PIL import Image, ImageOps
 
+from ... import pictures
 from ...arrays import Array
 from . import styles
 from .artwork import Gradient
@@ -69,18 +68,11 @@ def decode_picture(address: str, pixels_left: float) -> tuple[Array, tuple[int, 
     """The RGBA pixels of a `data:` address, and the picture's own width and height. Raises ValueError."""
     try:
         data = base64.b64decode(unquote(address.partition(",")[2]) + "==")
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            image: Image.Image = Image.open(io.BytesIO(data), formats=_FORMATS)
-        too_large = image.width * image.height > pixels_left
-        if not too_large:
-            image = ImageOps.exif_transpose(image).convert("RGBA")
-    except Image.DecompressionBombError:
-        too_large = True
-    except (OSError, ValueError, SyntaxError) as error:
+        image = pictures.decode(io.BytesIO(data), _FORMATS, pixels_left).convert("RGBA")
+    except pictures.TooLarge as error:
+        raise ValueError(f"the pictures are over the limit of {MAX_MEGAPIXELS} megapixels in all") from error
+    except (pictures.Undecodable, ValueError) as error:
         raise ValueError("its picture is not a whole PNG, JPEG, GIF or WebP") from error
-    if too_large:
-        raise ValueError(f"the pictures are over the limit of {MAX_MEGAPIXELS} megapixels in all")
     size = image.size
     image.thumbnail((_LONGEST_SIDE, _LONGEST_SIDE))
     return np.array(image), size
