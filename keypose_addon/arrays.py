@@ -19,3 +19,10 @@ def typical(values: Array, percentile: float = 50) -> float:
     """A percentile of the finite values; NaN if there are none."""
     known = values[np.isfinite(values)]
     return float(np.percentile(known, percentile)) if known.size else np.nan
+
+
+def ranges(starts: Array, stops: Array) -> tuple[Array, Array]:
+    """All the whole numbers from each start up to its stop: the pair that each belongs to, and the number."""
+    counts = stops - starts
+    owners = np.repeat(np.arange(len(counts)), counts)
+    return owners, np.arange(len(owners)) + (stops - counts.cumsum())[owners]

@@ -3,6 +3,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from keypose_addon import geometry as g
+from keypose_addon.arrays import ranges
 
 
 @pytest.fixture
@@ -50,3 +51,12 @@ def test_slerp_moves_at_an_even_pace(vectors):
 def test_twist_is_found_under_any_swing(vectors):
     axis, angles = g.unit(vectors[0]), np.linspace(-3, 3, 200)
     assert np.allclose(g.twist_angle(g.shortest_arc(axis, vectors[1]) @ g.about(axis, angles), axis), angles)
+
+
+@pytest.mark.parametrize("pairs", [0, 1, 40])
+def test_ranges_counts_through_each_pair_in_turn(pairs):
+    random = np.random.default_rng(pairs)
+    starts = random.integers(-9, 9, pairs)
+    stops = starts + random.integers(0, 4, pairs)
+    expected = [(pair, number) for pair in range(pairs) for number in range(starts[pair], stops[pair])]
+    assert list(zip(*ranges(starts, stops), strict=True)) == expected

@@ -57,6 +57,22 @@ def as_points(numbers: Array) -> Array:
     return np.stack([numbers.real, numbers.imag], axis=-1)
 
 
+def cross(a: Array, b: Array) -> Array:
+    """Of complex vectors: positive where `b` lies anticlockwise of `a`."""
+    return a.real * b.imag - a.imag * b.real
+
+
+def twice_areas(corners: Array) -> Array:
+    """Of F x 3 x 2 triangles: negative for a clockwise one."""
+    first, second, third = as_complex(corners).T
+    return cross(second - first, third - first)
+
+
+def flipped(shares: Array) -> Array:
+    """Places in a picture as shares of its sides: from its top left to from its bottom left, or back."""
+    return shares * (1, -1) + (0, 1)
+
+
 def in_space(points: Array, depth: Array | float = 0.0) -> Array:
     """Flat points along Blender's axes."""
     return np.stack(np.broadcast_arrays(points[..., 0], -np.asarray(depth), points[..., 1]), axis=-1)

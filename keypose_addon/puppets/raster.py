@@ -6,10 +6,9 @@ Points are pixels from the picture's top left corner. A canvas is H x W x 4 uint
 import cv2
 import numpy as np
 
-from ..arrays import Array
-from .flat import Colour
+from ..arrays import Array, ranges
+from .flat import as_complex, flipped, twice_areas
 
-_SUBROWS = 5  # samples down a pixel at a filled shape's edge; across, coverage is exact
 _ROW = 1024  # fragments are sampled in rows of this many, since OpenCV limits a map's sides
 
 
@@ -49,14 +48,14 @@ def paint(canvas: Array, corners: Array, texture: Texture, uv: Array) -> None:
     shown = np.isfinite(corners).all((1, 2))
     corners, uv = corners[shown], uv[shown]
     low, high = _box(canvas, corners)
-    covered = abs(_twice_areas(corners)).sum()
+    covered = abs(twice_areas(corners)).sum()
     if (high <= low).any() or covered == 0:
         return
-    texels_per_pixel = np.sqrt(abs(_twice_areas(uv * texture.size)).sum() / covered)
+    texels_per_pixel = np.sqrt(abs(twice_areas(uv * texture.size)).sum() / covered)
     # Alpha smooths the edge only while the mesh's margin is a pixel wide, so small figures are painted larger.
     zoom = 2 if texels_per_pixel > 2 else 1
     picture = texture.reduced(texels_per_pixel / zoom)
-    texels = (uv * (1, -1) + (0, 1)) * picture.shape[1::-1] - 0.5
+    texels = flipped(uv) * picture.shape[1::-1] - 0.5
     width, height = (high - low) * zoom
     pixels, places = _fragments((corners - low) * zoom, texels, width, height)
     if not len(pixels):
@@ -67,40 +66,11 @@ def paint(canvas: Array, corners: Array, texture: Texture, uv: Array) -> None:
     over(canvas[low[1] : high[1], low[0] : high[0]], layer)
 
 
-def fill(canvas: Array, corners: Array, colour: Colour) -> None:
-    """Paint F x 3 x 2 triangles as one smooth-edged shape: where they overlap, the colour is still laid once."""
-    corners = corners[np.isfinite(corners).all((1, 2))]
-    low, high = _box(canvas, corners)
-    if (high <= low).any():
-        return
-    width, height = high - low
-    _, row, left, right = _spans((corners - low) * (1, _SUBROWS), height * _SUBROWS)
-    # Coverage is the running sum, along a row, of a step up at each span's start and down at its end.
-    x, start = np.concatenate([left, right]).clip(0, width), np.tile(row // _SUBROWS * (width + 2), 2)
-    step, column = np.repeat([1.0, -1.0], len(row)) / _SUBROWS, x.astype(int)
-    shares = np.concatenate([step * (column + 1 - x), step * (x - column)])
-    steps = np.bincount(np.concatenate([start + column, start + column + 1]), shares, height * (width + 2))
-    coverage = cv2.convertScaleAbs(steps.reshape(height, -1).cumsum(1, dtype=float)[:, :width], alpha=255)
-    shades = np.rint(np.arange(256)[:, None] * np.array([*colour[:3], 1]).clip(0, 1) * colour[3]).astype(np.uint8)
-    layer = shades.view(np.uint32).take(coverage).view(np.uint8).reshape(height, width, 4)
-    over(canvas[low[1] : high[1], low[0] : high[0]], layer)
-
-
 def draw_lines(canvas: Array, ends: Array, colour: tuple[int, int, int], width: int = 1) -> None:
     """Smooth lines, N x 2 x 2."""
     ends = ends[(abs(ends) < 1e6).all((1, 2))]
     sixteenths = np.rint((ends - 0.5) * 16).astype(np.int32)
     cv2.polylines(canvas, list(sixteenths), False, (*colour, 255), width, cv2.LINE_AA, shift=4)
-
-
-def _twice_areas(corners: Array) -> Array:
-    a, b = corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]
-    return a[:, 0] * b[:, 1] - a[:, 1] * b[:, 0]
-
-
-def _counting(counts: Array) -> Array:
-    """0, 1, ... count - 1 for each count in turn."""
-    return np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
 
 
 def _box(canvas: Array, corners: Array) -> tuple[Array, Array]:
@@ -117,8 +87,7 @@ def _spans(corners: Array, height: int) -> tuple[Array, Array, Array, Array]:
     """
     (x0, x1, x2), (y0, y1, y2) = np.take_along_axis(corners, corners[..., 1].argsort(1)[..., None], 1).T
     top, bottom = (np.ceil(y - 0.5).clip(0, height).astype(int) for y in (y0, y2))
-    own = np.repeat(np.arange(len(top)), bottom - top)
-    row = top[own] + _counting(bottom - top)
+    own, row = ranges(top, bottom)
     y = row + 0.5
 
     def crossing(xa: Array, ya: Array, xb: Array, yb: Array) -> Array:
@@ -130,22 +99,20 @@ def _spans(corners: Array, height: int) -> tuple[Array, Array, Array, Array]:
 
 def _fragments(corners: Array, texels: Array, width: int, height: int) -> tuple[Array, Array]:
     """The index and complex texel of each pixel whose centre a triangle covers, in the triangles' order."""
-    solid = abs(_twice_areas(corners)) > 1e-9
+    solid = abs(twice_areas(corners)) > 1e-9
     corners, texels = corners[solid], texels[solid]
     (x0, x1, x2), (y0, y1, y2) = corners.T
-    t0, t1, t2 = (texels[..., 0] + 1j * texels[..., 1]).T
-    area = _twice_areas(corners)
+    t0, t1, t2 = as_complex(texels).T
+    area = twice_areas(corners)
     per_x = ((t1 - t0) * (y2 - y0) - (t2 - t0) * (y1 - y0)) / area
     per_y = ((t2 - t0) * (x1 - x0) - (t1 - t0) * (x2 - x0)) / area
 
     own, row, *ends = _spans(corners, height)
     left, right = (np.ceil(x - 0.5).clip(0, width).astype(int) for x in ends)
     first = t0[own] + per_x[own] * (left + 0.5 - x0[own]) + per_y[own] * (row + 0.5 - y0[own])
-    lengths = right - left
-    steps = _counting(lengths)
-    places = first.astype(np.complex64).repeat(lengths)
-    places += per_x.astype(np.complex64)[own].repeat(lengths) * steps.astype(np.float32)
-    return (row * width + left).repeat(lengths) + steps, places
+    span, steps = ranges(np.zeros_like(left), right - left)
+    places = first.astype(np.complex64)[span] + per_x.astype(np.complex64)[own][span] * steps.astype(np.float32)
+    return (row * width + left)[span] + steps, places
 
 
 def _sampled(picture: Array, places: Array) -> Array:

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, ranges
+from .flat import as_complex, cross
 
 _PAIRS_AT_ONCE = 2_000_000  # bounds the memory of comparing points or edges with edges
 _PROBES = 100  # edges tried against all others to estimate how tangled an outline is
@@ -24,9 +25,8 @@ def inside(points: Array, polygons: Sequence[Array], even_odd: bool) -> Array:
     first, last = np.sort(np.searchsorted(y, [starts[:, 1], ends[:, 1]]), axis=0)
     winding = np.zeros(len(points))
     for batch in np.array_split(np.arange(len(starts)), (last - first).sum() // _PAIRS_AT_ONCE + 1):
-        counts = (last - first)[batch]
-        edge = np.repeat(batch, counts)
-        point = first[edge] + np.arange(counts.sum()) - np.repeat(counts.cumsum() - counts, counts)
+        own, point = ranges(first[batch], last[batch])
+        edge = batch[own]
         (x0, y0), (x1, y1) = starts[edge].T, ends[edge].T
         crosses = x0 + (y[point] - y0) / (y1 - y0) * (x1 - x0) > x[point]
         winding += np.bincount(order[point], crosses * np.sign(y1 - y0), len(points))
@@ -34,12 +34,11 @@ def inside(points: Array, polygons: Sequence[Array], even_odd: bool) -> Array:
 
 
 def estimated_crossings(polygons: Sequence[Array]) -> float:
-    starts, ends = (points @ (1, 1j) for points in edges_of(polygons))
+    starts, ends = map(as_complex, edges_of(polygons))
     probes = np.random.default_rng(0).permutation(len(starts))[:_PROBES]
 
     def apart(origin: Array, toward: Array, one: Array, other: Array) -> Array:
-        across = np.conj(toward - origin)
-        return ((one - origin) * across).imag * ((other - origin) * across).imag < -1e-30
+        return cross(toward - origin, one - origin) * cross(toward - origin, other - origin) < -1e-30
 
     found = sum(
         (apart(starts[edge], ends[edge], starts, ends) & apart(starts, ends, starts[edge], ends[edge])).sum()

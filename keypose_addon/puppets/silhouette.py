@@ -3,15 +3,15 @@
 import cv2
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, ranges
 from . import raster
-from .flat import Colour
+from .flat import Colour, twice_areas
 
 _SUBROWS = 5  # samples down a pixel; across, coverage is exact
 
 
 class Silhouette:
-    def __init__(self, triangles: Array, nonzero: bool) -> None:
+    def __init__(self, triangles: Array, nonzero: bool = False) -> None:
         """With `nonzero`, a triangle that turns over uncovers what it overlaps, as in SVG; otherwise all add up."""
         self._triangles, self._nonzero = triangles, nonzero
         sides = np.stack([triangles, np.roll(triangles, -1, axis=1)], axis=-1).reshape(-1, 2)
@@ -41,8 +41,7 @@ class Silhouette:
     def _covered(self, canvas: Array, points: Array) -> tuple[tuple[slice, slice], Array] | None:
         runs = self._runs
         if not self._nonzero:
-            (ax, bx), (ay, by) = (points[self._triangles[:, 1:]] - points[self._triangles[:, :1]]).T
-            runs = runs * np.repeat(np.where(ax * by < ay * bx, -1, 1), 3)
+            runs = runs * np.repeat(np.where(twice_areas(points[self._triangles]) < 0, -1, 1), 3)
         windings = np.bincount(self._edge_of_side, runs)  # neighbours cancel along the edge that they share
         ends, windings = points[self._edges[windings != 0]], windings[windings != 0]
         if not len(ends) or not np.isfinite(ends).all():
@@ -58,9 +57,7 @@ def _coverage(ends: Array, windings: Array, width: int, height: int) -> Array:
     """0 to 255 for each pixel: the winding number, summed along each row from where the edges cross it."""
     (x0, x1), (y0, y1) = (ends * (1, _SUBROWS)).T
     first, last = np.ceil(np.sort([y0, y1], axis=0) - 0.5).clip(0, height * _SUBROWS).astype(int)
-    counts = last - first
-    edge = np.repeat(np.arange(len(counts)), counts)
-    row = np.arange(len(edge)) + (first - counts.cumsum() + counts)[edge]
+    edge, row = ranges(first, last)
     x = (x0[edge] + (row + 0.5 - y0[edge]) * (x1 - x0)[edge] / (y1 - y0)[edge]).clip(0, width)
     steps = (windings * np.sign(y1 - y0))[edge]
 

@@ -3,12 +3,18 @@ import pytest
 from scipy.spatial import Delaunay
 
 from keypose_addon.puppets import raster
+from keypose_addon.puppets.silhouette import Silhouette
 
 
 def scattered_square(seed):
     """The unit square cut into random triangles."""
     points = np.vstack([[(0, 0), (1, 0), (0, 1), (1, 1)], np.random.default_rng(seed).random((60, 2))])
     return points[Delaunay(points).simplices]
+
+
+def fill(canvas, corners, colour):
+    points, indices = np.unique(corners.reshape(-1, 2), axis=0, return_inverse=True)
+    Silhouette(indices.reshape(-1, 3)).paint(canvas, points, colour)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -31,16 +37,16 @@ def test_later_triangles_are_blended_over_earlier_ones():
 
 def test_a_fill_covers_its_area_once():
     corners, canvas = scattered_square(0) * (20.3, 10.4) + (3.3, 4.2), np.zeros((30, 30, 4), np.uint8)
-    raster.fill(canvas, corners, (1, 0, 0, 1))
+    fill(canvas, corners, (1, 0, 0, 1))
     assert canvas[..., 3].sum() / 255 == pytest.approx(20.3 * 10.4, rel=0.005)
     canvas[:] = 0
-    raster.fill(canvas, np.vstack([corners, corners]), (1, 0, 0, 0.5))
+    fill(canvas, np.vstack([corners, corners]), (1, 0, 0, 0.5))
     assert (canvas[6:13, 5:22] == (128, 0, 0, 128)).all()
 
 
 @pytest.mark.parametrize("corners", [np.zeros((0, 3, 2)), np.full((1, 3, 2), np.nan), scattered_square(0) - 50])
 def test_what_is_empty_or_outside_paints_nothing(corners):
     canvas = np.zeros((8, 8, 4), np.uint8)
-    raster.fill(canvas, corners, (1, 1, 1, 1))
+    fill(canvas, corners, (1, 1, 1, 1))
     raster.paint(canvas, corners, raster.Texture(np.full((2, 2, 4), 255, np.uint8)), corners)
     assert not canvas.any()

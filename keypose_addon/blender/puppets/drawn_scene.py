@@ -12,10 +12,10 @@ from ...curves import bone_path, vector_curves
 from ...geometry import Y_UP_TO_Z_UP, inverse, length, rotate, shortest_arc
 from ...puppets import raster
 from ...puppets.drawn.character import Drawing
-from ...puppets.drawn.film import backdrop, bone_colours
+from ...puppets.drawn.film import backdrop, paint_by_bone
 from ...puppets.drawn.scene import FIELD_OF_VIEW, FLOOR_TILES, NEAREST, Player, Scene, View
 from ...puppets.drawn.skin import bend
-from ...puppets.flat import FlatBone, Layer
+from ...puppets.flat import FlatBone, Layer, flipped
 from ...retarget.rotations import quaternions
 from .. import keys
 from ..characters import clear_file
@@ -64,9 +64,8 @@ def _add_player(player: Player, view: View, frames: Array) -> bpy.types.Object:
 
 def _in_bone_colours(player: Player) -> Drawing:
     canvas, skin = np.zeros_like(player.drawing.texture), player.skin
-    corners = ((player.drawing.uv(skin.points) * (1, -1) + (0, 1)) * canvas.shape[1::-1])[skin.triangles]
-    for bone, colour in enumerate(bone_colours(skin.weights.shape[1])):
-        raster.fill(canvas, corners[skin.owners == bone], colour)
+    pixels = flipped(player.drawing.uv(skin.points)) * canvas.shape[1::-1]
+    paint_by_bone(canvas, skin, pixels, range(skin.weights.shape[1]))
     return replace(player.drawing, texture=raster.straight(canvas))
 
 

@@ -6,13 +6,12 @@ import numpy as np
 from ...curves import bone_path
 from ...puppets.flat import FlatBone, as_points
 from ...puppets.svg.figure import BODY_CONTROL, HEAD_CONTROL, control_places
-from ...puppets.svg.joints import BODY, FACE, FACE_CENTRE
+from ...puppets.svg.joints import BODY, FACE, FACE_CENTRE, LIMB_PARENTS
 from ...puppets.svg.skin import Skeleton, copy_factor, main_joint
 from .build import build_armature
 
 SECTIONS = (" start", "", " end")
 """What follows a bone's name for its start cap, its span and its end cap; see `skin.sections`."""
-_PARENTS = {"Elbow": "Shoulder", "Wrist": "Elbow", "Knee": "Hip", "Ankle": "Knee"}
 _BODY_HANDLE, _FACE_HANDLE = 0.06, 0.006  # m: how long the bones that stand for joints are drawn
 
 
@@ -62,9 +61,7 @@ def _bones(skeleton: Skeleton, used: set[str]) -> list[FlatBone]:
         bone(name, place, 3j * _BODY_HANDLE, "" if name == BODY_CONTROL else BODY_CONTROL)
         for name, place in control_places(skeleton.joints).items()
     ]
-    for joint in BODY:
-        parent = next((joint.replace(low, high) for low, high in _PARENTS.items() if low in joint), BODY_CONTROL)
-        bones.append(bone(joint, skeleton.joints[joint], 1j * _BODY_HANDLE, parent))
+    bones += [bone(j, skeleton.joints[j], 1j * _BODY_HANDLE, LIMB_PARENTS.get(j, BODY_CONTROL)) for j in BODY]
     bones += [bone(j, place, 1j * _FACE_HANDLE, HEAD_CONTROL) for j, place in skeleton.joints.items() if j not in BODY]
     for span in skeleton.bones:
         start, end = skeleton.joints[span.start], skeleton.joints[span.end]

@@ -1,7 +1,7 @@
 """Painting a scene's frames."""
 
 import colorsys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import cv2
@@ -11,16 +11,20 @@ from ...arrays import Array
 from ...progress import Progress, silent
 from .. import raster
 from ..flat import as_complex
+from ..silhouette import Silhouette
 from .scene import FLOOR_TILES, NEAREST, Player, Scene, View
-from .skin import bend
+from .skin import Skin, bend
 
 _BLACK, _RED, _BLUE = (0, 0, 0), (220, 30, 30), (30, 90, 220)  # mesh lines, the rig, the actor
 _GOLDEN = 0.618034  # steps of this round the colour wheel keep neighbours far apart
 
 
-def bone_colours(count: int) -> Array:
-    """Count x 4, each 0 to 1."""
-    return np.array([(*colorsys.hsv_to_rgb(bone * _GOLDEN % 1, 0.65, 0.95), 1) for bone in range(count)])
+def paint_by_bone(canvas: Array, skin: Skin, pixels: Array, bones: Iterable[int]) -> None:
+    """Fill each bone's part of the skin, whose points lie at `pixels`, in a colour of its own."""
+    owners = skin.owners
+    for bone in bones:
+        colour = (*colorsys.hsv_to_rgb(bone * _GOLDEN % 1, 0.65, 0.95), 1.0)
+        Silhouette(skin.triangles[owners == bone]).paint(canvas, pixels, colour)
 
 
 def backdrop(view: View) -> Array:
@@ -81,7 +85,6 @@ class _Painter:
         self.texture = raster.Texture(player.drawing.texture)
         self.uv = player.drawing.uv(player.skin.points)[player.skin.triangles]
         self.owners = player.skin.owners
-        self.colours = bone_colours(len(player.drawing.skeleton.names))
 
     def _pixels(self, points: Array) -> Array:
         return _on_screen(self.view, np.stack([points.real, points.imag, np.full(points.shape, self.player.z)], -1))
@@ -90,15 +93,14 @@ class _Painter:
         skin, skeleton, pose = self.player.skin, self.player.drawing.skeleton, self.player.pose
         assert pose.depths is not None
         order = pose.depths[frame, self.owners].argsort(kind="stable")
-        corners = self._pixels(bend(skin, skeleton, pose, frame))[skin.triangles]
+        points = self._pixels(bend(skin, skeleton, pose, frame))
+        corners = points[skin.triangles]
         if self.view.bone_colours:
-            for bone in pose.depths[frame].argsort(kind="stable"):
-                raster.fill(canvas, corners[self.owners == bone], self.colours[bone])
+            paint_by_bone(canvas, skin, points, pose.depths[frame].argsort(kind="stable"))
         elif self.view.texture:
             raster.paint(canvas, corners[order], self.texture, self.uv[order])
         if self.view.mesh_lines:
             raster.draw_lines(canvas, corners[:, [[0, 1], [1, 2], [2, 0]]].reshape(-1, 2, 2), _BLACK)
         if self.view.rig:
-            heads = as_complex(pose.heads[frame])
-            tails = heads + np.exp(1j * pose.turns[frame]) * (skeleton.tails - skeleton.heads)
+            heads, tails = as_complex(pose.heads[frame]), skeleton.posed_tails(pose, frame)
             raster.draw_lines(canvas, self._pixels(np.stack([heads, tails], 1)), _RED, 2)

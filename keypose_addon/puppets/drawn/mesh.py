@@ -5,7 +5,7 @@ import numpy as np
 from scipy.spatial import Delaunay
 
 from ...arrays import Array
-from ..flat import as_complex, as_points
+from ..flat import as_complex, as_points, cross
 from ..regions import inside
 
 # Lengths are in cells of the fine grid on which outlines are traced.
@@ -35,10 +35,6 @@ def triangulate(mask: Array) -> tuple[Array, Array]:
     pixels = (points[used] + 0.5 + 0.5j) / _FINE - (1 + 1j)
     places = width * (pixels.real / size[0]).clip(0, 1) + 1j * height * (1 - pixels.imag / size[1]).clip(0, 1)
     return places / max(height, width), triangles.reshape(-1, 3)[:, ::-1].copy()
-
-
-def cross(a: Array, b: Array) -> Array:
-    return a.real * b.imag - a.imag * b.real
 
 
 def _trace(coarse: Array) -> tuple[Array, list[Array]]:

@@ -9,7 +9,7 @@ from ...arrays import Array
 from ...geometry import dot, rotate, unit
 from ...solve.motion import Motion
 from ...solve.skeleton import ANKLE_HEIGHT, INDEX, JOINTS, PARENTS, SIDES
-from ..flat import FlatPose, as_complex, as_points
+from ..flat import FlatPose, as_points
 from .actor import UP, Actor, forward_of, upright
 from .limbs import Role, find_roles
 from .plan import FRONTAL, PCA, SAGITTAL, DepthGroup, Plan, PlaneGroup
@@ -142,7 +142,7 @@ def _lift(motion: Motion) -> Array:
 
 def _grounded(pose: FlatPose, skeleton: Skeleton, roles: dict[str, Role], lift: Array) -> FlatPose:
     """Drawn legs cannot foreshorten, so the height comes from the feet: the lowest joint stays on the floor."""
-    tails = as_complex(pose.heads) + np.exp(1j * pose.turns) * (skeleton.tails - skeleton.heads)
+    tails = skeleton.posed_tails(pose)
     limbs = np.array([roles[name].limb if name in roles else "" for name in skeleton.names])
     standing = (limbs == "leg") | (np.arange(len(limbs)) == 0)
     lowest = tails[:, standing].imag.min(1)

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from ...arrays import Array
-from ..flat import FlatPose
+from ..flat import FlatPose, as_complex, as_points
 
 _NO_LENGTH = 1e-4  # of the picture's longer side
 
@@ -44,6 +44,9 @@ class Skeleton:
     def chain_length(self, chain: Sequence[str]) -> float:
         return sum(abs(self.joint(a) - self.joint(b)) for a, b in pairwise(chain))
 
+    def posed_tails(self, pose: FlatPose, frames: int | slice = slice(None)) -> Array:
+        return as_complex(pose.heads[frames]) + np.exp(1j * pose.turns[frames]) * (self.tails - self.heads)
+
     def pose(self, root: Array, angles: Mapping[str, Array], depths: Array) -> FlatPose:
         """The pose with the root on a path and the named bones at absolute angles. The others follow their parents."""
         heads = np.empty((len(root), len(self.names)), complex)
@@ -58,4 +61,4 @@ class Skeleton:
                 )
             if name in angles and (self.has_length[bone] or parent < 0):  # a root without length counts as level
                 turns[:, bone] = np.unwrap(np.angle(np.exp(1j * (angles[name] - self.angles[bone]))))
-        return FlatPose(self.names, np.stack([heads.real, heads.imag], -1), turns, depths=depths)
+        return FlatPose(self.names, as_points(heads), turns, depths=depths)

@@ -10,6 +10,7 @@ import numpy as np
 from PIL import Image
 
 from ...arrays import Array
+from ..flat import flipped
 from .artwork import Paint, Pen
 from .parts import Area, Grid, Part, Plan
 
@@ -153,7 +154,7 @@ class _Writer:
         image, address = self._define("image")
         image.attrib |= {"width": str(picture.width), "height": str(picture.height)}
         image.set("xlink:href", "data:image/png;base64," + base64.b64encode(encoded.getvalue()).decode())
-        group, places = SubElement(parent, "g"), (np.array(grid.uv) * (1, -1) + (0, 1)) * picture.size
+        group, places = SubElement(parent, "g"), flipped(np.array(grid.uv)) * picture.size
         for triangle in grid.triangles:
             corners = places[triangle]
             outward = (corners - corners.mean(0)) / np.ptp(corners, axis=0) * picture.size

@@ -1,14 +1,14 @@
 """Posing a puppet's body with its own build: every bone turns as the performer's does in the picture."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from ...arrays import Array
 from ...solve.aiming import SEEN
 from ...solve.smoothing import ramp
-from .sighting import INDEX, LIMB_PARENTS
+from .joints import LIMB_PARENTS, middle_of
+from .sighting import INDEX
 
 _POINTING = (0.01, 0.07)  # m in the picture: a shorter bone points at the camera, and its direction is noise
 _EDGE_ON = (0.04, 0.14)  # m in the picture: a narrower pair of shoulders, hips or ears shows no tilt
@@ -46,11 +46,6 @@ class Seen:
         """Radians by which a pair of points is off square with something that is turned by `upright`."""
         across = (self.points[:, INDEX[f"left{name}"]] - self.points[:, INDEX[f"right{name}"]]) / upright / self.scale
         return np.angle(across) * ramp(across.real, *_EDGE_ON) * self.pair_trust(name)
-
-
-def middle_of(joints: dict[str, Any], name: str) -> Any:
-    """Of joints at rest or posed."""
-    return (joints[f"left{name}"] + joints[f"right{name}"]) / 2
 
 
 def pose_body(seen: Seen, rest: dict[str, complex], home: complex, foreshorten: bool) -> tuple[dict[str, Array], Array]:

@@ -6,8 +6,7 @@ import numpy as np
 
 from ...arrays import Array
 from ..flat import FlatPose, as_points
-from .body import middle_of
-from .joints import FACE, FACE_CENTRE
+from .joints import FACE, FACE_CENTRE, middle_of
 from .skin import size_ratio
 
 BODY_CONTROL, HEAD_CONTROL = "body", "head"
@@ -25,7 +24,7 @@ class Figure:
 
 def head_pivot(joints: dict) -> Array:
     """Where the head turns on the neck: about the height of the mouth, from points that no expression moves."""
-    ears = (joints["leftJaw2"] + joints["rightJaw2"]) / 2
+    ears = middle_of(joints, "Jaw2")
     return ears + (ears - joints["topMid"]) * 0.8
 
 

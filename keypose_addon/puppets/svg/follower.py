@@ -10,9 +10,9 @@ from ...solve.smoothing import ramp
 from ...take import Take
 from ..flat import as_complex
 from . import face
-from .body import Seen, middle_of, pose_body
+from .body import Seen, pose_body
 from .figure import Figure, head_pivot
-from .joints import BODY, BONES, FACE, FACE_CENTRE
+from .joints import BODY, BONES, FACE, FACE_CENTRE, middle_of
 from .sighting import INDEX, OTHER_SIDE, Sighting, sight
 from .skin import size_ratio
 from .steady import Holder, Steadier

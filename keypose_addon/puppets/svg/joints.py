@@ -4,6 +4,7 @@ The names are those of Pose Animator's files. Left and right are the character's
 """
 
 from itertools import pairwise
+from typing import Any
 
 from ...capture import landmarks as lm
 
@@ -39,6 +40,11 @@ BODY, FACE = tuple(BODY_LANDMARKS), tuple(FACE_LANDMARKS)
 SPARE = tuple(f"{side}Jaw{number}" for side in SIDES for number in (0, 1))
 """Markers that files carry but no bone uses."""
 FACE_CENTRE = "nose4"
+LIMB_PARENTS = {
+    side + low: side + high
+    for high, low in (("Shoulder", "Elbow"), ("Elbow", "Wrist"), ("Hip", "Knee"), ("Knee", "Ankle"))
+    for side in SIDES
+}
 
 # A star stands for each side in turn.
 _CHAINS = {
@@ -65,6 +71,11 @@ BONES: dict[tuple[str, str], str] = {
     for ends in pairwise(chain.replace("*", side).split())
 }
 """Each bone's two joints, and its group. A point is weighted only within the group of its nearest bone."""
+
+
+def middle_of(joints: dict[str, Any], name: str) -> Any:
+    """Midway between a left and a right joint, at rest or posed."""
+    return (joints[f"left{name}"] + joints[f"right{name}"]) / 2
 
 
 def other_side(joint: str) -> str:

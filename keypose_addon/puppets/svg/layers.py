@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...arrays import Array
-from ..flat import Layer, as_complex, as_points
+from ..flat import Layer, as_complex, as_points, flipped, twice_areas
 from ..regions import estimated_crossings, inside, nearest_edge
 from .artwork import Paint
 from .paints import gradient_texture
@@ -56,7 +56,7 @@ def _painted(puppet: Puppet, index: int, layer: Layer, paint: Paint) -> Layer:
     if paint.gradient:
         points = puppet.plan.to_file(as_complex(layer.points))
         box = np.array([points.min(0), points.max(0)])
-        uv = (points - box[0]) / np.maximum(box[1] - box[0], 1e-12) * (1, -1) + (0, 1)
+        uv = flipped((points - box[0]) / np.maximum(box[1] - box[0], 1e-12))
         return replace(layer, texture=gradient_texture(paint.gradient, box), uv=uv)
     return layer
 
@@ -75,10 +75,10 @@ def _meshes(puppet: Puppet, part: Part, triangulate: Triangulate) -> Iterator[tu
             opaque = part.stroke.colour[3] == 1 and not part.veils
             ties, triangles = stroke_mesh(part.area, part.pen, puppet.plan.metres, points, opaque)
             if part.clips:
-                corners = ties.places(points)[triangles]
-                clockwise = ((corners[:, 1] - corners[:, 0]).conj() * (corners[:, 2] - corners[:, 0])).imag < 0
+                corners = as_points(ties.places(points))[triangles]
+                clockwise = twice_areas(corners) < 0
                 corners[clockwise] = corners[clockwise, ::-1]
-                ties, triangles = _cut(part, points, list(as_points(corners)), triangulate)
+                ties, triangles = _cut(part, points, list(corners), triangulate)
             yield role, part.stroke, ties, triangles
 
 

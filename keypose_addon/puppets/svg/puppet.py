@@ -8,9 +8,11 @@ import numpy as np
 
 from ...arrays import Array
 from ...errors import KeyposeError
+from ..flat import flipped
 from ..regions import inside
 from . import skin
 from .artwork import Picture, Region, Shape
+from .joints import middle_of
 from .outlines import Outline, bounds, trace
 from .parts import Area, Chain, Grid, Part, Plan
 from .reader import read_artwork
@@ -38,9 +40,7 @@ def load_puppet(path: Path) -> Puppet:
     artwork = read_artwork(path)
     joints = np.array(list(artwork.joints.values()))
     box = np.concatenate([joints, *(bounds(shape.region.outlines) for shape in artwork.shapes)])
-    shoulders, hips = (
-        (artwork.joints[f"left{name}"] + artwork.joints[f"right{name}"]) / 2 for name in ("Shoulder", "Hip")
-    )
+    shoulders, hips = (middle_of(artwork.joints, name) for name in ("Shoulder", "Hip"))
     height = np.ptp(box[:, 1])
     if np.linalg.norm(shoulders - hips) <= 1e-3 * max(height, np.ptp(box[:, 0])) or not height:
         remedy = "Move the joints onto the character, and remove artwork that lies far from it"
@@ -134,7 +134,7 @@ class _Rigger:
         first = self._add(points, skin.inverse_square(self.skeleton, points, votes >= _LEAST_VOTE * alpha.sum()))
         cells = np.arange(len(points)).reshape(down, across)[:-1, :-1].reshape(-1, 1)
         triangles = np.concatenate([cells + np.array([0, across, 1]), cells + np.array([1, across, across + 1])])
-        return Grid(list(range(first, first + len(points))), (places * (1, -1) + (0, 1)).tolist(), triangles.tolist())
+        return Grid(list(range(first, first + len(points))), flipped(places).tolist(), triangles.tolist())
 
 
 def _lattice(across: Array, down: Array) -> Array:

@@ -10,16 +10,12 @@ from ...geometry import about, length, rotate
 from ...solve import lifting, skeleton
 from ...solve.motion import Motion
 from ...take import Take
-from .joints import BODY, BODY_LANDMARKS, FACE, FACE_LANDMARKS, SIDES, other_side
+from .joints import BODY, BODY_LANDMARKS, FACE, FACE_LANDMARKS, LIMB_PARENTS, other_side
 
 POINTS = (*BODY, "leftEar", "rightEar")
 INDEX = {name: index for index, name in enumerate(POINTS)}
 OTHER_SIDE = [INDEX[other_side(name)] for name in POINTS]
-LIMB_PARENTS = {
-    side + low: side + high
-    for high, low in (("Shoulder", "Elbow"), ("Elbow", "Wrist"), ("Hip", "Knee"), ("Knee", "Ankle"))
-    for side in SIDES
-}
+
 _FACE_SEEN = 0.8  # the confidence above which face points are used
 _BONES = {"Shoulder": "upper_arm", "Elbow": "forearm", "Wrist": "hand", "Hip": "thigh", "Knee": "shin", "Ankle": "foot"}
 _EARS = np.array([[0.075, 0, 0.06], [-0.075, 0, 0.06]])  # m from the head's joint

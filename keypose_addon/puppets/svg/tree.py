@@ -11,10 +11,11 @@ from ...arrays import Array
 from ...errors import KeyposeError
 from . import styles
 from .document import MAX_DEPTH, MAX_ELEMENTS, SIMPLIFY, read_document
+from .outlines import SHAPES
 from .styles import Style
 
 _CONTAINERS = ("g", "a", "svg", "switch")
-_DRAWN = (*_CONTAINERS, "use", "path", "rect", "circle", "ellipse", "line", "polyline", "polygon", "image", "text")
+_DRAWN = (*_CONTAINERS, "use", *SHAPES, "image", "text")
 _LONGEST_CHAIN = 10  # gradients that borrow from one another
 
 
