@@ -37,7 +37,10 @@ class KEYPOSE_PT_gestures(SidebarPanel, bpy.types.Panel):
         row.prop(entry, "person")
         row.prop(entry, "mirror", toggle=True)
         paragraph(layout, context, entry.summary.capitalize() if entry.action else "Not measured yet")
-        layout.operator("keypose.measure_gestures", icon="KEYINGSET")
+        if jobs.is_busy():
+            jobs.draw_waiting(layout)
+        else:
+            layout.operator("keypose.measure_gestures", icon="KEYINGSET")
         if entry.action:
             layout.prop(entry, "action", text="")
             layout.operator("keypose.select_gestures", icon="GRAPH")

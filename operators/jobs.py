@@ -110,6 +110,11 @@ def draw_progress(layout: bpy.types.UILayout) -> None:
         row.operator(KEYPOSE_OT_cancel.bl_idname, text="", icon="X")
 
 
+def draw_waiting(layout: bpy.types.UILayout) -> None:
+    """In place of a button that starts work. Greyed out under the pointer, Blender would keep it grey afterwards."""
+    layout.label(text="Working...", icon="TIME")
+
+
 class KEYPOSE_OT_cancel(bpy.types.Operator):
     bl_idname = "keypose.cancel"
     bl_label = "Cancel"

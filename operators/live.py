@@ -43,7 +43,7 @@ def _remove_timer() -> None:
     global _timer
     if _timer:
         bpy.context.window_manager.event_timer_remove(_timer)
-        redraw(region_type="UI")  # Start Live is greyed out for as long as there is a timer
+        redraw(region_type="UI")  # Start Live is hidden for as long as there is a timer
     _timer = None
 
 
@@ -176,7 +176,9 @@ class KEYPOSE_PT_live(SidebarPanel, bpy.types.Panel):
         layout.prop(state, "countdown")
         row = layout.row(align=True)
         row.scale_y = 1.4
-        if live is None:
+        if live is None and (_timer or jobs.is_busy()):
+            jobs.draw_waiting(row)
+        elif live is None:
             row.enabled = target_armature(context) is not None
             row.operator(KEYPOSE_OT_live.bl_idname, icon="VIEW_CAMERA")
             if not row.enabled:

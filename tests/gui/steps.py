@@ -6,7 +6,7 @@ from window import STAGE
 
 _HEADER_PITCH = 26  # pixels from one closed sub-panel to the next
 _FIRST_GROUP = 89  # pixels from the header of Settings to that of its first group
-_ABOVE_FOOTAGE = {"Live Camera": 2, "Settings": 1, "Bone Map": -1}
+_ABOVE_FOOTAGE = {"Live Camera": 2, "Settings": 1, "Bone Map": -1, "Gestures": -3}
 _RECORDED = "live().shown.time > (live().session.record_from or 1e99) + 3"
 _TRACKING = "workers() and module('operators.jobs')._running.job.share > 0"
 
@@ -126,6 +126,16 @@ def edit_the_bone_map(window):
     window.click_at(*header)
 
 
+def measure_a_gesture(window):
+    header, before = toggle_panel(window, "Gestures"), window.ask("actions()")
+    window.ask("bpy.ops.keypose.add_gestures(filepath=state().video)")
+    window.click("measure_gestures")
+    window.wait_for(f"not busy() and actions() != {before}")
+    window.screenshot("6-gestures")
+    assert not window.was_grey("measure_gestures", "6-gestures")
+    window.click_at(*header)
+
+
 def drop_a_video(window):
     """From where Blender hands a dropped file to the add-ons: xdotool cannot drag one."""
     window.ask(f"import shutil\nshutil.copy(state().video, '{STAGE}/dropped take.mp4')")
@@ -179,6 +189,7 @@ def record_live(window):
     assert window.ask("rig().animation_data.action.name").startswith("Live ")
     assert window.ask("bpy.context.scene.frame_end") > 2 * 24
     window.screenshot("12-recorded")
+    assert not window.was_grey("keypose.live()", "12-recorded")
     window.press("ctrl+z")
     assert window.ask("actions()") == names
 
@@ -207,6 +218,7 @@ STEPS = (
     change_a_setting,
     open_each_group_of_settings,
     edit_the_bone_map,
+    measure_a_gesture,
     drop_a_video,
     start_live_with_no_camera,
     record_live,

@@ -8,12 +8,15 @@ import time
 from contextlib import contextmanager
 from pathlib import Path
 
+from PIL import Image
+
 HERE = Path(__file__).resolve().parent
 SCREEN = (1280, 900)
 STAGE = Path("/tmp/keypose-gui")  # as Blender sees it
 _PATIENCE_S = 600  # for a busy machine that draws on its CPU
 _SLIDE_S = 0.4  # panels slide into place
 _SWEEP_STEP = 17  # pixels; a button is 20 high
+_LIT = 190  # grey level between dimmed text and ordinary text
 _MOUNT = 'mount -t proc proc "$0/proc" && mount --rbind /dev "$0/dev" && exec chroot "$0" "$@"'
 
 
@@ -90,6 +93,12 @@ class Window:
                 self._found[button] = [y]
                 return x, y
         raise AssertionError(f"no button for {button}")
+
+    def was_grey(self, button, screenshot):
+        """Whether a button's text was dimmed in an earlier screenshot, before the mouse moved."""
+        x, y = self.find(button)
+        with Image.open(self._pictures / f"{screenshot}.png") as picture:
+            return picture.convert("L").crop((x, y - 10, x + 60, y + 10)).getextrema()[1] < _LIT
 
     def click(self, button, across=0.4):
         self.click_at(*self.find(button, across))
