@@ -8,7 +8,7 @@ from ..geometry import unit
 from ..settings import Settings
 from ..take import Take
 from .facing import motion_to_world
-from .scenes import fps_of
+from .scenes import fps_of, new_camera
 
 _NAME = "Keypose Camera"
 _TO_BLENDER_AXES = np.diag([1.0, -1, -1])  # Blender's cameras have y up and look along -z
@@ -41,9 +41,8 @@ def add_matched_camera(take: Take, armature: bpy.types.Object, settings: Setting
         return ("No camera was added: only the fit solver finds one, and only in footage of a body.",)
     camera = next((each for each in scene.objects if each.type == "CAMERA" and each.get("keypose_matched")), None)
     if camera is None:
-        camera = bpy.data.objects.new(_NAME, bpy.data.cameras.new(_NAME))
+        camera = new_camera(scene, _NAME)
         camera["keypose_matched"] = True
-        scene.collection.objects.link(camera)
     space, placed = motion_to_world(armature, take, settings), np.eye(4)
     placed[:3, :3] = unit((space[:3, :3] @ filmed.rotation @ _TO_BLENDER_AXES).T).T
     placed[:3, 3] = space[:3, :3] @ filmed.position + space[:3, 3]

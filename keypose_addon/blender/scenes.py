@@ -1,4 +1,4 @@
-"""A scene's frame rate and range. Light enough for the panel to import."""
+"""A scene's frame rate, range and camera, and its mode. Light enough for the panel to import."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -19,6 +19,17 @@ def set_fps(scene: bpy.types.Scene, fps: float) -> None:
 
 def frames_of(scene: bpy.types.Scene) -> range:
     return range(scene.frame_start, scene.frame_end + 1)
+
+
+def new_camera(scene: bpy.types.Scene, name: str = "Camera") -> bpy.types.Object:
+    camera = bpy.data.objects.new(name, bpy.data.cameras.new(name))
+    scene.collection.objects.link(camera)
+    return camera
+
+
+def to_object_mode() -> None:
+    if bpy.context.object and bpy.context.object.mode != "OBJECT":
+        bpy.ops.object.mode_set(mode="OBJECT")
 
 
 @contextmanager

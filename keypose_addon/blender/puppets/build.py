@@ -9,6 +9,7 @@ import numpy as np
 from ...arrays import Array
 from ...puppets.flat import Colour, FlatBone, Layer, in_space
 from ..bulk import values_of
+from ..scenes import to_object_mode
 
 KIND = "keypose_puppet"
 """The property of the armature object that says which kind of flat character it is."""
@@ -32,8 +33,7 @@ def all_or_nothing() -> Iterator[None]:
 
 def build_armature(name: str, bones: Sequence[FlatBone], kind: str) -> bpy.types.Object:
     """A new, active armature in a collection of its own. Every bone's local Z points at the viewer."""
-    if bpy.context.object and bpy.context.object.mode != "OBJECT":
-        bpy.ops.object.mode_set(mode="OBJECT")
+    to_object_mode()
     collection = bpy.data.collections.new(name)
     bpy.context.scene.collection.children.link(collection)
     armature = bpy.data.objects.new(name, bpy.data.armatures.new(name))
@@ -94,11 +94,15 @@ def build_mesh(name: str, layers: Sequence[Layer], armature: bpy.types.Object) -
 
 
 def skin(item: bpy.types.Object, weights: dict[str, Array], armature: bpy.types.Object) -> None:
+    add_weights(item, weights)
+    item.modifiers.new("Armature", "ARMATURE").object = armature
+
+
+def add_weights(item: bpy.types.Object, weights: dict[str, Array]) -> None:
     for bone, values in weights.items():
         group = item.vertex_groups.new(name=bone)
         for vertex in np.flatnonzero(values).tolist():
             group.add([vertex], float(values[vertex]), "REPLACE")
-    item.modifiers.new("Armature", "ARMATURE").object = armature
 
 
 def layers_of(mesh: bpy.types.Mesh) -> Array:

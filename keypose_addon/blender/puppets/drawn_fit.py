@@ -8,7 +8,8 @@ import numpy as np
 from ...errors import KeyposeError
 from ...puppets.drawn.skeleton import Skeleton
 from ...puppets.drawn.skin import bind
-from .build import WARNINGS
+from ..scenes import to_object_mode
+from .build import WARNINGS, add_weights
 from .posing import flat_rest
 
 # Checksums, as of the last automatic weighting. If theirs is ever computed differently, weights are merely kept.
@@ -66,8 +67,7 @@ def _lay_flat(armature: bpy.types.Object) -> None:
     if not armature.visible_get() or armature.data.library:
         raise KeyposeError(armature.name, "its changed bones cannot be squared up", "Unhide it, and make it local")
     active, mode = objects.active, bpy.context.object.mode if bpy.context.object else "OBJECT"
-    if mode != "OBJECT":
-        bpy.ops.object.mode_set(mode="OBJECT")
+    to_object_mode()
     objects.active = armature
     bpy.ops.object.mode_set(mode="EDIT")
     try:
@@ -91,11 +91,8 @@ def _weigh(mesh: bpy.types.Object, skeleton: Skeleton) -> None:
     if not len(triangles):
         return
     used, triangles = np.unique(triangles, return_inverse=True)
-    weights = bind(points[used], triangles.reshape(-1, 3), skeleton).weights
-    for name, column in zip(skeleton.names, weights.T, strict=True):
-        if name in mesh.vertex_groups:
-            mesh.vertex_groups.remove(mesh.vertex_groups[name])
-        if column.any():
-            group = mesh.vertex_groups.new(name=name)
-            for vertex in np.flatnonzero(column):
-                group.add([int(used[vertex])], column[vertex], "REPLACE")
+    weights = np.zeros((len(points), len(skeleton.names)))
+    weights[used] = bind(points[used], triangles.reshape(-1, 3), skeleton).weights
+    for name in set(skeleton.names) & set(mesh.vertex_groups.keys()):
+        mesh.vertex_groups.remove(mesh.vertex_groups[name])
+    add_weights(mesh, {name: column for name, column in zip(skeleton.names, weights.T, strict=True) if column.any()})

@@ -20,7 +20,7 @@ from ...retarget.rotations import quaternions
 from .. import keys
 from ..characters import clear_file
 from ..export import export
-from ..scenes import set_fps
+from ..scenes import new_camera, set_fps
 from .build import KIND, build_armature, build_layer, linear
 from .drawn import build_drawing
 from .posing import pose_curves
@@ -113,13 +113,11 @@ def _add_floor(scene: Scene, beside: bpy.types.Object) -> None:
 
 def _add_camera(view: View, beside: bpy.types.Object) -> None:
     scene = bpy.context.scene
-    camera = bpy.data.objects.new("Camera", bpy.data.cameras.new("Camera"))
-    scene.collection.objects.link(camera)
+    camera = scene.camera = new_camera(scene)
     camera.data.sensor_fit, camera.data.clip_start = "VERTICAL", NEAREST
     camera.data.angle_y, camera.data.clip_end = FIELD_OF_VIEW, 2 * _BACKDROP_DISTANCE
     camera.location = Y_UP_TO_Z_UP @ view.position
     camera.rotation_euler = Matrix(Y_UP_TO_Z_UP @ view.rotation).to_euler()
-    scene.camera = camera
     scene.render.resolution_x, scene.render.resolution_y = view.size
     scene.render.film_transparent = view.clear_colour[3] < 1
     scene.view_settings.view_transform = "Standard"

@@ -3,6 +3,7 @@
 import bpy
 
 from ...errors import KeyposeError
+from ..scenes import to_object_mode
 from .svg_stored import PLAN
 
 _OVERLAY = 0.6  # opacity of the weights' colours, so that the artwork shows through them
@@ -16,8 +17,7 @@ def toggle_painting(armature: bpy.types.Object) -> None:
         raise KeyposeError(armature.name, "its mesh of weights is gone or switched off", "Switch it on in the Outliner")
     skin = skins[0]
     finishing = skin.mode == "WEIGHT_PAINT"
-    if context.object and context.object.mode != "OBJECT":
-        bpy.ops.object.mode_set(mode="OBJECT")
+    to_object_mode()
     for selected in context.selected_objects:
         selected.select_set(False)
     skin.hide_set(finishing and PLAN in skin.data)

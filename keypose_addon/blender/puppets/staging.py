@@ -5,7 +5,7 @@ import numpy as np
 
 from ...errors import KeyposeError
 from ...puppets.flat import in_space
-from ..scenes import frames_of
+from ..scenes import frames_of, new_camera
 from .frames import view_box
 
 _CAMERA_DISTANCE = 3.0  # m
@@ -18,12 +18,10 @@ def add_camera(armature: bpy.types.Object, size: int) -> None:
         box = view_box(armature, frames_of(scene))
     except KeyposeError:
         return  # nothing shows, so there is nothing to frame
-    camera = bpy.data.objects.new("Camera", bpy.data.cameras.new("Camera"))
+    camera = scene.camera = new_camera(scene)
     camera.location, camera.rotation_euler = in_space(box.mean(0), _CAMERA_DISTANCE), (np.pi / 2, 0, 0)
     sides = np.ptp(box, axis=0)
     camera.data.type, camera.data.ortho_scale, camera.data.clip_end = "ORTHO", sides.max(), 2 * _CAMERA_DISTANCE
-    scene.collection.objects.link(camera)
-    scene.camera = camera
     scene.render.resolution_x, scene.render.resolution_y = (2 * round(side / sides.max() * size / 2) for side in sides)
     scene.render.engine, scene.render.film_transparent = "BLENDER_WORKBENCH", True
     scene.display.shading.light, scene.display.shading.color_type = "FLAT", "TEXTURE"
