@@ -8,6 +8,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..capture.landmarks import BLENDSHAPES
+from ..naming import pieces_of
 
 _VOWELS = {
     "a": ("aa", "あ"), "i": ("ih", "い"), "u": ("ou", "う"), "e": ("ee", "え"), "o": ("oh", "お"),
@@ -62,9 +63,8 @@ _RANK = {spelling: rank for rank, spelling in enumerate(_SPELLINGS)}
 
 
 def words_of(name: str) -> list[str]:
-    """In lower case, split at marks, digits and capitals, and without the number that Blender adds to a twin."""
-    name = re.sub(r"\.\d{3}$", "", unicodedata.normalize("NFKC", name))
-    return [word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+|[^\W\da-zA-Z_]+", name)]
+    """Without the number that Blender adds to a twin."""
+    return pieces_of(re.sub(r"\.\d{3}$", "", unicodedata.normalize("NFKC", name)))
 
 
 def match_keys(names: Iterable[str]) -> dict[str, str]:

@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 from ..gestures.parameters import SIDES, other_side
+from ..naming import latin_words
 from . import sample
 from .artboard import Artboard
 from .format import Kind
@@ -50,7 +51,7 @@ _FACE_DRIVES: dict[str, list[tuple[str, str, float]]] = {
 
 
 def _words(name: str) -> list[str]:
-    return [word.lower() for word in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+", name.rpartition(":")[2])]
+    return latin_words(name.rpartition(":")[2])
 
 
 def _spelling(name: str) -> tuple[str, str]:

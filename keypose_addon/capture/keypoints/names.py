@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 from unicodedata import normalize
 
+from ...naming import pieces_of
 from .. import landmarks as lm
 from .readings import BODY, FACE, HANDS, OTHER, WORLD, Label
 
@@ -57,7 +58,7 @@ def words_of(name: str) -> tuple[str, ...]:
     spaced = re.sub(r"(?i)(?<![a-z\d])2_?d\b|(?<=[a-z_])2d\b", " ", normalize("NFKC", name))
     spaced = re.sub(r"(?i)(?<![a-z\d])3_?d(?![a-z])|(?<=[a-z_])3d(?![a-z])", " world ", spaced)
     spaced = re.sub(r"(?i)(left|right|hand(?!ed)|landmarks?|world)", r" \1 ", spaced)
-    return tuple(word.lower() for word in re.findall(r"\d+|[A-Z]+(?![a-z])|[A-Z]?[a-z]+", spaced))
+    return tuple(piece for piece in pieces_of(spaced) if piece.isascii() or piece.isdecimal())
 
 
 @lru_cache(maxsize=8192)

@@ -1,10 +1,10 @@
 """Telling which of a drawing's bones are arms, legs, trunk and head, so that no retarget file is needed."""
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
 
+from ...naming import latin_words
 from .skeleton import Skeleton
 
 # A word in the name of a bone's far joint, and the limb and segment that the bone then is.
@@ -50,7 +50,7 @@ def _side(skeleton: Skeleton, bone: int) -> str:
 def _by_name(skeleton: Skeleton) -> dict[int, Role]:
     roles: dict[int, Role] = {}
     for bone, name in enumerate(skeleton.names):
-        words = [word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])", name)]
+        words = latin_words(name)
         if not (found := next((_WORDS[word] for word in words if word in _WORDS), None)):
             continue
         limb, segment = found

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import combinations, takewhile
 
+from ...naming import pieces_of
+
 # For each role the names that rigs use, surest first. A name with two meanings comes last in one role's list:
 # "shoulder" is an upper arm (SMPL) only where nothing else is, and "leg" a shin (Mixamo) or else a thigh.
 NAMES = {
@@ -57,7 +59,6 @@ _KNOWN = frozenset(
     | set(_SIDES)
 )
 BODY_WORDS = _KNOWN - _PREFIXES - {"base", "d"}
-_PIECE = re.compile(r"\d+|[A-Z]+(?![a-z])|[A-Z]?[a-z]+|[^\W\d_A-Za-z]+")
 
 
 @dataclass(frozen=True)
@@ -85,7 +86,7 @@ def _spelt(letters: str) -> tuple[str, ...] | None:
 
 
 def _parse(name: str) -> Name:
-    pieces = [piece.lower() for piece in _PIECE.findall(name) if not piece.isdigit()]
+    pieces = [piece for piece in pieces_of(name) if not piece.isdigit()]
     words = [word for piece in pieces for word in _spelt(piece[:64]) or (piece,)]
     if not any(word in BODY_WORDS and len(word) > 1 for word in words):  # letter case may be no guide to the words
         runs = re.findall(r"[^\W\d_]+", name.lower())
