@@ -15,6 +15,7 @@ from . import sample
 from .artboard import Artboard, artboards
 from .codec import Damaged
 from .format import Key, Kind
+from .machine import NameTaken
 from .mapping import (
     EXPORT_NAME,
     MACHINE,
@@ -28,7 +29,6 @@ from .mapping import (
 from .overrides import override_warnings
 from .proposal import Proposal
 from .reading import read_riv, seems_cut
-from .view_models import NameTaken
 from .wiring import Wired, wire, wired_machine
 
 _SEAL = "_proposed"  # a checksum that shows a proposal to be unedited, so that it may be made afresh
@@ -57,7 +57,7 @@ class Export:
 def export(gestures: GestureSet, request: Request) -> Export:
     if request.output.suffix.lower() != ".riv":
         raise KeyposeError(request.output, "a Rive file's name ends with .riv", "Name it so")
-    file = read_riv(request.riv) if request.riv else sample.sample_file()
+    file = read_riv(request.riv) if request.riv else sample.sample_riv()
     boards, source = artboards(file), request.riv or "the sample character"
     in_place = request.riv and request.output.exists() and request.output.samefile(request.riv)
     if in_place and not any(map(wired_machine, boards)):

@@ -13,6 +13,20 @@ Switch = tuple[int, ...]
 """The index of a machine's boolean input, or those of a view model and its boolean property."""
 
 
+class NameTaken(Exception):
+    """An input or a property of this name is there already, and is not a boolean."""
+
+
+def lacking(names: Sequence[str], existing: Sequence[Record], key: Key, boolean: Kind) -> tuple[list[str], list[int]]:
+    """The names to add after the `existing` inputs or properties, and the index of each name. A boolean is shared."""
+    known = [item.text(key) for item in existing]
+    for name, item in zip(known, existing, strict=True):
+        if name in names and item.kind != boolean:
+            raise NameTaken(name)
+    new = [name for name in names if name not in known]
+    return new, [(known + new).index(name) for name in names]
+
+
 def layer_start(name: str, first_state: int = _FIRST_STATE) -> list[Record]:
     return [
         record(Kind.LAYER, {Key.PART_NAME: name}),

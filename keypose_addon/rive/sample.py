@@ -131,7 +131,7 @@ def _alive(board: Artboard) -> list[Record]:
     return records
 
 
-def sample_file() -> RivFile:
+def sample_riv() -> RivFile:
     about: dict[Key, Value] = {
         Key.NAME: NAME,
         Key.ARTBOARD_WIDTH: ARTBOARD,

@@ -5,13 +5,9 @@ from itertools import takewhile
 
 from .codec import Record, record
 from .format import Key, Kind
-from .machine import Switch
+from .machine import Switch, lacking
 
 _NAME = "Gestures"
-
-
-class NameTaken(Exception):
-    """An input or a property of this name is there already, and is not a boolean."""
 
 
 def add_booleans(before: list[Record], artboard: Record, names: Sequence[str]) -> tuple[Record, list[Switch]]:
@@ -36,15 +32,13 @@ def add_booleans(before: list[Record], artboard: Record, names: Sequence[str]) -
 
     first = models[model] + 1
     properties = list(takewhile(is_property, before[first:]))
-    known = [item.text(Key.MODEL_NAME) for item in properties]
-    for name, item in zip(known, properties, strict=True):
-        if name in names and item.kind != Kind.VIEW_MODEL_BOOLEAN:
-            raise NameTaken(name)
-    new = [name for name in names if name not in known]
+    new, indices = lacking(names, properties, Key.MODEL_NAME, Kind.VIEW_MODEL_BOOLEAN)
     added = [record(Kind.VIEW_MODEL_BOOLEAN, {Key.MODEL_NAME: name}) for name in new]
     if not any(map(is_instance, before)):
         added.append(record(Kind.VIEW_MODEL_INSTANCE, {Key.NAME: "Default", Key.INSTANCE_MODEL: model}))
-    before[first + len(known) : first + len(known)] = added
-    values = [record(Kind.INSTANCE_BOOLEAN, {Key.MODEL_PROPERTY: len(known) + number}) for number in range(len(new))]
+    before[first + len(properties) : first + len(properties)] = added
+    values = [
+        record(Kind.INSTANCE_BOOLEAN, {Key.MODEL_PROPERTY: len(properties) + number}) for number in range(len(new))
+    ]
     before[:] = [each for item in before for each in ([item, *values] if is_instance(item) else [item])]
-    return artboard, [(model, (known + new).index(name)) for name in names]
+    return artboard, [(model, index) for index in indices]

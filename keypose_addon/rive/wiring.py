@@ -9,9 +9,9 @@ from .animations import Channel, animation_records, offsets
 from .artboard import Artboard, sections
 from .codec import Damaged, Record, RivFile, record
 from .format import INPUTS, Key, Kind
-from .machine import LAYER, Switch, gesture_layer
+from .machine import LAYER, Switch, gesture_layer, lacking
 from .mapping import Character, Honoured
-from .view_models import NameTaken, add_booleans
+from .view_models import add_booleans
 
 _AT_REST = Spec({}, FPS, loop=True)
 _BLENDED_ANIMATION = 165  # the key by which a blend state names an animation
@@ -83,15 +83,9 @@ def _keyed_by(machine: list[Record], board: Artboard) -> set[Channel]:
 
 
 def _add_inputs(machine: list[Record], names: list[str]) -> tuple[list[Record], list[Switch]]:
-    """Records for the inputs that the machine lacks. A boolean that it has already is shared."""
-    existing = [item for item in machine if item.kind in INPUTS]
-    known = [item.text(Key.PART_NAME) for item in existing]
-    for name, item in zip(known, existing, strict=True):
-        if name in names and item.kind != Kind.BOOL_INPUT:
-            raise NameTaken(name)
-    new = [name for name in names if name not in known]
-    records = [record(Kind.BOOL_INPUT, {Key.PART_NAME: name}) for name in new]
-    return records, [((known + new).index(name),) for name in names]
+    """Records for the inputs that the machine lacks, and the switch of each name."""
+    new, indices = lacking(names, [item for item in machine if item.kind in INPUTS], Key.PART_NAME, Kind.BOOL_INPUT)
+    return [record(Kind.BOOL_INPUT, {Key.PART_NAME: name}) for name in new], [(index,) for index in indices]
 
 
 def _unwired(records: list[Record]) -> list[Record]:

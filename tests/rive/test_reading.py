@@ -9,7 +9,7 @@ from keypose_addon.rive.codec import Damaged, RivFile, parse, record, varuint
 from keypose_addon.rive.export import Request, export
 from keypose_addon.rive.format import Key, Kind
 from keypose_addon.rive.reading import checked
-from keypose_addon.rive.sample import sample_file
+from keypose_addon.rive.sample import sample_riv
 from tests.rive.runtime import GESTURES
 
 
@@ -34,7 +34,7 @@ def test_a_cut_anywhere_in_an_export_is_refused(shared):
 
 
 def test_a_cut_between_objects_is_refused():
-    whole = sample_file()
+    whole = sample_riv()
     # Less its last two objects it is a sound file with an empty layer, which nothing can tell from a cut one.
     for count in (*range(0, len(whole.records) - 2, 37), len(whole.records) - 3, len(whole.records) - 1):
         with pytest.raises(Damaged):
@@ -56,7 +56,7 @@ def test_a_cut_that_nothing_refers_to_is_seen_in_the_table_of_contents(shared):
         (b"RIVE\7\0\0\0\x17" + varuint(9999) + b"\0\0", "property 9999"),
         (b"RIVE\7\0\0\0\1\4" + varuint(2**60), "cut short"),
         (b"RIVE" + b"\xff" * 50, "no end"),
-        (sample_file().to_bytes() + record(Kind.NODE, {Key.PARENT: 10**6}).data, "parent is gone"),
+        (sample_riv().to_bytes() + record(Kind.NODE, {Key.PARENT: 10**6}).data, "parent is gone"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
