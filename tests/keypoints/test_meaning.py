@@ -89,9 +89,10 @@ def hand(curl):
 @pytest.mark.parametrize("tilt", [-50, 35, 140, 215])
 def test_a_flat_hand_gets_its_depth_back(side, tilt):
     true = Rotation.from_euler("xz", (tilt, 30), degrees=True).apply(hand(0.6) * (1 - 2 * side, 1, 1))
-    lifted, scale = lift_hand(true[None, :, :2] * 900 + 300, side)
-    assert scale[0] == pytest.approx(900, rel=0.02)
-    assert np.abs(lifted[0, 5:] - true[5:]).mean(0).max() < 0.008
+    depths, world = lift_hand(true[None, :, :2] * 900 + 300, side)
+    lifted = world[0] - world[0, 0]
+    assert depths[0] == pytest.approx(lifted[:, 2] * 900, rel=0.02, abs=1e-9)
+    assert np.abs(lifted[5:] - true[5:]).mean(0).max() < 0.008
 
 
 def whole_body(frames):

@@ -179,11 +179,8 @@ class Finder:
 
     def readings(self) -> Readings:
         readings = self._table or self._gathered()
-        stated = self._stated
-        readings.rate = readings.rate or stated.get("rate", 0.0)
-        readings.units = stated.get("units", "").lower()
-        if stated.get("width", 0) >= 1 and stated.get("height", 0) >= 1:
-            readings.size = (int(stated["width"]), int(stated["height"]))
+        readings.take_stated(self._stated)
+        readings.units = self._stated.get("units", "").lower()
         return readings
 
     def _gathered(self) -> Readings:

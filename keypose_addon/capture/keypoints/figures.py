@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Array, typical
-from ...settings import Settings
 from .. import landmarks as lm
 from ..figure import middle
 from .faces import FACE_COUNTS, as_mesh
@@ -113,9 +112,8 @@ def _kind(body: Array, units: str, is_mediapipe: bool) -> str:
     return PIXELS if scale > _LEAST_PIXELS_PER_M else NORMALISED
 
 
-def find_figures(readings: Readings, settings: Settings) -> Figures:
-    units = readings.units if settings.keypoint_units == "auto" else settings.keypoint_units
-    face = None
+def find_figures(readings: Readings, wanted_layout: str) -> Figures:
+    units, face = readings.units, None
     bodies: dict[str, Array] = {}
     hands: dict[str, Array] = {}
     scored = is_mediapipe = False
@@ -129,7 +127,7 @@ def find_figures(readings: Readings, settings: Settings) -> Figures:
         if not np.isfinite(points).any():
             continue
         if named is None:
-            layout = choose_layout(_located(points), settings.keypoint_layout)
+            layout = choose_layout(_located(points), wanted_layout)
             hands |= {HANDS[k]: points[:, start : start + lm.HAND_COUNT] for k, start in enumerate(layout.hands)}
             face = as_mesh(points[:, layout.face]) if layout.face else face
             points = arranged(points, layout.body)

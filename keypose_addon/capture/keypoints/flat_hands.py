@@ -41,7 +41,7 @@ def _with_fingers(flat: Array, tilt: Array, side: int) -> tuple[Array, Array]:
 
 
 def lift_hand(pixels: Array, side: int) -> tuple[Array, Array]:
-    """From N x 21 x 2 pixels, all seen and in order of time: N x 21 x 3 metres from the wrist, and pixels a metre."""
+    """From N x 21 x 2 pixels, all seen and in order of time: each point's depth in pixels, and the world points."""
     flat = pixels - pixels[:, :1]
     palm = flat[:, _PALM] - flat[:, _PALM].mean(1, keepdims=True)
     _, stretches, directions = np.linalg.svd((np.linalg.pinv(_PALM_M - _PALM_M.mean(0)) @ palm).swapaxes(1, 2))
@@ -51,4 +51,5 @@ def lift_hand(pixels: Array, side: int) -> tuple[Array, Array]:
     tilt *= np.cumprod(np.r_[1, np.where((tilt[1:] * tilt[:-1]).sum(1) < 0, -1, 1)])[:, None]
     (one, strain), (other, other_strain) = (_with_fingers(flat / scale[:, None, None], tilt * k, side) for k in (1, -1))
     prefers_other = gaussian_filter1d(strain - other_strain, _STEADY_FRAMES) > 0
-    return np.where(prefers_other[:, None, None], other, one), scale
+    metres = np.where(prefers_other[:, None, None], other, one)
+    return metres[..., 2] * scale[:, None], metres - metres.mean(1, keepdims=True)

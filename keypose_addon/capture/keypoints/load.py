@@ -31,7 +31,9 @@ _RAW_DEPTH = 0.03  # metres: depths beside pixels that seem shallower than this 
 def read_keypoints(source: Path, settings: Settings, progress: Progress = silent) -> Capture:
     try:
         readings = read_readings(source, progress)
-        figures = find_figures(readings, settings)
+        if settings.keypoint_units != "auto":
+            readings.units = settings.keypoint_units
+        figures = find_figures(readings, settings.keypoint_layout)
         times, frames = frame_times(readings, settings.source_fps)
         return _capture(readings, figures, times, frames, settings)
     except Unreadable as error:
@@ -79,8 +81,7 @@ def _in_space(
 ) -> list[Person]:
     if not np.isfinite(bodies[0][:, [*lm.SHOULDER, *lm.HIP], :3]).all((1, 2)).any():
         raise Unreadable("no frame has both shoulders and both hips in 3D", "Export it with those four points")
-    units = readings.units if settings.keypoint_units == "auto" else settings.keypoint_units
-    to_world = space.to_world(bodies[0][..., :3], units, figures.is_mediapipe, settings, readings.notes)
+    to_world = space.to_world(bodies[0][..., :3], readings.units, figures.is_mediapipe, settings, readings.notes)
     viewed = [body[..., :3] @ (_WORLD_TO_CAMERA @ to_world).T for body in bodies]
     low, high = (np.array([typical(np.array(viewed)[..., k], share) for k in range(3)]) for share in (0, 100))
     people = []
@@ -170,7 +171,5 @@ def _hands_in_picture(pixels: Array, confidence: Array, whole: Array) -> Hands |
     world = np.full_like(pixels, np.nan)
     for side in range(2):
         if (flat := (sure[:, side] > 0) & np.isnan(pixels[:, side, :, 2]).any(1)).any():
-            metres, scale = lift_hand(pixels[flat, side, :, :2], side)
-            pixels[flat, side, :, 2] = metres[..., 2] * scale[:, None]
-            world[flat, side] = metres - metres.mean(1, keepdims=True)
+            pixels[flat, side, :, 2], world[flat, side] = lift_hand(pixels[flat, side, :, :2], side)
     return Hands(*_stored(pixels / whole, world, sure))

@@ -1,7 +1,8 @@
 """What every reader gives: the file's numbers under the file's own labels, not yet interpreted."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -39,6 +40,12 @@ class Readings:
     size: tuple[int, int] | None = None
     units: str = ""
     notes: list[str] = field(default_factory=list)
+
+    def take_stated(self, stated: Mapping[str, Any]) -> None:
+        """Take the rate and the picture's size from the file's own values, by their roles in `names`."""
+        self.rate = self.rate or stated.get("rate", 0.0)
+        if stated.get("width", 0) >= 1 and stated.get("height", 0) >= 1:
+            self.size = (int(stated["width"]), int(stated["height"]))
 
 
 def blank_values(rows: int, points: int) -> Array:

@@ -152,11 +152,9 @@ def read_rows(header: Sequence[str], rows: Sequence[Row]) -> Readings:
         [row.cells[roles["identity"]] for row in rows] if "identity" in roles else None,
     )
     stated = {role: numbers(rows[:1], [at])[0, 0] for role, at in roles.items() if is_number(rows[0].cells[at])}
-    readings.rate = stated.get("rate", 0.0)
+    readings.take_stated(stated)
     if "clock" in roles and readings.clock is None:
         readings.notes.append(f"Its column '{header[roles['clock']]}' was ignored, since not every cell is a time.")
-    if stated.get("width", 0) >= 1 and stated.get("height", 0) >= 1:
-        readings.size = (int(stated["width"]), int(stated["height"]))
     if any(label.group != OTHER for label in readings.labels):
         return readings
     naming = [roles[role] for role in ("group", "point" if "point" in roles else "number") if role in roles]

@@ -7,7 +7,6 @@ from itertools import count
 import numpy as np
 
 from ...arrays import Array
-from .. import figure
 from ..data import Body, Hands, Person
 from ..keypoints.flat_hands import lift_hand
 from ..landmarks import HAND_COUNT
@@ -29,7 +28,6 @@ _SEEN_SCORE = 0.3  # rtmlib's own threshold
 _LEAST_POINTS = 5  # of the 17 main ones, seen, for a figure to be a person
 _DETECT_EVERY_S = 0.25  # between detections, each figure's box comes from its last points
 _BOX_GROWTH = 1.2  # from the points to the box of the whole figure
-_SAME_REACHES = 0.15  # two figures this close are one body
 _MOST_FIGURES = 8
 
 
@@ -63,9 +61,7 @@ class RtmReader(Reader):
     def _read(self, frame: Frame, run: int, box: Array) -> None:
         points, scores = self._pose.read(frame.picture, box)
         seen = scores > _SEEN_SCORE
-        if seen[:17].sum() < _LEAST_POINTS or any(
-            figure.separation(points[_BODY], other) < _SAME_REACHES for other in frame.figures()
-        ):
+        if seen[:17].sum() < _LEAST_POINTS or frame.holds(points[_BODY]):
             return
         low, high = points[seen].min(0), points[seen].max(0)
         half = np.maximum((high - low) * _BOX_GROWTH / 2, 1)
@@ -93,9 +89,8 @@ class RtmReader(Reader):
         for hands in filter(None, (person.hands for person in people)):
             for side in np.flatnonzero(hands.confidence.any(0)):
                 seen = hands.confidence[:, side] > 0
-                metres, scale = lift_hand(hands.image[seen, side, :, :2] * self._size, int(side))
-                hands.image[seen, side, :, 2] = metres[..., 2] * scale[:, None] / self._size[0]
-                hands.world[seen, side] = metres - metres.mean(1, keepdims=True)
+                depths, hands.world[seen, side] = lift_hand(hands.image[seen, side, :, :2] * self._size, int(side))
+                hands.image[seen, side, :, 2] = depths / self._size[0]
         return people, looks
 
     def close(self) -> None:
