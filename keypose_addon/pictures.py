@@ -1,7 +1,9 @@
 """The one place where users' still pictures are decoded."""
 
 import math
+import struct
 import warnings
+from contextlib import suppress
 from pathlib import Path
 from typing import IO
 
@@ -25,11 +27,16 @@ def decode(
         with warnings.catch_warnings(action="ignore"), Image.open(source, formats=formats) as stored:
             if stored.width * stored.height > most_pixels:
                 raise TooLarge
-            picture = ImageOps.exif_transpose(stored) if turned else stored
+            stored.load()
+            if turned:
+                # Pillow turns the pixels, then rewrites the tags, which fails on one of the wrong type.
+                with suppress(struct.error, TypeError, AttributeError):
+                    ImageOps.exif_transpose(stored, in_place=True)
+            picture: Image.Image = stored
             if picture.mode.startswith("I"):  # 16-bit grey, which `convert` would clip
                 picture = Image.fromarray((np.asarray(picture) >> 8).astype(np.uint8))
             return picture.convert("RGBA" if picture.has_transparency_data else "RGB")
     except Image.DecompressionBombError as error:
         raise TooLarge from error
-    except (OSError, ValueError, SyntaxError) as error:
+    except (OSError, ValueError, SyntaxError, TypeError) as error:
         raise Undecodable from error
