@@ -47,8 +47,9 @@ def draw_person(picture: Array, person: Person, frame: int) -> None:
             lines(hand[np.array(lm.HAND_EDGES)], colour, 1)
     if person.face:
         dots = person.face.image[frame, ::_FACE_STEP, :2] * size
+        radius = int(np.ptp(dots[:, 1]) > _LARGE_FACE_PX)
         for x, y in dots[((dots >= 0) & (dots < size)).all(1)].astype(int).tolist():
-            cv2.circle(picture, (x, y), int(np.ptp(dots[:, 1]) > _LARGE_FACE_PX), _MIDDLE, cv2.FILLED)
+            cv2.circle(picture, (x, y), radius, _MIDDLE, cv2.FILLED)
 
 
 def _pictures_at(source: Path, source_fps: float, times: Sequence[float]) -> Iterator[Array | None]:

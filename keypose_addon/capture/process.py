@@ -18,7 +18,7 @@ from ..errors import KeyposeError
 from .messages import Message, receive
 
 SILENCE_LIMIT_S = 120.0  # a worker reports every frame; this allows for a cold start under a virus scanner
-_AWAY_S = 1.0  # longer between two polls, and the parent was suspended, as the child will have been: no silence
+_AWAY_S = 1.0  # a longer gap between polls means that the machine slept, which is not the child's silence
 _DOCTOR = "Run `keypose doctor` to see what is missing"
 
 

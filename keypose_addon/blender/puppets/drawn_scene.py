@@ -12,7 +12,7 @@ from ...curves import bone_path, vector_curves
 from ...geometry import Y_UP_TO_Z_UP, inverse, length, rotate, shortest_arc
 from ...puppets import raster
 from ...puppets.drawn.character import Drawing
-from ...puppets.drawn.film import backdrop, paint_by_bone
+from ...puppets.drawn.film import backdrop, bone_patches
 from ...puppets.drawn.scene import FIELD_OF_VIEW, FLOOR_TILES, NEAREST, Player, Scene, View
 from ...puppets.drawn.skin import bend
 from ...puppets.flat import FlatBone, Layer, flipped
@@ -65,7 +65,8 @@ def _add_player(player: Player, view: View, frames: Array) -> bpy.types.Object:
 def _in_bone_colours(player: Player) -> Drawing:
     canvas, skin = np.zeros_like(player.drawing.texture), player.skin
     pixels = flipped(player.drawing.uv(skin.points)) * canvas.shape[1::-1]
-    paint_by_bone(canvas, skin, pixels, range(skin.weights.shape[1]))
+    for patch, colour in bone_patches(skin):
+        patch.paint(canvas, pixels, colour)
     return replace(player.drawing, texture=raster.straight(canvas))
 
 

@@ -1,7 +1,7 @@
 """Painting a scene's frames."""
 
 import colorsys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 import cv2
@@ -10,7 +10,7 @@ import numpy as np
 from ...arrays import Array
 from ...progress import Progress, silent
 from .. import raster
-from ..flat import as_complex
+from ..flat import Colour, as_complex
 from ..silhouette import Silhouette
 from .scene import FLOOR_TILES, NEAREST, Player, Scene, View
 from .skin import Skin, bend
@@ -19,12 +19,13 @@ _BLACK, _RED, _BLUE = (0, 0, 0), (220, 30, 30), (30, 90, 220)  # mesh lines, the
 _GOLDEN = 0.618034  # steps of this round the colour wheel keep neighbours far apart
 
 
-def paint_by_bone(canvas: Array, skin: Skin, pixels: Array, bones: Iterable[int]) -> None:
-    """Fill each bone's part of the skin, whose points lie at `pixels`, in a colour of its own."""
+def bone_patches(skin: Skin) -> list[tuple[Silhouette, Colour]]:
+    """Each bone's part of the skin, and a colour of its own."""
     owners = skin.owners
-    for bone in bones:
-        colour = (*colorsys.hsv_to_rgb(bone * _GOLDEN % 1, 0.65, 0.95), 1.0)
-        Silhouette(skin.triangles[owners == bone]).paint(canvas, pixels, colour)
+    return [
+        (Silhouette(skin.triangles[owners == bone]), (*colorsys.hsv_to_rgb(bone * _GOLDEN % 1, 0.65, 0.95), 1.0))
+        for bone in range(skin.weights.shape[1])
+    ]
 
 
 def backdrop(view: View) -> Array:
@@ -85,6 +86,7 @@ class _Painter:
         self.texture = raster.Texture(player.drawing.texture)
         self.uv = player.drawing.uv(player.skin.points)[player.skin.triangles]
         self.owners = player.skin.owners
+        self.patches = bone_patches(player.skin) if view.bone_colours else []
 
     def _pixels(self, points: Array) -> Array:
         return _on_screen(self.view, np.stack([points.real, points.imag, np.full(points.shape, self.player.z)], -1))
@@ -96,7 +98,9 @@ class _Painter:
         points = self._pixels(bend(skin, skeleton, pose, frame))
         corners = points[skin.triangles]
         if self.view.bone_colours:
-            paint_by_bone(canvas, skin, points, pose.depths[frame].argsort(kind="stable"))
+            for bone in pose.depths[frame].argsort(kind="stable"):
+                patch, colour = self.patches[bone]
+                patch.paint(canvas, points, colour)
         elif self.view.texture:
             raster.paint(canvas, corners[order], self.texture, self.uv[order])
         if self.view.mesh_lines:
