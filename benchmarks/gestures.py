@@ -17,10 +17,10 @@ import numpy as np
 from mathutils import Matrix, Vector
 
 from keypose_addon.arrays import Array
-from keypose_addon.blender.characters import find_armature, open_character
-from keypose_addon.blender.quiet import quiet
+from keypose_addon.blender.characters.opening import find_armature, open_character
+from keypose_addon.blender.scene.quiet import quiet
 from keypose_addon.cli import main
-from keypose_addon.movie import write_movie
+from keypose_addon.files.movie import write_movie
 
 FPS, DISTANCE_M, VIEW_HEIGHT_M, HANGING_DEGREES = 30, 4.0, 2.7, 10
 Shape = Callable[[Array], Array]

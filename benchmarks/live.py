@@ -11,7 +11,7 @@ from pathlib import Path
 import bpy
 import numpy as np
 
-from keypose_addon.blender.characters import find_armature, open_character
+from keypose_addon.blender.characters.opening import find_armature, open_character
 from keypose_addon.blender.live import LiveCharacter
 from keypose_addon.files import sample_file
 from keypose_addon.live.session import Session

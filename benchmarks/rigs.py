@@ -14,13 +14,13 @@ from pathlib import Path
 import bpy
 import numpy as np
 
+from keypose_addon.blender.armatures.bone_maps import choose_map
 from keypose_addon.blender.bake import bake
-from keypose_addon.blender.bone_maps import choose_map
-from keypose_addon.blender.characters import find_armature, open_character
-from keypose_addon.blender.quiet import quiet
+from keypose_addon.blender.characters.opening import find_armature, open_character
+from keypose_addon.blender.scene.quiet import quiet
 from keypose_addon.geometry import angle_between, length
 from keypose_addon.pipeline import load_take
-from keypose_addon.retarget.calibration import LIMBS
+from keypose_addon.retarget.posing.calibration import LIMBS
 from keypose_addon.settings import Settings
 from keypose_addon.solve.skeleton import INDEX
 from keypose_addon.take import Take

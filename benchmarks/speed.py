@@ -23,11 +23,11 @@ from statistics import median
 import cv2
 import numpy as np
 
+from keypose_addon.capture.footage.video import Video
 from keypose_addon.capture.models import models_folder
 from keypose_addon.capture.track import usable_cores
-from keypose_addon.capture.video import Video
 from keypose_addon.files import sample_file
-from keypose_addon.movie import write_movie
+from keypose_addon.files.movie import write_movie
 from keypose_addon.pipeline import load_take
 from keypose_addon.settings import Settings
 
@@ -134,7 +134,7 @@ class Benchmark:
         timed("-m", "keypose_addon", "track", self.body_clip, "-o", capture, "--no-cache")
 
         from keypose_addon.blender.bake import bake
-        from keypose_addon.blender.quiet import quiet
+        from keypose_addon.blender.scene.quiet import quiet
 
         for name, make, target in (("the sample character", sample_character, 10), ("Rigify", rigify_character, 5)):
             with quiet():
@@ -172,7 +172,7 @@ class Benchmark:
 
 
 def sample_character() -> object:
-    from keypose_addon.blender.characters import find_armature, open_character
+    from keypose_addon.blender.characters.opening import find_armature, open_character
 
     open_character(None)
     return find_armature("")

@@ -7,7 +7,7 @@ from pathlib import Path
 from .arrays import Array
 from .capture.data import Capture, Person, frames_within, seen_frames, trimmed
 from .capture.keypoints import is_keypoints
-from .capture.store import read_capture
+from .capture.storage.capture_file import read_capture
 from .capture.track import track_video
 from .errors import KeyposeError
 from .progress import Progress, silent
@@ -51,7 +51,7 @@ def load_take(source: Path | str, settings: Settings, progress: Progress = silen
     source = Path(source)
     if source.suffix.lower() != ".bvh":
         return solve_take(source, load_capture(source, settings, progress), settings, progress)
-    from .retarget.from_bvh import load_bvh_motion
+    from .retarget.bvh.from_bvh import load_bvh_motion
 
     motion = load_bvh_motion(source, settings)
     motion = motion.at(motion.times[_within(source, motion.times, settings)])

@@ -12,8 +12,9 @@ from ..keypose_addon import files
 
 # Each has CLASSES, and may have register() and unregister(). Sub-panels appear in this order.
 _MODULES = (
-    "properties", "jobs", "bake", "rebake", "choose", "presets", "bone_map", "panel", "report", "live",
-    "settings_panels", "footage", "bone_map_panel", "puppets", "gestures",
+    "state.properties", "state.jobs", "ops.bake", "ops.rebake", "ops.choose", "ops.presets", "ops.bone_map",
+    "panels.main", "panels.report", "ops.live", "panels.settings", "viewport.footage", "panels.bone_map",
+    "ops.puppets", "ops.gestures",
 )  # fmt: skip
 
 _registered: list[ModuleType] = []

@@ -82,7 +82,7 @@ def target_armature(context: bpy.types.Context) -> bpy.types.Object | None:
 
 
 def require_target(context: bpy.types.Context, name: str = "") -> bpy.types.Object:
-    from ..keypose_addon.blender.characters import find_armature
+    from ..keypose_addon.blender.characters.opening import find_armature
 
     return (None if name else target_armature(context)) or find_armature(name)
 

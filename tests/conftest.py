@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -40,6 +41,24 @@ def sample_take(sample_video, own_cache):
     from keypose_addon.settings import Settings
 
     return load_take(sample_video, Settings())
+
+
+@pytest.fixture(scope="session")
+def short_capture(sample_take):
+    """The sample's raised left hand, from time 0."""
+    from keypose_addon.capture.data import select_frames
+
+    capture = select_frames(sample_take.capture, slice(40, 70))
+    return replace(capture, times=capture.times - capture.times[0])
+
+
+@pytest.fixture(scope="session")
+def wave(short_capture, tmp_path_factory):
+    from keypose_addon.capture.storage.capture_file import save_capture
+
+    path = tmp_path_factory.mktemp("capture") / "wave.npz"
+    save_capture(short_capture, path)
+    return str(path)
 
 
 @pytest.fixture

@@ -34,7 +34,10 @@ def test_links_to_sections_find_their_heading(page):
 
 
 def test_the_architecture_page_names_every_part_of_the_library():
-    parts = [path.stem for path in (ROOT / "keypose_addon").iterdir() if not path.name.startswith(("_", "."))]
+    library = ROOT / "keypose_addon"
+    parts = [path.stem for path in library.glob("[!_]*.py")] + [
+        path.parent.name for path in library.glob("*/__init__.py")
+    ]
     assert [part for part in parts if not re.search(rf"[`/]{part}[`/.]", text("docs/architecture.md"))] == []
 
 

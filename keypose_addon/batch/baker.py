@@ -12,7 +12,7 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import IO
 
-from ..capture.process import last_words
+from ..workers.process import last_words
 from . import worker
 from .jobs import FAILED, NOT_RUN, Job, Result
 

@@ -4,9 +4,9 @@ import os
 from collections.abc import Iterator, Set
 from pathlib import Path
 
+from ..capture.footage.sources import PHOTO_SUFFIXES, VIDEO_SUFFIXES, still_files
 from ..capture.keypoints import KEYPOINT_SUFFIXES, frame_files
 from ..capture.keypoints.reading import is_frame_folder
-from ..capture.sources import PHOTO_SUFFIXES, VIDEO_SUFFIXES, still_files
 from ..errors import KeyposeError
 from .report import REPORT_NAME
 

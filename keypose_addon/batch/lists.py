@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import KeyposeError, suggest
+from ..files.text import read_json, read_text
 from ..settings import Settings, options
-from ..text import read_json, read_text
 
 VERSION = 1
 _LIMIT_MB = 50  # about half a million jobs

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..capture.sources import PHOTO_SUFFIXES, VIDEO_SUFFIXES
+from ..capture.footage.sources import PHOTO_SUFFIXES, VIDEO_SUFFIXES
 from ..errors import KeyposeError
 from ..files import require_file
 from ..settings import Settings, options

@@ -8,8 +8,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from .. import __version__
+from ..capture.footage.sources import still_files
 from ..capture.keypoints import frame_files
-from ..capture.sources import still_files
 from ..files import written_whole
 from .jobs import SKIPPED, Job, Result
 

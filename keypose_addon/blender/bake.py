@@ -6,16 +6,16 @@ import numpy as np
 from ..errors import KeyposeError
 from ..settings import Settings
 from ..take import Take
-from . import keys
-from .baked import Baked
-from .bone_maps import HOW_TO_MAP, store_map
-from .camera import add_matched_camera
-from .face import FacePoser
-from .finishing import with_key_editing
-from .layering import is_layer, keyed_parts, write_take
-from .poser import Poser
+from .animation import keys
+from .animation.baked import Baked
+from .animation.finishing import with_key_editing
+from .animation.layering import is_layer, keyed_parts, write_take
+from .armatures.bone_maps import HOW_TO_MAP, store_map
+from .armatures.camera import add_matched_camera
+from .armatures.face import FacePoser
+from .armatures.poser import Poser
 from .puppets import bake_puppet, is_puppet
-from .timeline import Timeline
+from .scene.timeline import Timeline
 
 
 @with_key_editing

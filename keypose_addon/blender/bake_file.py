@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..errors import KeyposeError
+from ..files.suffixes import OUTPUTS, PICTURE_OUTPUTS
 from ..pipeline import load_takes
 from ..progress import Progress, silent
 from ..settings import Settings
-from ..suffixes import OUTPUTS, PICTURE_OUTPUTS
 
 if TYPE_CHECKING:
     import bpy
@@ -18,8 +18,8 @@ if TYPE_CHECKING:
 def _open_characters(
     rig: Path | None, names: Sequence[str], outputs: Sequence[Path | None]
 ) -> list["bpy.types.Object"]:
-    from .characters import find_armature, open_character
-    from .outputs import check_output
+    from .characters.opening import find_armature, open_character
+    from .export.outputs import check_output
 
     open_character(rig)
     armatures = [find_armature(name) for name in names]
@@ -70,7 +70,7 @@ def bake_file(
     takes = load_takes(source, settings, list(cast), report)
     armatures = characters()
     from .bake import bake
-    from .outputs import write_output, write_preview
+    from .export.outputs import write_output, write_preview
 
     warnings: tuple[str, ...] = ()
     for take, target in zip(takes, armatures, strict=True):

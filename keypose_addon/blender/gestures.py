@@ -8,14 +8,14 @@ from math import ceil
 import bpy
 import numpy as np
 
-from ..curves import Curve, quoted
+from ..curves.curve import Curve, quoted
 from ..errors import KeyposeError
-from ..gestures.measure import Gesture
+from ..gestures.measuring.measure import Gesture
 from ..gestures.parameters import PARAMETERS, part_of
 from ..gestures.patterns import measured_spec
 from ..gestures.tracks import EASINGS, FPS, Spec, Track, reduced
-from . import keys
-from .scenes import fps_of
+from .animation import keys
+from .scene.state import fps_of
 
 HOLDER = "Gestures"
 _MARK = "keypose_gestures"  # on the Empty, so that it is found under any name

@@ -7,13 +7,13 @@ from typing import Any
 
 import bpy
 
-from ..curves import AT_REST
+from ..curves.curve import AT_REST
 from ..live.frame import Frame
 from ..settings import Settings
 from ..take import Take
-from .face import FacePoser
-from .face_meshes import meshes_of
-from .poser import Poser
+from .armatures.face import FacePoser
+from .armatures.face_meshes import meshes_of
+from .armatures.poser import Poser
 from .puppets import LivePuppet, is_puppet
 
 

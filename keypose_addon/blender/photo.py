@@ -8,13 +8,13 @@ from dataclasses import replace
 import bpy
 import numpy as np
 
-from ..curves import Curve
+from ..curves.curve import Curve
 from ..settings import Settings
 from ..take import Take
-from . import keys
+from .animation import keys
+from .animation.baked import Baked
+from .animation.finishing import actions_in_use
 from .bake import bake
-from .baked import Baked
-from .finishing import actions_in_use
 
 
 @contextmanager

@@ -20,8 +20,8 @@ from .data import (
     unseen_body,
     unseen_like,
 )
-from .identity import identify, join_seams
-from .phantoms import is_a_hand, is_double, is_lasting, is_phantom
+from .identity.false_detections import is_a_hand, is_double, is_lasting, is_phantom
+from .identity.linking import identify, join_seams
 
 CUT_CHANGE = 0.25  # of Chunk.change: the least that a new shot brings
 CUT_CONTRAST = 3.0  # times the change of the frames around it; a whip pan changes all of them

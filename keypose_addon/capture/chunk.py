@@ -6,9 +6,9 @@ from typing import Self
 import numpy as np
 
 from ..arrays import Array
+from ..workers.messages import Message
 from .data import Capture, Person, seen_frames, select_frames
-from .messages import Message
-from .store import from_arrays, to_arrays
+from .storage.capture_file import from_arrays, to_arrays
 
 
 @dataclass(frozen=True)

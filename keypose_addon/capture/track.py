@@ -9,15 +9,15 @@ from pathlib import Path
 from ..errors import KeyposeError
 from ..progress import Progress, silent
 from ..settings import Settings
-from . import cache
+from ..workers.messages import Message
+from ..workers.process import Worker
 from .assemble import assemble, with_main_first
 from .chunk import Chunk
 from .data import Capture, frames_within, trimmed
-from .messages import Message
+from .footage.sources import source_files
 from .models import models_folder
-from .process import Worker
 from .request import MOST_WORKERS, Request, tracker_notices
-from .sources import source_files
+from .storage import cache
 
 _POLL_S = 0.05  # how soon a cancel takes effect
 _MOST_DECODER_THREADS = 4  # more only hold more frames

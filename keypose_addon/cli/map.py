@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 from ..errors import KeyposeError
-from ..retarget.bone_map import ROLES, BoneMap, missing_roles, save_map
+from ..retarget.skeleton.bone_map import ROLES, BoneMap, missing_roles, save_map
 from .console import warn
 from .flags import add_settings
 
@@ -24,8 +24,8 @@ def _table(bones: BoneMap) -> str:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from ..blender.bone_maps import choose_map, require_usable
-    from ..blender.characters import find_armature, open_character
+    from ..blender.armatures.bone_maps import choose_map, require_usable
+    from ..blender.characters.opening import find_armature, open_character
     from ..blender.puppets import is_puppet
 
     output = arguments.output

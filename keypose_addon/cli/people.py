@@ -7,7 +7,7 @@ from pathlib import Path
 from ..errors import KeyposeError
 from ..files import written_whole
 from ..pipeline import load_capture
-from ..portraits import people_picture, when_seen
+from ..review.portraits import people_picture, when_seen
 from .console import progress_line, warn
 from .flags import add_settings, read_settings
 

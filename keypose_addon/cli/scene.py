@@ -6,10 +6,10 @@ from pathlib import Path
 
 from ..arrays import Array
 from ..errors import KeyposeError, suggest
-from ..movie import write_movie
+from ..files.movie import write_movie
+from ..files.suffixes import PICTURE_OUTPUTS
 from ..puppets.drawn.film import scene_frames
 from ..puppets.drawn.scene import read_scene
-from ..suffixes import PICTURE_OUTPUTS
 from .console import progress_line, warn
 
 
@@ -25,7 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _encode_h264(path: Path, pictures: Iterator[Array], fps: float) -> None:
-    from ..blender.h264 import encode_h264
+    from ..blender.export.h264 import encode_h264
 
     encode_h264(path, pictures, fps)
 
@@ -35,7 +35,7 @@ def run(arguments: argparse.Namespace) -> int:
     output = arguments.output or scene.output
     suffix, warnings = output.suffix.lower(), scene.warnings
     if suffix == ".blend":
-        from ..blender.puppets.drawn_scene import save_scene  # Blender is slow to load, and a GIF needs none
+        from ..blender.puppets.drawn.scene_file import save_scene  # Blender is slow to load, and a GIF needs none
 
         save_scene(scene, output)
     elif suffix in PICTURE_OUTPUTS:

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from ..capture.store import save_capture
+from ..capture.storage.capture_file import save_capture
 from ..errors import KeyposeError
 from ..pipeline import load_capture
 from ..settings import FootageSettings, options

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import KeyposeError
-from ..text import read_json
+from ..files.text import read_json
 from .documents import Entry, read_document
 from .parameters import ARTBOARD
 

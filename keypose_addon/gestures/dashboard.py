@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Array
+from ..capture.footage.sources import VIDEO_SUFFIXES, still_files
 from ..capture.landmarks import BODY_EDGES
-from ..capture.sources import VIDEO_SUFFIXES, still_files
 from ..progress import Progress
-from .measure import DERIVED, Gesture
+from .measuring.measure import DERIVED, Gesture
+from .measuring.recording import Recording
+from .measuring.rest import RestPose
 from .parameters import PARAMETERS, WEIGHT
-from .recording import Recording
-from .rest import RestPose
 
 DASHBOARD = "dashboard.html"
 # Frames are kept as JPEGs, since a browser may lack the video's codec and cannot seek it to the frame.
@@ -87,7 +87,7 @@ def _pictures(recording: Recording, times: Array, size: tuple[int, int]) -> list
     """Base64 JPEGs; none where the input holds no footage."""
     if recording.source.suffix.lower() not in VIDEO_SUFFIXES and not still_files(recording.source):
         return []
-    from ..capture.video import Video  # before cv2, whose logging it turns off
+    from ..capture.footage.video import Video  # before cv2, whose logging it turns off
 
     import cv2  # isort: skip
 

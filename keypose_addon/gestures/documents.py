@@ -10,7 +10,7 @@ from typing import Any, NoReturn
 
 from ..errors import KeyposeError, suggest
 from ..files import written_whole
-from ..text import read_json
+from ..files.text import read_json
 
 _LIMIT_MB = 50
 _LARGEST = 1e6  # beyond any angle, place or count of frames

@@ -9,10 +9,10 @@ from ..progress import Progress, silent
 from . import schema
 from .dashboard import DASHBOARD, dashboard
 from .documents import Entry, json_bytes
-from .measure import Gesture, measure
+from .measuring.measure import Gesture, measure
+from .measuring.recording import Recording
+from .measuring.rest import RestPose, rest_pose
 from .patterns import measured_spec
-from .recording import Recording
-from .rest import RestPose, rest_pose
 
 ONE_VIDEO = (
     "the rest pose is not robust, because its frames all come from one video. "

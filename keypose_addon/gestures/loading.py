@@ -4,13 +4,13 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from ..capture.sources import still_files
+from ..capture.footage.sources import still_files
 from ..errors import KeyposeError
 from ..progress import Progress, silent
 from ..settings import Settings
 from ..take import Take
 from .config import Source
-from .recording import Recording, as_recording
+from .measuring.recording import Recording, as_recording
 
 LoadTake = Callable[[Path, Settings, Progress], Take]
 """`pipeline.load_take`, which is above this package and so is handed in."""

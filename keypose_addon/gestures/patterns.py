@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Array
-from .cycles import cycle_starts
-from .measure import Gesture
+from .measuring.cycles import cycle_starts
+from .measuring.measure import Gesture
 from .parameters import about
 from .tracks import EASINGS, FPS, Key, Spec, Track, reduced
 

@@ -10,12 +10,12 @@ import numpy as np
 from ..capture import landmarks as lm
 from ..errors import KeyposeError
 from .config import read_size
-from .cycles import GESTURE_TYPES
 from .documents import Entry, read_document
-from .measure import DERIVED, Gesture
+from .measuring.cycles import GESTURE_TYPES
+from .measuring.measure import DERIVED, Gesture
+from .measuring.rest import WEIGHTS, RestPose
 from .parameters import ARTBOARD, PARAMETERS, with_sides
 from .patterns import HELD_S, template_spec, template_track, tolerance
-from .rest import WEIGHTS, RestPose
 from .tracks import EASINGS, FPS, Key, Spec, Track, reduced
 
 SCHEMA, REST, CURVES, SPECS = "gesture_schema_v3.json", "rest_pose.json", "motion_curves.json", "gesture_specs.json"

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 from ..arrays import Array
 from ..capture.data import Capture
-from ..capture.messages import Message
-from ..capture.store import from_arrays, to_arrays
+from ..capture.storage.capture_file import from_arrays, to_arrays
 from ..solve.motion import Motion
+from ..workers.messages import Message
 
 _MOTION_ARRAYS = ("root", "rotations", "offsets", "contacts", "face", "gaze")
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ..capture.data import Capture, join_captures, select_frames
-from ..capture.store import save_capture
+from ..capture.storage.capture_file import save_capture
 from ..files import cache_folder
 from .frame import Frame
 

@@ -7,13 +7,13 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from ..background import Job
 from ..capture.models import models_folder
-from ..capture.process import Worker
 from ..files import require_file
-from ..latest import Latest
 from ..progress import Progress
 from ..settings import Settings
+from ..workers.job import Job
+from ..workers.latest_value import Latest
+from ..workers.process import Worker
 from .frame import Frame, from_message
 from .recording import Recording
 

@@ -8,16 +8,16 @@ from typing import Any
 import cv2
 
 from ..arrays import Array
-from ..capture.camera import camera_pictures, played_pictures
 from ..capture.data import Capture, Person
-from ..capture.messages import Message
+from ..capture.footage.camera import camera_pictures, played_pictures
 from ..capture.tracking.camera import tracked_pictures
-from ..capture.worker import serve
-from ..latest import Latest
-from ..overlay import draw_person
+from ..review.overlay import draw_person
 from ..settings import Settings
 from ..solve.detail.live import LiveDetail
 from ..solve.direct import DirectSolver
+from ..workers.child import serve
+from ..workers.latest_value import Latest
+from ..workers.messages import Message
 from .frame import Frame, to_message
 
 _SWITCH_S = 0.0005  # the tracker needs Python's lock many times a frame, and would wait 5 ms on the solver each time

@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 from ..arrays import Array
 from ..settings.rig import RigSettings
 from ..solve.motion import Motion
-from .body import Body
-from .bone_map import BoneMap, resolve
-from .controls import LocalBases, plain_controls
-from .figure import Figure
-from .layout import lay_out
-from .rig import Rig
-from .rigify import as_generated, skeleton_of, to_originals
-from .rigify_controls import bend_as_rigify, rigify_controls
+from .posing.body import Body
+from .posing.controls import LocalBases, plain_controls
+from .posing.figure import Figure
+from .posing.layout import lay_out
+from .posing.rigify_controls import bend_as_rigify, rigify_controls
+from .skeleton.bone_map import BoneMap, resolve
+from .skeleton.rig import Rig
+from .skeleton.rigify import as_generated, skeleton_of, to_originals
 
 
 @dataclass(frozen=True)

@@ -3,8 +3,8 @@
 import re
 from typing import Any
 
+from ..files.names import latin_words
 from ..gestures.parameters import SIDES, other_side
-from ..naming import latin_words
 from . import sample
 from .artboard import Artboard
 from .format import Kind

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from ..keypoints.performer import in_space
+from ..capture.keypoints.performer import in_space
 
 ROOT = Path(__file__).resolve().parents[2]
 _PATIENCE_S = 300

@@ -12,7 +12,7 @@ from keypose_addon.batch.plan import plan_jobs
 from keypose_addon.errors import KeyposeError
 from keypose_addon.settings import Settings
 
-from ..keypoints.performer import COCO, in_pixels, scored
+from ..capture.keypoints.performer import COCO, in_pixels, scored
 
 FIXTURE = Path(__file__).parents[1] / "fixtures" / "jobs_v1.json"
 

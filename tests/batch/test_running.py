@@ -11,7 +11,7 @@ from keypose_addon.batch import cluster
 from keypose_addon.batch.lock import alone_in
 from keypose_addon.cli import main
 
-from ..keypoints.performer import in_space
+from ..capture.keypoints.performer import in_space
 
 needs_signals = pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
 

@@ -7,8 +7,8 @@ import cv2
 import numpy as np
 import pytest
 
+from keypose_addon.capture.footage.video import Video
 from keypose_addon.capture.track import track_video
-from keypose_addon.capture.video import Video
 from keypose_addon.settings import Settings
 
 

@@ -11,10 +11,10 @@ import pytest
 from bpy_extras.object_utils import world_to_camera_view
 
 from keypose_addon import KeyposeError, Settings, bake_file
-from keypose_addon.blender.characters import add_sample_character
+from keypose_addon.blender.characters.opening import add_sample_character
 from keypose_addon.blender.puppets import import_puppet
 from keypose_addon.capture import landmarks as lm
-from keypose_addon.capture.store import read_capture, save_capture
+from keypose_addon.capture.storage.capture_file import read_capture, save_capture
 from keypose_addon.cli import main
 from keypose_addon.files import sample_file
 from tests.solve.acting import filmed, walking

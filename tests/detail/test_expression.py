@@ -6,7 +6,7 @@ import pytest
 from keypose_addon.capture.data import Person
 from keypose_addon.capture.landmarks import BLENDSHAPES
 from keypose_addon.errors import KeyposeError
-from keypose_addon.retarget.face_keys import match_keys, shape_values
+from keypose_addon.retarget.face.face_keys import match_keys, shape_values
 from keypose_addon.settings import Settings
 
 from . import staging

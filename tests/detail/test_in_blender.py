@@ -7,13 +7,13 @@ import bpy
 import numpy as np
 import pytest
 
-from keypose_addon.blender import keys
+from keypose_addon.blender.animation import keys
+from keypose_addon.blender.armatures.face import FacePoser
 from keypose_addon.blender.bake import bake
-from keypose_addon.blender.characters import find_armature, open_character
-from keypose_addon.blender.face import FacePoser
+from keypose_addon.blender.characters.opening import find_armature, open_character
 from keypose_addon.blender.photo import key_pose
 from keypose_addon.capture.landmarks import BLENDSHAPES
-from keypose_addon.curves import Curve
+from keypose_addon.curves.curve import Curve
 from keypose_addon.errors import KeyposeError
 from keypose_addon.geometry import about
 from keypose_addon.settings import Settings

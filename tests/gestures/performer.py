@@ -6,7 +6,7 @@ import numpy as np
 
 from keypose_addon.capture import landmarks as lm
 from keypose_addon.capture.data import Body, Capture, Face, Person
-from keypose_addon.capture.store import save_capture
+from keypose_addon.capture.storage.capture_file import save_capture
 
 
 def pulse(frames, period):

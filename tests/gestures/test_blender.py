@@ -21,7 +21,7 @@ def state(config):
 
 
 def curve(path):
-    from keypose.keypose_addon.blender.keys import fcurves_of
+    from keypose.keypose_addon.blender.animation.keys import fcurves_of
 
     return next(each for each in fcurves_of(bpy.data.objects["Gestures"]) if each.data_path == path)
 

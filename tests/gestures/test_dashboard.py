@@ -4,10 +4,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from keypose_addon.files.movie import write_movie
 from keypose_addon.gestures.dashboard import dashboard
 from keypose_addon.gestures.folder import measure_all
-from keypose_addon.gestures.recording import as_recording
-from keypose_addon.movie import write_movie
+from keypose_addon.gestures.measuring.recording import as_recording
 from keypose_addon.pipeline import solve_take
 from keypose_addon.progress import silent
 from keypose_addon.settings import Settings

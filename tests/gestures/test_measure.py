@@ -6,11 +6,11 @@ import pytest
 from keypose_addon.capture import landmarks as lm
 from keypose_addon.capture.data import select_frames
 from keypose_addon.gestures.folder import measure_all
+from keypose_addon.gestures.measuring.recording import as_recording
+from keypose_addon.gestures.measuring.rest import unrest
+from keypose_addon.gestures.measuring.series import continuous
 from keypose_addon.gestures.parameters import PARAMETERS
 from keypose_addon.gestures.patterns import measured_spec
-from keypose_addon.gestures.recording import as_recording
-from keypose_addon.gestures.rest import unrest
-from keypose_addon.gestures.series import continuous
 from keypose_addon.gestures.tracks import EASINGS, Track, reduced
 from keypose_addon.pipeline import load_take, solve_take
 from keypose_addon.settings import Settings

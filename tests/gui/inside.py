@@ -75,7 +75,7 @@ def everything():
 
 def raised_hand(second):
     """The side whose hand is well above the other, at a second of the take."""
-    scene, bones = bpy.context.scene, module("keypose_addon.blender.bone_maps").found_map(rig())
+    scene, bones = bpy.context.scene, module("keypose_addon.blender.armatures.bone_maps").found_map(rig())
     scene.frame_set(scene.frame_start + round(second * scene.render.fps))
     left, right = (rig().pose.bones[bones[f"hand.{side}"]].head.z for side in "LR")
     return "L" if left > right + 0.4 else "R" if right > left + 0.4 else ""
@@ -86,15 +86,15 @@ def dropped(path):
 
 
 def key_count():
-    return sum(len(curve.keyframe_points) for curve in module("keypose_addon.blender.keys").fcurves_of(rig()))
+    return sum(len(curve.keyframe_points) for curve in module("keypose_addon.blender.animation.keys").fcurves_of(rig()))
 
 
 def busy():
-    return module("operators.jobs").is_busy()
+    return module("operators.state.jobs").is_busy()
 
 
 def live():
-    return module("operators.live_state").current
+    return module("operators.state.live_capture").current
 
 
 def workers():
@@ -105,7 +105,7 @@ def workers():
 def _answer():
     global _last_run
     pauses.append(time.monotonic() - _last_run)
-    if (running := sys.modules.get(f"{PACKAGE}.operators.live_state")) and running.current:
+    if (running := sys.modules.get(f"{PACKAGE}.operators.state.live_capture")) and running.current:
         captions.add(running.current.caption())
     question = FOLDER / "question"
     if question.exists():

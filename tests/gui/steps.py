@@ -8,7 +8,7 @@ _HEADER_PITCH = 26  # pixels from one closed sub-panel to the next
 _FIRST_GROUP = 89  # pixels from the header of Settings to that of its first group
 _ABOVE_FOOTAGE = {"Live Camera": 2, "Settings": 1, "Bone Map": -1, "Gestures": -3}
 _RECORDED = "live().shown.time > (live().session.record_from or 1e99) + 3"
-_TRACKING = "workers() and module('operators.jobs')._running.job.share > 0"
+_TRACKING = "workers() and module('operators.state.jobs')._running.job.share > 0"
 
 
 def toggle_panel(window, name):
@@ -70,14 +70,16 @@ def bake_and_undo(window):
     window.click("bake_from_video")
     window.wait_for(_TRACKING)
     window.ask("pauses.clear()")
-    window.wait_for("not busy() or module('operators.jobs')._running.job.seconds_left")
+    window.wait_for("not busy() or module('operators.state.jobs')._running.job.seconds_left")
     window.screenshot("3-baking")
     wait_for_bake(window)
     print(f"  longest pause of the window while baking: {window.ask('max(pauses)'):.2f} s")
     assert "sample" in window.ask("actions()")
     assert window.ask("raised_hand(2.0)") == "L"
-    window.wait_for("module('operators.footage')._reel and module('operators.footage')._reel.job.done")
-    assert window.ask("module('operators.footage')._reel.index_at(2.0)") == 60
+    window.wait_for(
+        "module('operators.viewport.footage')._reel and module('operators.viewport.footage')._reel.job.done"
+    )
+    assert window.ask("module('operators.viewport.footage')._reel.index_at(2.0)") == 60
     window.screenshot("4-baked")
     window.press("ctrl+z")
     assert window.ask("everything()") == before
@@ -114,15 +116,15 @@ def open_each_group_of_settings(window):
 
 def edit_the_bone_map(window):
     header = toggle_panel(window, "Bone Map")
-    window.wait_for("module('operators.bone_map_panel')._survey")
+    window.wait_for("module('operators.panels.bone_map')._survey")
     window.ask("state().auto_update = False\n0")
     window.click('pick_bone(role="neck"', across=0.6)
     window.xdotool("type", "(none")
     window.xdotool("key", "Return")
-    window.wait_for("'neck' not in module('operators.bone_map_panel')._survey.bones")
+    window.wait_for("'neck' not in module('operators.panels.bone_map')._survey.bones")
     window.screenshot("6-bone-map")
     window.press("ctrl+z")
-    window.wait_for("'neck' in module('operators.bone_map_panel')._survey.bones")
+    window.wait_for("'neck' in module('operators.panels.bone_map')._survey.bones")
     window.click_at(*header)
 
 

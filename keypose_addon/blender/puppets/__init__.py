@@ -12,7 +12,7 @@ from ...errors import KeyposeError, suggest
 from ...progress import Progress, silent
 from ...settings import Settings
 from ...take import Take
-from ..baked import Baked
+from ..animation.baked import Baked
 from .build import KIND, WARNINGS, all_or_nothing
 
 SUFFIXES = (".svg", ".yaml", ".yml", ".png")
@@ -26,10 +26,10 @@ def import_puppet(path: Path) -> bpy.types.Object:
         raise KeyposeError(path, f"'{suffix}' is not a kind of flat character", suggest(suffix, SUFFIXES))
     with all_or_nothing():
         if suffix == ".svg":
-            from .svg_import import import_svg
+            from .svg.importer import import_svg
 
             return import_svg(path)
-        from .drawn import import_drawing
+        from .drawn.drawing import import_drawing
 
         return import_drawing(path)
 
@@ -48,9 +48,9 @@ def is_svg_puppet(armature: bpy.types.Object | None) -> bool:
 
 def bake_puppet(take: Take, armature: bpy.types.Object, settings: Settings) -> Baked:
     if is_svg_puppet(armature):
-        from .svg_bake import bake_svg as bake
+        from .svg.bake import bake_svg as bake
     else:
-        from .drawn import bake_drawing as bake
+        from .drawn.drawing import bake_drawing as bake
     baked = bake(take, armature, settings)
     return replace(baked, warnings=tuple(dict.fromkeys(import_warnings(armature) + baked.warnings)))
 
@@ -68,7 +68,7 @@ class LivePuppet:
     """Poses a flat character without keys. Show it each new frame as a Take, with times rising."""
 
     def __init__(self, armature: bpy.types.Object, settings: Settings) -> None:
-        from .svg_bake import LiveSvg
+        from .svg.bake import LiveSvg
 
         self._armature, self._settings = armature, settings
         self._svg = LiveSvg(armature, settings) if is_svg_puppet(armature) else None
@@ -77,7 +77,7 @@ class LivePuppet:
         if self._svg:
             self._svg.show(take)
         else:
-            from .drawn import pose_drawing
+            from .drawn.drawing import pose_drawing
 
             pose_drawing(take, self._armature, self._settings)
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from ...arrays import Array
 from ...puppets.flat import Colour, FlatBone, Layer, in_space
-from ..bulk import values_of
-from ..scenes import to_object_mode
+from ..scene.property_arrays import values_of
+from ..scene.state import to_object_mode
 
 KIND = "keypose_puppet"
 """The property of the armature object that says which kind of flat character it is."""

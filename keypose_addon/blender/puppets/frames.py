@@ -13,8 +13,8 @@ from ...progress import Progress, silent
 from ...puppets import raster
 from ...puppets.flat import Colour
 from ...puppets.silhouette import Silhouette
-from ..bulk import values_of
-from ..scenes import frame_kept
+from ..scene.property_arrays import values_of
+from ..scene.state import frame_kept
 from .build import layers_of, srgb
 
 _MARGIN = 0.05  # of the view's longer side, all round

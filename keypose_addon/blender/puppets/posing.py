@@ -6,7 +6,7 @@ import bpy
 import numpy as np
 
 from ...arrays import Array
-from ...curves import Curve, bone_path
+from ...curves.curve import Curve, bone_path
 from ...puppets.flat import FlatPose, as_complex
 
 

@@ -5,19 +5,18 @@ from pathlib import Path
 
 import bpy
 
-from ... import movie
 from ...arrays import Array
 from ...errors import KeyposeError, suggest
-from ...files import written_whole
+from ...files import movie, written_whole
+from ...files.suffixes import OUTPUTS, PICTURE_OUTPUTS
 from ...progress import Progress, silent
-from ...suffixes import OUTPUTS, PICTURE_OUTPUTS
-from .. import export
-from ..h264 import encode_h264
-from ..scenes import fps_of, frames_of
+from ..export import rig_files
+from ..export.h264 import encode_h264
+from ..scene.state import fps_of, frames_of
 from .build import KIND
 from .frames import puppet_frames, view_box
-from .staging import add_camera
-from .svg_export import finishes_of, skinned_directly, svg_text
+from .svg.export import finishes_of, skinned_directly, svg_text
+from .view_setup import add_camera
 
 _APPROXIMATE = "This format has no curves, so the puppet bends a little differently in it, and hides no path part-time."
 
@@ -38,12 +37,12 @@ def write_puppet(path: Path, armature: bpy.types.Object, progress: Progress, siz
             draft.write_text(svg_text(armature, frames, fps, progress), encoding="utf-8")
     elif is_svg and suffix in (".glb", ".fbx"):
         with skinned_directly(armature, frames):
-            export.export(path, armature)
+            rig_files.export(path, armature)
         return (_APPROXIMATE,)
     else:
         if suffix == ".blend" and scene.camera is None:
             add_camera(armature, size)
-        export.export(path, armature)
+        rig_files.export(path, armature)
     return ()
 
 

@@ -3,8 +3,8 @@
 import zipfile
 from pathlib import Path
 
-from ...text import encoding_of
-from ..sources import PHOTO_SUFFIXES, VIDEO_SUFFIXES, still_files
+from ...files.text import encoding_of
+from ..footage.sources import PHOTO_SUFFIXES, VIDEO_SUFFIXES, still_files
 
 KEYPOINT_SUFFIXES = (".json", ".jsonl", ".csv", ".tsv", ".trc", ".npy")
 NUMPY_MARK = b"\x93NUMPY"
@@ -31,7 +31,7 @@ def frame_files(folder: Path) -> list[Path]:
 
 def _holds_other_arrays(path: Path) -> bool:
     """Whether an .npz was written by something else than Keypose, whose captures are .npz files too."""
-    from ..store import VERSION_KEY
+    from ..storage.capture_file import VERSION_KEY
 
     try:
         with zipfile.ZipFile(path) as archive:

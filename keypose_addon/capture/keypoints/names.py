@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 from unicodedata import normalize
 
-from ...naming import pieces_of
+from ...files.names import pieces_of
 from .. import landmarks as lm
 from .readings import BODY, FACE, HANDS, OTHER, WORLD, Label
 

@@ -14,8 +14,8 @@ import numpy as np
 from ...arrays import Array
 from ...errors import KeyposeError
 from ...files import require_file
+from ...files.text import read_json, read_text
 from ...progress import Progress, silent
-from ...text import read_json, read_text
 from . import NUMPY_MARK, first_bytes, frame_files
 from .documents import Finder, Place
 from .layouts import COUNTS

@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from ...arrays import Array
-from ...latest import Latest
-from ..camera import disconnected
+from ...workers.latest_value import Latest
 from ..data import Body, Capture, Face, Hands, Person
+from ..footage.camera import disconnected
 from .body import BodyTracker
 from .detail import DetailTracker
 

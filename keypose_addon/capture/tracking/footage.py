@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from ...workers.child import serve
+from ...workers.messages import Message
 from ..assemble import CUT_CHANGE, CUT_CONTRAST
 from ..chunk import Chunk
 from ..data import Capture
-from ..messages import Message
+from ..footage.video import Video
 from ..request import Plan, Request
-from ..video import Video
-from ..worker import serve
 from .crowd import Frame
 from .reader import Reader
 from .readers import reader_maker

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ...arrays import Array
-from ...bvh import Bvh, read_bvh
+from ...files.bvh import Bvh, read_bvh
 from ...geometry import Y_UP_TO_Z_UP, length, unit
 from .config import read_config
 

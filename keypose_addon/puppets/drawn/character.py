@@ -7,10 +7,9 @@ import cv2
 import numpy as np
 from PIL import Image
 
-from ... import pictures
 from ...arrays import Array
 from ...errors import KeyposeError
-from ...files import require_file
+from ...files import pictures, require_file
 from ..flat import as_points
 from .config import Entry, read_config
 from .mesh import triangulate

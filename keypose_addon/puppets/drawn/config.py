@@ -11,7 +11,7 @@ from unicodedata import normalize
 import yaml
 
 from ...errors import KeyposeError, suggest
-from ...text import read_text
+from ...files.text import read_text
 
 _LIMIT_MB = 1
 _MOST_ENTRIES = 500  # in one list or mapping: aliases can make a small file describe a huge one

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...naming import latin_words
+from ...files.names import latin_words
 from .skeleton import Skeleton
 
 # A word in the name of a bone's far joint, and the limb and segment that the bone then is.

@@ -11,8 +11,8 @@ from PIL import Image
 
 from ...arrays import Array
 from ..flat import flipped
-from .artwork import Paint, Pen
-from .parts import Area, Grid, Part, Plan
+from .reading.artwork import Paint, Pen
+from .rigging.parts import Area, Grid, Part, Plan
 
 _DETAIL = 20_000  # steps in the figure's height to which coordinates are rounded, at the least
 _SEAM = 0.004  # of a picture: its triangles overlap by this much, or their soft edges would show as lines

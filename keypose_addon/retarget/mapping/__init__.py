@@ -2,10 +2,10 @@
 
 from ...geometry import length, unit
 from ...solve.skeleton import other_side
-from ..bone_map import ROLES, BoneMap, Roles
-from ..rig import Rig
-from ..rigify import skeleton_of
-from ..stance import body_axes
+from ..skeleton.bone_map import ROLES, BoneMap, Roles
+from ..skeleton.rig import Rig
+from ..skeleton.rigify import skeleton_of
+from ..skeleton.stance import body_axes
 from .by_name import LIMBS, find_by_name
 from .by_shape import find_by_shape
 from .fingers import find_fingers

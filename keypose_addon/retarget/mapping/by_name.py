@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from ..bone_map import Roles
-from ..rig import Rig
+from ..skeleton.bone_map import Roles
+from ..skeleton.rig import Rig
 from .words import BODY_WORDS, NAMES, NEVER_A_LIMB, Name
 
 _UNSIDED = ("head", "neck", "hips", "root")

@@ -10,8 +10,8 @@ import numpy as np
 
 from ...arrays import Array
 from ...geometry import length, unit
-from ..bone_map import Roles
-from ..rig import Rig
+from ..skeleton.bone_map import Roles
+from ..skeleton.rig import Rig
 
 _UNLIKE = 0.3  # the bones of a pair differ in length by less than this share
 _MOST_BRANCHES = 24  # of one bone's children, only the longest are paired up

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...geometry import angle_between, length, unit
 from ...solve.skeleton import FINGERS
-from ..rig import Rig
+from ..skeleton.rig import Rig
 from .by_shape import longest_chains
 from .words import END, FINGER_NAMES, NEVER_A_LIMB, PALM, Name
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ...geometry import length, unit
-from ..bone_map import Roles
-from ..rig import Rig
+from ..skeleton.bone_map import Roles
+from ..skeleton.rig import Rig
 from .words import END, Name
 
 _NEAR_HIPS = 0.6  # share of the trunk's length within which a bone can be the hips and not a root on the floor

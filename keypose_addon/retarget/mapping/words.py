@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import combinations, takewhile
 
-from ...naming import pieces_of
+from ...files.names import pieces_of
 
 # For each role the names that rigs use, surest first. A name with two meanings comes last in one role's list:
 # "shoulder" is an upper arm (SMPL) only where nothing else is, and "leg" a shin (Mixamo) or else a thigh.

@@ -1,0 +1,1 @@
+"""Actions and their keys, on any data-block."""

@@ -1,0 +1,1 @@
+"""Three-dimensional characters in Blender: reading, posing and picturing their rigs and faces."""

@@ -1,0 +1,1 @@
+"""Characters of every kind, behind one interface."""

@@ -1,0 +1,1 @@
+"""Writing baked characters to files."""

@@ -1,0 +1,1 @@
+"""SVG puppets in Blender."""

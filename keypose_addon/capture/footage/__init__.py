@@ -1,0 +1,1 @@
+"""Decoding videos, photos, image sequences and cameras into upright frames with true times."""

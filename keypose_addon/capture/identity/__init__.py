@@ -1,0 +1,1 @@
+"""Telling people apart, and telling them from what only looks like a person."""

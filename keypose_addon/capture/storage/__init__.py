@@ -1,0 +1,1 @@
+"""Captures on disk: the file format, and the cache."""

@@ -1,1 +1,0 @@
-"""Making baked curves fit for editing: fewer keys, and loops that close."""

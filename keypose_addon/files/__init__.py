@@ -1,0 +1,69 @@
+"""Checking inputs, writing outputs whole, and where Keypose keeps its own files. Plain formats have a module each."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from ..errors import KeyposeError
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+_cache_override: Path | None = None
+
+
+def require_file(path: Path) -> None:
+    """Refuse a path that is missing, a folder, empty or unreadable."""
+    try:
+        if not path.exists():
+            raise KeyposeError(path, "there is no such file", "Check the name and the folder")
+        if not path.is_file():
+            raise KeyposeError(path, "this is not a file", "Name a file instead")
+        with path.open("rb") as file:
+            if not file.read(1):
+                raise KeyposeError(path, "the file is empty", "Copy or export it again")
+    except OSError as error:
+        raise KeyposeError(path, f"it cannot be read ({error.strerror})", "Check its name and permissions") from error
+
+
+@contextmanager
+def written_whole(path: Path) -> Iterator[Path]:
+    """Yield a hidden path beside `path`, with its suffix, that replaces `path` only if the block succeeds."""
+    draft = path.with_name(f".keypose-{os.urandom(6).hex()}{path.suffix}")
+    try:
+        if path.is_dir():
+            raise KeyposeError(path, "this is a folder", "Name a file to write")
+        path.parent.mkdir(parents=True, exist_ok=True)
+        # Libraries report an unwritable place badly or not at all, so find out here.
+        draft.touch()
+        draft.unlink()
+        yield draft
+        draft.replace(path)
+    except OSError as error:
+        raise KeyposeError(
+            path, f"it cannot be written ({error.strerror or error})", "Choose a folder you can write to, with room"
+        ) from error
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def use_cache_folder(folder: Path | None) -> None:
+    """Keep caches in `folder`: an installed extension may write only in the one Blender gives it."""
+    global _cache_override
+    _cache_override = folder
+
+
+def cache_folder() -> Path:
+    if named := os.environ.get("KEYPOSE_CACHE"):
+        return Path(named)
+    if _cache_override:
+        return _cache_override
+    from platformdirs import user_cache_path
+
+    return user_cache_path("keypose", appauthor=False)
+
+
+def sample_file(name: str) -> Path:
+    """A file of sample_rigs/, which lies inside the package in a pip install and beside it elsewhere."""
+    inside = _PACKAGE / "sample_rigs"
+    return (inside if inside.is_dir() else _PACKAGE.parent / "sample_rigs") / name

@@ -1,0 +1,1 @@
+"""From an SVG file to its artwork and joints."""

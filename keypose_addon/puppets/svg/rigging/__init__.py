@@ -1,0 +1,1 @@
+"""From artwork to control points, weights and meshes."""

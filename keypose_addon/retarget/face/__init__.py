@@ -1,0 +1,1 @@
+"""From an expression to a rig's shape keys and face bones."""

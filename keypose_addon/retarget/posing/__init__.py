@@ -1,0 +1,1 @@
+"""From a Motion to the pose of a mapped rig's body."""

@@ -1,0 +1,1 @@
+"""The operators: what the buttons, menus and scripts call."""

@@ -1,0 +1,209 @@
+"""Live capture: a camera drives the character, and a recording of it becomes a take."""
+
+from pathlib import Path
+from typing import Any
+
+import bpy
+
+from ...keypose_addon.errors import KeyposeError
+from ...keypose_addon.files import sample_file
+from ..common import (
+    SidebarPanel,
+    absolute,
+    paragraph,
+    redraw,
+    reports_errors,
+    require_target,
+    start_bake,
+    target_armature,
+)
+from ..state import jobs, live_capture
+from ..state.properties import panel_settings, setting_listeners
+
+_TICK_S = 0.005  # a tick with no new frame costs microseconds, and a longer wait adds to the lag
+_PAUSE_S = 0.6  # after the last change of a setting, before the worker is started again with it
+# After any of these the character's data may be another, so live capture ends before them.
+_ENDING_EVENTS = ("load_pre", "undo_pre", "redo_pre")
+
+_timer: bpy.types.Timer | None = None
+_recording: Path | None = None  # saved when live capture ended, and waiting for its bake
+
+
+@bpy.app.handlers.persistent
+def _end(*_: Any) -> None:
+    global _recording
+    live, live_capture.current = live_capture.current, None
+    if live:
+        live.close()
+        redraw()
+        _recording = live.session.save_recording()
+
+
+def _remove_timer() -> None:
+    global _timer
+    if _timer:
+        bpy.context.window_manager.event_timer_remove(_timer)
+        redraw(region_type="UI")  # Start Live is hidden for as long as there is a timer
+    _timer = None
+
+
+def _schedule_restart(context: bpy.types.Context) -> None:
+    if bpy.app.timers.is_registered(_restart):
+        bpy.app.timers.unregister(_restart)
+    if live_capture.current:
+        bpy.app.timers.register(_restart, first_interval=_PAUSE_S)
+
+
+def _restart() -> None:
+    """Take up changed settings. A recording is not interrupted: its bake will use them."""
+    live = live_capture.current
+    if live is None or live.session.record_from is not None:
+        return
+    try:
+        settings = panel_settings(bpy.context.scene)
+        if settings != live.settings:
+            _end()
+            live_capture.current = live_capture.Live(live.source, live.armature, settings)
+    except KeyposeError:
+        _end()  # starting again shows the reason
+
+
+class KEYPOSE_OT_live(bpy.types.Operator):
+    bl_idname = "keypose.live"
+    bl_label = "Start Live"
+    bl_description = "Let the camera move the character. Nothing is keyed until you record. Esc stops"
+
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        cls.poll_message_set("Go to Object or Pose Mode, and let a running bake finish")
+        return context.mode in ("OBJECT", "POSE") and not (live_capture.current or jobs.is_busy() or _timer)
+
+    @reports_errors
+    def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
+        global _timer, _recording
+        state = context.scene.keypose
+        video = absolute(state.live_video) if state.live_video else sample_file("sample.mp4")
+        source = state.camera if state.live_source == "CAMERA" else video
+        armature = require_target(context)
+        live_capture.current = live_capture.Live(source, armature, panel_settings(context.scene))
+        self._armature, _recording = armature.name, None
+        _timer = context.window_manager.event_timer_add(_TICK_S, window=context.window)
+        context.window_manager.modal_handler_add(self)
+        redraw()
+        return {"RUNNING_MODAL"}
+
+    @reports_errors
+    def modal(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
+        live = live_capture.current
+        if live is None or (event.type == "ESC" and event.value == "PRESS"):
+            return self._finish(context)
+        if event.type == "TIMER":
+            try:
+                if live.armature.mode == "EDIT":
+                    return self._finish(context)
+                if live.tick():
+                    redraw(region_type="WINDOW")
+            except KeyposeError as error:
+                return self._finish(context, str(error))
+            except ReferenceError:
+                return self._finish(context, f"{self._armature}: it was deleted. Choose another character.")
+            except Exception:
+                self.cancel(context)
+                raise
+        return {"PASS_THROUGH"}
+
+    def _finish(self, context: bpy.types.Context, failure: str = "") -> set[str]:
+        self.cancel(context)
+        if _recording:
+            state = context.scene.keypose
+            state.video = str(_recording)
+            state.settings.start = state.settings.end = state.settings.person = 0  # they were for another video
+            failure = failure and f"{failure} What was recorded is kept."
+            if refusal := start_bake(armature=self._armature, solver="fit"):
+                failure = failure or f"{refusal} The recording is kept."
+        if failure:
+            self.report({"ERROR"}, failure)
+        return {"FINISHED"}
+
+    def cancel(self, context: bpy.types.Context) -> None:
+        _remove_timer()
+        _end()
+
+
+class KEYPOSE_OT_live_record(bpy.types.Operator):
+    bl_idname = "keypose.live_record"
+    bl_label = "Record"
+    bl_description = "Count down, then record a take. Only landmarks are kept, never the camera's pictures"
+
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        cls.poll_message_set("Start live capture first")
+        return live_capture.current is not None and live_capture.current.session.record_from is None
+
+    def execute(self, context: bpy.types.Context) -> set[str]:
+        assert live_capture.current
+        live_capture.current.session.record(context.scene.keypose.countdown)
+        return {"FINISHED"}
+
+
+class KEYPOSE_OT_live_stop(bpy.types.Operator):
+    bl_idname = "keypose.live_stop"
+    bl_label = "Stop"
+    bl_description = "Turn the camera off. A recording is refined by the whole-clip solver and baked (Esc)"
+
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        return live_capture.current is not None
+
+    @reports_errors
+    def execute(self, context: bpy.types.Context) -> set[str]:
+        _end()  # the live operator sees this at its next tick, and bakes
+        return {"FINISHED"}
+
+
+class KEYPOSE_PT_live(SidebarPanel, bpy.types.Panel):
+    bl_label = "Live Camera"
+
+    def draw(self, context: bpy.types.Context) -> None:
+        layout, state, live = self.layout, context.scene.keypose, live_capture.current
+        source = layout.column()
+        source.enabled = live is None
+        source.row().prop(state, "live_source", expand=True)
+        if state.live_source == "CAMERA":
+            source.prop(state, "camera")
+        else:
+            source.prop(state, "live_video", text="", placeholder="The sample video")
+        layout.prop(state, "countdown")
+        row = layout.row(align=True)
+        row.scale_y = 1.4
+        if live is None and (_timer or jobs.is_busy()):
+            jobs.draw_waiting(row)
+        elif live is None:
+            row.enabled = target_armature(context) is not None
+            row.operator(KEYPOSE_OT_live.bl_idname, icon="VIEW_CAMERA")
+            if not row.enabled:
+                paragraph(layout, context, "Add or select a character first.", "INFO")
+        elif live.session.record_from is None:
+            row.operator(KEYPOSE_OT_live_record.bl_idname, icon="REC")
+            row.operator(KEYPOSE_OT_live_stop.bl_idname, icon="SNAP_FACE")
+        else:
+            row.alert = True
+            row.operator(KEYPOSE_OT_live_stop.bl_idname, text="Stop and Bake", icon="SNAP_FACE")
+
+
+CLASSES = (KEYPOSE_OT_live, KEYPOSE_OT_live_record, KEYPOSE_OT_live_stop, KEYPOSE_PT_live)
+
+
+def register() -> None:
+    setting_listeners.append(_schedule_restart)
+    for event in _ENDING_EVENTS:
+        getattr(bpy.app.handlers, event).append(_end)
+
+
+def unregister() -> None:
+    setting_listeners.remove(_schedule_restart)
+    for event in _ENDING_EVENTS:
+        getattr(bpy.app.handlers, event).remove(_end)
+    _remove_timer()
+    _end()
+    _schedule_restart(bpy.context)

@@ -1,0 +1,179 @@
+"""Flat characters: File > Import, weight painting, a template to draw on, and export."""
+
+from pathlib import Path
+
+import bpy
+from bpy.props import BoolProperty, EnumProperty, IntProperty, StringProperty
+from bpy_extras.io_utils import ExportHelper, ImportHelper
+
+from ...keypose_addon.errors import KeyposeError
+from ...keypose_addon.files import sample_file
+from ..common import absolute, reports_errors, require_target
+from ..panels.puppets import KEYPOSE_PT_puppets, target_kind
+
+_FORMATS = (
+    (".gif", "GIF", "A looping picture with a transparent background"),
+    (".mp4", "MP4", "A video on white"),
+    (".png", "PNG Frames", "Numbered pictures with soft transparent edges"),
+    (".svg", "Animated SVG", "Curves that play in a web browser; for SVG puppets only"),
+    (".glb", "glTF", "A skinned mesh for a game engine"),
+)
+_SUFFIXES = [suffix for suffix, _, _ in _FORMATS]
+
+
+def _add(operator: bpy.types.Operator, context: bpy.types.Context, path: Path) -> set[str]:
+    from ...keypose_addon.blender import puppets
+    from ...keypose_addon.blender.puppets.view_setup import show_flat
+
+    armature = context.scene.keypose.armature = puppets.import_puppet(path)
+    if context.window:
+        show_flat(context.window.screen)
+    for warning in puppets.import_warnings(armature):
+        operator.report({"WARNING"}, warning)
+    return {"FINISHED"}
+
+
+def _needs_puppet(operator: type[bpy.types.Operator], context: bpy.types.Context) -> bool:
+    operator.poll_message_set("Import or choose a flat character first")
+    return target_kind(context) is not None
+
+
+class KEYPOSE_OT_import_puppet(bpy.types.Operator, ImportHelper):
+    bl_idname = "keypose.import_puppet"
+    bl_label = "Import Puppet"
+    bl_description = "Add a flat character with an armature, from an SVG, a char_cfg.yaml or a PNG with transparency"
+    bl_options = {"UNDO"}
+
+    filter_glob: StringProperty(default="*.svg;*.yaml;*.yml;*.png", options={"HIDDEN"})
+
+    @reports_errors
+    def execute(self, context: bpy.types.Context) -> set[str]:
+        return _add(self, context, absolute(self.filepath))
+
+
+class KEYPOSE_OT_add_sample_puppet(bpy.types.Operator):
+    bl_idname = "keypose.add_sample_puppet"
+    bl_label = "Add Sample Puppet"
+    bl_description = "Add the fox, an SVG puppet with a full face"
+    bl_options = {"UNDO"}
+
+    @reports_errors
+    def execute(self, context: bpy.types.Context) -> set[str]:
+        return _add(self, context, sample_file("fox.svg"))
+
+
+class KEYPOSE_OT_save_puppet_template(bpy.types.Operator, ExportHelper):
+    bl_idname = "keypose.save_puppet_template"
+    bl_label = "Save SVG Template"
+    bl_description = "Write a skeleton to draw a puppet on in Inkscape, Illustrator or Figma"
+
+    filename_ext = ".svg"
+    filter_glob: StringProperty(default="*.svg", options={"HIDDEN"})
+    body_only: BoolProperty(name="Body Only", description="Leave out the face's joints")
+
+    @reports_errors
+    def execute(self, context: bpy.types.Context) -> set[str]:
+        from ...keypose_addon.puppets.svg.template import write_template
+
+        write_template(absolute(self.filepath), face=not self.body_only)
+        self.report({"INFO"}, f"Wrote {self.filepath}")
+        return {"FINISHED"}
+
+
+class KEYPOSE_OT_paint_puppet(bpy.types.Operator):
+    bl_idname = "keypose.paint_puppet"
+    bl_label = "Paint Weights"
+    bl_description = "Start or finish painting which bones each part of the character follows"
+    bl_options = {"UNDO"}
+
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        return _needs_puppet(cls, context)
+
+    @reports_errors
+    def execute(self, context: bpy.types.Context) -> set[str]:
+        from ...keypose_addon.blender.puppets.weight_paint import toggle_painting
+
+        toggle_painting(require_target(context))
+        return {"FINISHED"}
+
+
+class KEYPOSE_OT_export_puppet(bpy.types.Operator, ExportHelper):
+    bl_idname = "keypose.export_puppet"
+    bl_label = "Export Puppet"
+    bl_description = "Write the scene's frames of the flat character, with your edits to keys, weights and colours"
+
+    filter_glob: StringProperty(default=";".join(f"*{suffix}" for suffix in _SUFFIXES), options={"HIDDEN"})
+    format: EnumProperty(name="Format", items=_FORMATS, description="Used if the file's name does not say")
+    size: IntProperty(
+        name="Size", description="Pixels along the longer side", default=720, min=16, max=4096, subtype="PIXEL"
+    )
+
+    @property
+    def filename_ext(self) -> str:
+        return self.format
+
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        return _needs_puppet(cls, context)
+
+    def check(self, context: bpy.types.Context) -> bool:
+        """Keep the name and the format in step, whichever of the two was changed."""
+        name: str = self.properties.filepath
+        path = Path(name)
+        typed = path.suffix.lower()
+        if typed in _SUFFIXES and typed != getattr(self, "_suffix", typed):
+            self.format = typed
+        self._suffix = self.format
+        if not path.name or typed == self.format:
+            return False
+        self.filepath = name.removesuffix(path.suffix * (typed in _SUFFIXES)) + self.format
+        return True
+
+    @reports_errors
+    def execute(self, context: bpy.types.Context) -> set[str]:
+        from ...keypose_addon.blender.puppets import export_puppet
+
+        if not self.filepath:
+            raise KeyposeError("Export", "no file is named", "Choose where to write it")
+        path, manager = absolute(self.filepath), context.window_manager
+        path = path if path.suffix else path.with_name(path.name + self.format)
+        manager.progress_begin(0, 100)
+        try:
+            warnings = export_puppet(
+                path, require_target(context), lambda _, share: manager.progress_update(100 * share), self.size
+            )
+        finally:
+            manager.progress_end()
+        for warning in warnings:
+            self.report({"WARNING"}, warning)
+        self.report({"INFO"}, f"Wrote {path}")
+        return {"FINISHED"}
+
+
+CLASSES = (
+    KEYPOSE_OT_import_puppet,
+    KEYPOSE_OT_add_sample_puppet,
+    KEYPOSE_OT_save_puppet_template,
+    KEYPOSE_OT_paint_puppet,
+    KEYPOSE_OT_export_puppet,
+    KEYPOSE_PT_puppets,
+)
+
+
+def _import_entry(menu: bpy.types.Menu, context: bpy.types.Context) -> None:
+    menu.layout.operator(KEYPOSE_OT_import_puppet.bl_idname, text="Keypose Puppet (.svg, .yaml, .png)")
+
+
+def _export_entry(menu: bpy.types.Menu, context: bpy.types.Context) -> None:
+    menu.layout.operator(KEYPOSE_OT_export_puppet.bl_idname, text="Keypose Puppet (.gif, .mp4, .png, .svg)")
+
+
+def register() -> None:
+    bpy.types.TOPBAR_MT_file_import.append(_import_entry)
+    bpy.types.TOPBAR_MT_file_export.append(_export_entry)
+
+
+def unregister() -> None:
+    bpy.types.TOPBAR_MT_file_import.remove(_import_entry)
+    bpy.types.TOPBAR_MT_file_export.remove(_export_entry)

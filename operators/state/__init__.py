@@ -1,0 +1,1 @@
+"""What the add-on remembers: in the .blend file, and while work is running."""

@@ -1,0 +1,240 @@
+"""What the panel keeps in a .blend file. Every setting becomes a property by itself."""
+
+import inspect
+import zlib
+from collections.abc import Callable
+from typing import Any
+
+import bpy
+from bpy.props import (
+    BoolProperty,
+    CollectionProperty,
+    EnumProperty,
+    FloatProperty,
+    IntProperty,
+    PointerProperty,
+    StringProperty,
+)
+
+from ...keypose_addon.errors import KeyposeError
+from ...keypose_addon.settings import Settings, options
+from ...keypose_addon.settings.detail import PART_NAMES, DetailSettings
+from ...keypose_addon.settings.option import Option
+from ..common import absolute
+
+VERSION = 1  # raise it when a stored setting changes its meaning, and convert older files
+OUTPUTS = (
+    ("CHARACTER", "Character", "Key the bones and shape keys of a character", 0),
+    ("GESTURES", "Gestures", "Key measured gesture parameters, for drivers and for Rive", 1),
+)
+# From 4.5 Blender shows a path that starts with // in red unless it is told that this is understood.
+RELATIVE_PATHS = {"PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.version >= (4, 5) else set()
+_SINGLE_PARTS = [name for name, parts in PART_NAMES.items() if len(parts) == 1]
+
+setting_listeners: list[Callable[[bpy.types.Context], None]] = []
+"""Each is called when the user changes a setting in the panel."""
+
+
+def _property(default: Any, about: Option, flags: set[str], update: Callable[..., None] | None) -> Any:
+    common = {"name": about.label, "description": about.help, "default": default, "options": flags, "update": update}
+    limits = dict(zip(("min", "max"), about.limits or (), strict=False))
+    if about.choices:
+        # Blender stores a choice by number. One made from its name survives new choices and a new order.
+        items = [
+            (value, value.replace("_", " ").title() if len(value) > 2 else value.upper(), text, _number(value))
+            for value, text in about.choices.items()
+        ]
+        return EnumProperty(items=items, **common)
+    if isinstance(default, bool):
+        return BoolProperty(**common)
+    if isinstance(default, int):
+        return IntProperty(**{key: int(limit) for key, limit in limits.items()}, **common)
+    if isinstance(default, float):
+        return FloatProperty(step=10, **limits, **common)
+    if about.is_path:
+        return StringProperty(subtype="FILE_PATH", **common | {"options": flags | RELATIVE_PATHS})
+    return StringProperty(**common)
+
+
+def _number(choice: str) -> int:
+    return zlib.crc32(choice.encode()) & 0xFFFFFF  # some buttons pass it through a single-precision float
+
+
+def with_settings(flags: set[str], update: Callable[..., None] | None = None) -> Callable[[type], type]:
+    """A class decorator that adds one Blender property for each setting."""
+
+    def add(owner: type) -> type:
+        added = {name: _property(default, about, flags, update) for name, default, about in options(Settings)}
+        owner.__annotations__ = inspect.get_annotations(owner) | added
+        return owner
+
+    return add
+
+
+def read_settings(holder: Any) -> Settings:
+    """The Settings that the panel or an operator holds."""
+    values: dict[str, Any] = {}
+    for name, _, about in options(Settings):
+        value = getattr(holder, name)
+        if isinstance(value, float):
+            value = float(f"{value:.7g}")  # Blender's single precision turns 0.4 into 0.40000001
+        values[name] = str(absolute(value)) if about.is_path and value else value
+    return Settings(**values)
+
+
+def require_known_version(scene: bpy.types.Scene) -> None:
+    if scene.keypose.version > VERSION:
+        raise KeyposeError(scene.name, "its settings are from a newer Keypose", "Update Keypose, or reset them")
+
+
+def panel_settings(scene: bpy.types.Scene) -> Settings:
+    require_known_version(scene)
+    return read_settings(scene.keypose.settings)
+
+
+def stamp_version(scene: bpy.types.Scene) -> None:
+    scene.keypose.version = max(scene.keypose.version, VERSION)
+
+
+def _setting_changed(settings: bpy.types.PropertyGroup, context: bpy.types.Context) -> None:
+    stamp_version(settings.id_data)
+    for listener in setting_listeners:
+        listener(context)
+
+
+def _video_changed(state: bpy.types.PropertyGroup, context: bpy.types.Context) -> None:
+    stamp_version(state.id_data)
+    state.last.follows_settings = False
+
+
+def _get_parts(settings: Any) -> int:
+    try:
+        chosen = DetailSettings(parts=settings.parts).chosen_parts()
+    except KeyposeError:
+        return 0
+    return sum(1 << bit for bit, name in enumerate(_SINGLE_PARTS) if PART_NAMES[name][0] in chosen)
+
+
+def _set_parts(settings: Any, bits: int) -> None:
+    settings.parts = ",".join(name for bit, name in enumerate(_SINGLE_PARTS) if bits >> bit & 1)
+
+
+@with_settings(set(), _setting_changed)
+class KeyposeSettings(bpy.types.PropertyGroup):
+    part_switches: EnumProperty(
+        name="Only Parts",
+        description="Bake only these, over the character's present take. With none on, all is baked in a new take",
+        items=[(name, name.replace("-", " ").title(), "", 1 << bit) for bit, name in enumerate(_SINGLE_PARTS)],
+        options={"ENUM_FLAG"},
+        get=_get_parts,
+        set=_set_parts,
+    )
+
+
+class KeyposeStretch(bpy.types.PropertyGroup):
+    """Its name is the reason for doubt."""
+
+    first_frame: IntProperty()
+    last_frame: IntProperty()
+
+
+class KeyposeNote(bpy.types.PropertyGroup):
+    text: StringProperty()
+    is_warning: BoolProperty()
+
+
+class KeyposeMadeAction(bpy.types.PropertyGroup):
+    """Its name is the action's."""
+
+    fingerprint: StringProperty()
+
+
+class KeyposeLastTake(bpy.types.PropertyGroup):
+    source: StringProperty()
+    armature: StringProperty()  # a name: a pointer would keep a deleted character in the file
+    summary: StringProperty()
+    first_frame: IntProperty()
+    start: FloatProperty()  # the second of the video at the first frame
+    follows_settings: BoolProperty()
+    is_layer: BoolProperty()
+    actions: CollectionProperty(type=KeyposeMadeAction)
+    stretches: CollectionProperty(type=KeyposeStretch)
+    notes: CollectionProperty(type=KeyposeNote)
+
+
+class KeyposeScene(bpy.types.PropertyGroup):
+    version: IntProperty(options={"HIDDEN"})
+    video: StringProperty(
+        name="Video",
+        description="A video of a person. A photo, a saved capture, a keypoint file or a BVH will do too",
+        subtype="FILE_PATH",
+        options=RELATIVE_PATHS,
+        update=_video_changed,
+    )
+    armature: PointerProperty(
+        name="Character",
+        description="The armature to animate. Leave it empty to use the selected character",
+        type=bpy.types.Object,
+        poll=lambda _, candidate: candidate.type == "ARMATURE",
+    )
+    output: EnumProperty(name="Bake To", description="What gets the keys", items=OUTPUTS, options=set())
+    auto_update: BoolProperty(
+        name="Update on Change",
+        description="Bake the last take again whenever a setting changes, unless its keys have been edited",
+        default=True,
+        options=set(),
+    )
+    show_footage: BoolProperty(
+        name="Show Footage",
+        description="Show the video or camera with the tracked skeleton in a corner of the viewport",
+        default=True,
+        options=set(),
+    )
+    footage_size: IntProperty(
+        name="Size",
+        description="The footage's height, as a share of the viewport's",
+        subtype="PERCENTAGE",
+        default=35,
+        min=10,
+        max=90,
+        options=set(),
+    )
+    live_source: EnumProperty(
+        name="Source",
+        description="What drives the character live",
+        items=(
+            ("CAMERA", "Camera", "A webcam or another camera on this computer", 0),
+            ("VIDEO", "Video", "Play a video over and over, as if it were a camera", 1),
+        ),
+        options=set(),
+    )
+    live_video: StringProperty(
+        name="Video",
+        description="The video to play as a camera. Leave it empty for the sample video",
+        subtype="FILE_PATH",
+        options=RELATIVE_PATHS,
+    )
+    camera: IntProperty(
+        name="Camera", description="Which camera, counted from 0, where there are several", min=0, max=63, options=set()
+    )
+    countdown: IntProperty(
+        name="Countdown",
+        description="Seconds between pressing Record and the start of the take",
+        default=3,
+        min=0,
+        max=60,
+        options=set(),
+    )
+    settings: PointerProperty(type=KeyposeSettings)
+    last: PointerProperty(type=KeyposeLastTake)
+
+
+CLASSES = (KeyposeSettings, KeyposeStretch, KeyposeNote, KeyposeMadeAction, KeyposeLastTake, KeyposeScene)
+
+
+def register() -> None:
+    bpy.types.Scene.keypose = PointerProperty(type=KeyposeScene)
+
+
+def unregister() -> None:
+    del bpy.types.Scene.keypose

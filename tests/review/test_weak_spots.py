@@ -1,0 +1,36 @@
+"""What the report after a bake doubts and advises."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from keypose_addon.review.weak_spots import doubtful_stretches, filming_tips
+from keypose_addon.settings import Settings
+
+
+def test_a_good_take_has_nothing_to_doubt(sample_take):
+    assert doubtful_stretches(sample_take) == []
+    assert filming_tips(sample_take, Settings(hands=False, face=False)) == []
+
+
+def test_a_hidden_arm_and_a_cut_are_found_and_a_blip_is_not(sample_take):
+    arm = np.ones(len(sample_take.motion.times))
+    arm[30:45] = arm[50:61] = arm[100:102] = 0.1
+    motion = replace(sample_take.motion, confidence=sample_take.motion.confidence | {"arm.R": arm})
+    take = replace(sample_take, motion=motion, capture=replace(sample_take.capture, cuts=(3.0,)))
+    found = [(round(each.start, 2), round(each.end, 2), each.reason) for each in doubtful_stretches(take)]
+    assert found == [(1, 2, "right arm hidden"), (3, 3, "cut to another shot")]
+
+
+@pytest.mark.parametrize(
+    ("scale", "shift", "slowness", "tip"),
+    [(0.25, 0, 1, "Film closer"), (1, 0.3, 1, "feet"), ((-1, 1, 1), (1, 0, 0), 1, "back is"), (1, 0, 3, "10 frames")],
+)
+def test_each_fault_of_the_footage_gets_its_tip(sample_take, scale, shift, slowness, tip):
+    body, capture = sample_take.person.body, sample_take.capture
+    person = replace(sample_take.person, body=replace(body, image=body.image * scale + shift))
+    take = replace(sample_take, person=person, capture=replace(capture, times=capture.times * slowness))
+    tips = filming_tips(take, Settings(hands=False, face=False))
+    assert len(tips) == 1
+    assert tip in tips[0]
