@@ -26,6 +26,8 @@ class Body:
     image: Array  # T x 33 x 3; z is NaN where the source has no depth
     world: Array  # T x 33 x 3, centred on the hips; NaN where the source has no depth
     confidence: Array  # T x 33
+    # T x 33 x 4, from the tracker's heat maps: the heat at the landmark, then x, y and heat of its best other place
+    heat: Array | None = None
 
 
 @dataclass(frozen=True)

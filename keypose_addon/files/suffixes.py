@@ -1,3 +1,5 @@
-"""The kinds of movie that Keypose writes. Apart from `movie`, so that naming them loads no OpenCV."""
+"""The kinds of file that a bake writes."""
 
+RIG_OUTPUTS = (".blend", ".glb", ".fbx", ".bvh")
 PICTURE_OUTPUTS = (".mp4", ".gif", ".png")
+OUTPUTS = (*RIG_OUTPUTS, *PICTURE_OUTPUTS, ".svg")

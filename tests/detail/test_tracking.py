@@ -50,7 +50,7 @@ def mottled_head(turn, shift):
 
 @pytest.mark.parametrize(("degrees", "shift"), [(45, 0), (0, 30), (-45, 30)])
 def test_flow_tells_a_turn_from_a_sway(degrees, shift):
-    from keypose_addon.capture.tracking.head_flow import HeadBall
+    from keypose_addon.capture.tracking.detail.head_flow import HeadBall
 
     ball = HeadBall(mottled_head(0, 0), np.array([200.0, 120]), 60, np.eye(3))
     for share in np.linspace(0, 1, 16)[1:]:

@@ -18,7 +18,13 @@ from ..landmarks import BLENDSHAPES, BODY_COUNT, FACE_COUNT, HAND_COUNT
 VERSION = 1
 VERSION_KEY = "keypose_capture"
 
-_BODY_SHAPES = {"image": (BODY_COUNT, 3), "world": (BODY_COUNT, 3), "confidence": (BODY_COUNT,)}
+_BODY_SHAPES = {
+    "image": (BODY_COUNT, 3),
+    "world": (BODY_COUNT, 3),
+    "confidence": (BODY_COUNT,),
+    "heat": (BODY_COUNT, 4),
+}
+_OPTIONAL = ("heat",)
 _PARTS: dict[str, tuple[type, Mapping[str, tuple[int, ...]]]] = {
     "body": (Body, _BODY_SHAPES),
     "second_look": (Body, _BODY_SHAPES),
@@ -43,7 +49,8 @@ def to_arrays(capture: Capture) -> dict[str, Any]:
     for number, person in enumerate(capture.people):
         for name in _PARTS:
             if (part := getattr(person, name)) is not None:
-                arrays |= {f"person{number}.{name}.{f.name}": getattr(part, f.name) for f in fields(part)}
+                own = {f"person{number}.{name}.{f.name}": getattr(part, f.name) for f in fields(part)}
+                arrays |= {key: values for key, values in own.items() if values is not None}
         if person.measured is not None:
             arrays[f"person{number}.measured"] = person.measured
     return arrays
@@ -64,10 +71,14 @@ def from_arrays(arrays: Mapping[str, Array]) -> Capture:
             raise ValueError(f"{key} has the wrong shape or type")
         return values
 
+    def part(name: str, kind: type, shapes: Mapping[str, tuple[int, ...]]) -> Any:
+        keys = [key for key in shapes if key not in _OPTIONAL or f"{name}.{key}" in arrays]
+        return kind(**{key: per_frame(f"{name}.{key}", shapes[key]) for key in keys})
+
     people: list[Person] = []
     while f"{(prefix := f'person{len(people)}')}.body.image" in arrays:
         parts = {
-            name: kind(**{key: per_frame(f"{prefix}.{name}.{key}", shape) for key, shape in shapes.items()})
+            name: part(f"{prefix}.{name}", kind, shapes)
             for name, (kind, shapes) in _PARTS.items()
             if f"{prefix}.{name}.image" in arrays
         }

@@ -11,7 +11,7 @@ from ...arrays import Array
 from ...workers.latest_value import Latest
 from ..data import Body, Capture, Face, Hands, Person
 from ..footage.camera import disconnected
-from .body import BodyTracker
+from .body.search import LoneBody
 from .detail import DetailTracker
 
 _OPENING_S, _SILENCE_S = 30.0, 5.0  # how long a camera may take over its first picture, and over any other
@@ -26,7 +26,7 @@ def tracked_pictures(
     The body never waits for hands and face: it takes their latest.
     """
     newest = Latest[tuple[float, Array]]().feed(pictures)
-    bodies = BodyTracker(models)
+    bodies = LoneBody(models)
     wanted, details = Latest[tuple[float, Array, Body]](), Latest[tuple[float, Hands | None, Face | None]]()
     if hands or face:
         details.feed(_details(wanted, models, hands, face))

@@ -15,7 +15,7 @@ from ..chunk import Chunk
 from ..data import Capture
 from ..footage.video import Video
 from ..request import Plan, Request
-from .crowd import Frame
+from .body.crowd import Frame
 from .reader import Reader
 from .readers import reader_maker
 from .scenery import Scenery

@@ -8,7 +8,7 @@ import numpy as np
 from ...arrays import Array
 from ..data import Person, joined, unseen_body
 from ..identity.appearance import PARTS, look_of
-from .crowd import Frame
+from .body.crowd import Frame
 
 NOBODY = -1  # the run of hands and faces that are seen without a body
 

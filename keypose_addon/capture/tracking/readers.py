@@ -9,54 +9,39 @@ import cv2
 from ...errors import KeyposeError
 from ..data import Body, Person, unseen_body
 from ..request import FALLBACK, Request
-from .body import MirrorTracker
-from .crowd import Crowd, Frame
+from .body.crowd import Crowd, Frame
+from .body.search import Scout
+from .body.tracker import second_look
 from .detail import DetailTracker
 from .reader import NOBODY, Reader
-from .search import Scout
-
-
-class _Extras:
-    """The trackers that go with one body."""
-
-    def __init__(self, models: Path, request: Request) -> None:
-        self._details = DetailTracker(models, request.hands, request.face)
-        self._mirror = MirrorTracker(models) if request.second_look else None
-
-    def read(self, frame: Frame, body: Body) -> Person:
-        details = self._details.track(frame.picture, body, search=len(frame.bodies) <= 1)
-        second = self._mirror.track(frame.picture, body) if self._mirror and frame.bodies else None
-        return Person(body, *details, second_look=second)
-
-    def close(self) -> None:
-        self._details.close()
-        if self._mirror:
-            self._mirror.close()
 
 
 class MediaPipeReader(Reader):
     def __init__(self, models: Path, request: Request, scout: Scout) -> None:
         super().__init__()
-        self._models, self._request = models, request
-        self._crowd = Crowd(models, scout, request.everybody)
-        self._extras: dict[int, _Extras] = {}
-        self._idle: list[_Extras] = []  # handed on from runs that ended, since new ones are slow to load
+        self._models, self._request, self._network = models, request, scout.network
+        self._crowd = Crowd(scout, request.everybody)
+        self._details: dict[int, DetailTracker] = {}
+        self._idle: list[DetailTracker] = []  # handed on from runs that ended, since new ones are slow to load
 
     def follow(self, frames: deque[Frame], new_shot: bool) -> None:
         self._crowd.track(frames, new_shot)
 
     def _people(self, frame: Frame) -> dict[int, Person]:
-        bodies = frame.bodies or {NOBODY: unseen_body()}
-        self._idle += [self._extras.pop(run) for run in list(self._extras) if run not in bodies]
+        bodies, wanted = frame.bodies or {NOBODY: unseen_body()}, (self._request.hands, self._request.face)
+        self._idle += [self._details.pop(run) for run in list(self._details) if run not in bodies]
         for run in bodies:
-            if run not in self._extras:
-                self._extras[run] = self._idle.pop() if self._idle else _Extras(self._models, self._request)
-        return {run: self._extras[run].read(frame, body) for run, body in bodies.items()}
+            if run not in self._details:
+                self._details[run] = self._idle.pop() if self._idle else DetailTracker(self._models, *wanted)
+        return {run: self._person(frame, body, self._details[run]) for run, body in bodies.items()}
+
+    def _person(self, frame: Frame, body: Body, details: DetailTracker) -> Person:
+        second = second_look(self._network, frame.picture, body) if self._request.second_look and frame.bodies else None
+        return Person(body, *details.track(frame.picture, body, search=len(frame.bodies) <= 1), second_look=second)
 
     def close(self) -> None:
-        self._crowd.close()
-        for extras in (*self._idle, *self._extras.values()):
-            extras.close()
+        for details in (*self._idle, *self._details.values()):
+            details.close()
 
 
 def reader_maker(models: Path, request: Request, warnings: list[str]) -> Callable[[], Reader]:

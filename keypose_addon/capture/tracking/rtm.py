@@ -10,7 +10,7 @@ from ...arrays import Array
 from ..data import Body, Hands, Person
 from ..keypoints.flat_hands import lift_hand
 from ..landmarks import HAND_COUNT
-from .crowd import Frame
+from .body.crowd import Frame
 from .detail import DetailTracker
 from .reader import Reader
 from .rtm_models import PersonDetector, PoseModel

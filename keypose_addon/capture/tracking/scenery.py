@@ -7,7 +7,7 @@ import numpy as np
 
 from ...arrays import Array
 from .. import figure
-from .view import halved, halvings
+from .body.view import halved, halvings
 
 _LEAST_WIDTH_PX = 200  # of the small grey frames' longer side, which is under twice this
 _FLAT_VARIANCE = 400.0  # grey levels squared: in a blank picture, noise is no change of shot

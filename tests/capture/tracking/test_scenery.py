@@ -4,10 +4,8 @@ import cv2
 import numpy as np
 import pytest
 
-from keypose_addon.capture.data import Body
-from keypose_addon.capture.landmarks import OTHER_SIDE
+from keypose_addon.capture.tracking.body.view import View
 from keypose_addon.capture.tracking.scenery import Scenery
-from keypose_addon.capture.tracking.view import View
 
 
 def texture(seed, size=(1400, 500)):
@@ -51,16 +49,9 @@ def test_a_new_shot_changes_much_and_a_change_of_light_little():
 
 
 @pytest.mark.parametrize("turns", range(4))
-@pytest.mark.parametrize("mirrored", [False, True])
-def test_what_is_found_in_a_view_is_put_back_where_it_is(turns, mirrored):
-    picture, view = np.zeros((401, 603, 3), np.uint8), View((0.21, 0.1, 0.9, 0.77), turns, mirrored)
-    picture[100:110, 400:410, 0] = picture[200:210, 300:310, 1] = 255
-    part = view.cut(picture, 1).astype(float)
-    places = np.dstack(np.indices(part.shape[:2])[::-1]) + 0.5
-    red, green = (np.average(places, (0, 1), np.dstack([part[..., channel]] * 2)) for channel in (0, 1))
-    image, world = np.zeros((2, 1, 33, 3))
-    image[0, 15], world[0, 15] = (*red / part.shape[1::-1], 10 / part.shape[1]), (*red - green, 10)
-    body = view.restore(Body(image, world, np.eye(33)[None, 15]), picture, 1)
-    wrist = OTHER_SIDE[15] if mirrored else 15
-    assert body.image[0, wrist] * (603, 401, 603) == pytest.approx((405, 105, 20), abs=0.01)
-    assert body.world[0, wrist] == pytest.approx((50, -50, 10), abs=0.01) and body.confidence[0, wrist] == 1
+def test_what_is_found_in_a_view_is_put_back_where_it_is(turns):
+    picture, view = np.zeros((401, 603, 3), np.uint8), View((0.21, 0.1, 0.9, 0.77), turns)
+    picture[100:110, 400:410, 0] = 255
+    part = view.cut(picture, 1)[..., 0].astype(float)
+    spot = np.average(np.dstack(np.indices(part.shape)[::-1]) + 0.5, (0, 1), np.dstack([part] * 2))
+    assert view.pixels(spot[None] / part.shape[::-1], picture, 1)[0] == pytest.approx((405, 105), abs=0.01)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from ...arrays import Array
+from ....arrays import Array
 from .window import Window
 
 _CHEEKS = [234, 454]  # the face mesh's edge in front of each ear

@@ -6,12 +6,12 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from ...arrays import Array
-from .. import landmarks as lm
-from ..data import Face
-from ..models import FACE
+from ....arrays import Array
+from ... import landmarks as lm
+from ...data import Face
+from ...models import FACE
+from ..runtime import Landmarker
 from .head_flow import HeadBall
-from .runtime import Landmarker
 from .window import Follower, Guide, Patience, Window, extent, picture_scale
 
 _FACE_M = 0.19  # chin to forehead

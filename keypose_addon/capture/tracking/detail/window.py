@@ -7,10 +7,10 @@ from typing import Any
 import cv2
 import numpy as np
 
-from ...arrays import Array
-from .. import landmarks as lm
-from ..data import Body
-from .runtime import Landmarker, points
+from ....arrays import Array
+from ... import landmarks as lm
+from ...data import Body
+from ..runtime import Landmarker, points
 
 _CROP_PX = 448  # a subject fills about half its window, and the models read at most 256 pixels of it
 _RESIZE_SHARE = 0.3  # of the way to the wanted size in a frame: the landmarker expects its subject at the last size

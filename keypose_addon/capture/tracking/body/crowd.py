@@ -1,18 +1,19 @@
 """Following everybody in a run of frames. Searching is dear, so it is done seldom, and a find is traced back."""
 
 from collections import deque
+from copy import copy
 from dataclasses import dataclass, field, replace
 from itertools import combinations, count
-from pathlib import Path
 
 import numpy as np
 
-from ...arrays import Array
-from .. import figure
-from ..data import Body
-from ..landmarks import SHOULDER
-from .body import BodyTracker, upright_turns, was_seen
+from ....arrays import Array
+from ... import figure
+from ...data import Body
+from ...landmarks import SHOULDER
+from .crop import Crop
 from .search import Scout, covered, is_covered, views
+from .tracker import BodyTracker, was_seen
 from .view import View
 
 _SAME_REACHES = 0.15  # two figures this close are one body
@@ -56,10 +57,9 @@ class _Loss:
 
 
 class Crowd:
-    def __init__(self, models: Path, scout: Scout, everybody: bool) -> None:
-        self._models, self._scout, self._everybody = models, scout, everybody
+    def __init__(self, scout: Scout, everybody: bool) -> None:
+        self._scout, self._everybody = scout, everybody
         self._following: dict[int, BodyTracker] = {}
-        self._idle: list[BodyTracker] = []
         self._losses: list[_Loss] = []
         self._runs, self._turn = count(), count()
         self._looks_due = 0.0
@@ -70,7 +70,6 @@ class Crowd:
         frame = frames[-1]
         if new_shot or self._shot_start is None:
             self._shot_start = frame.time
-            self._idle += self._following.values()
             self._following, self._losses = {}, []
             self._survey(frames)
             return
@@ -81,10 +80,6 @@ class Crowd:
         while self._looks_due >= 1:
             self._looks_due -= 1
             self._find(frames, self._next_view(frame))
-
-    def close(self) -> None:
-        for tracker in (*self._idle, *self._following.values()):
-            tracker.close()
 
     def _views(self, frame: Frame, thorough: bool) -> tuple[View, ...]:
         return views(*frame.picture.shape[1::-1], thorough or self._everybody)
@@ -116,11 +111,8 @@ class Crowd:
                 moves = {run: np.abs(frame.bodies[run].image - last.bodies[run].image)[..., :2].mean() for run in pair}
                 lost.add(max(pair, key=moves.__getitem__))
         for run in sorted(lost):
-            del frame.bodies[run]
-            self._idle.append(self._following.pop(run))
-            points = last.points(last.bodies[run])
-            view = replace(View.around(points, frame.picture), turns=upright_turns(points))
-            self._losses.append(_Loss(frame.time, view))
+            del frame.bodies[run], self._following[run]
+            self._losses.append(_Loss(frame.time, View.around(last.points(last.bodies[run]), frame.picture)))
 
     def _look_for_lost(self, frames: deque[Frame]) -> None:
         for loss in list(self._losses):
@@ -144,20 +136,17 @@ class Crowd:
             return False
         if not self._everybody and any(figure.reach(points) < _LEAST_SIZE_SHARE * figure.reach(one) for one in known):
             return False
-        tracker = self._idle.pop() if self._idle else BodyTracker(self._models)
-        body = self._lock(tracker, frame, rest, view)
+        tracker = BodyTracker(self._scout.network, Crop.around(points))
+        body = self._lock(tracker, frame, rest)
         if body is None:
-            self._idle.append(tracker)
             return False
         run = next(self._runs)
-        if self._trace_back(tracker, run, frames, body):
-            self._lock(tracker, frame, rest, view)
+        self._trace_back(copy(tracker), run, frames, body)
         frame.bodies[run], self._following[run] = body, tracker
         return True
 
-    def _lock(self, tracker: BodyTracker, frame: Frame, rest: Array, view: View) -> Body | None:
-        """Put the tracker on the figure that the scout saw, and let it settle there, as it does over frames."""
-        tracker.aim(view)
+    def _lock(self, tracker: BodyTracker, frame: Frame, rest: Array) -> Body | None:
+        """Let the tracker settle on the figure that the scout saw, as it does over frames."""
         readings = []
         for picture in (rest, frame.picture, frame.picture):
             readings.append(body := tracker.track(picture))
@@ -168,8 +157,8 @@ class Crowd:
         sure = np.sort(body.confidence[0])[-8:].mean() > _LEAST_CONFIDENCE
         return body if steady and sure and frame.is_new(points, rest) else None
 
-    def _trace_back(self, tracker: BodyTracker, run: int, frames: deque[Frame], found: Body) -> bool:
-        """Follow a new figure back through the shot's earlier frames. True if the tracker was moved."""
+    def _trace_back(self, tracker: BodyTracker, run: int, frames: deque[Frame], found: Body) -> None:
+        """Follow a new figure back through the shot's earlier frames."""
         assert self._shot_start is not None
         earlier = [frame for frame in frames if frame.time >= self._shot_start][-2::-1]
         for frame in earlier:
@@ -179,4 +168,3 @@ class Crowd:
             if faded or not was_seen(body) or frame.holds(frame.points(body)):
                 break
             frame.bodies[run] = body
-        return bool(earlier)

@@ -3,8 +3,8 @@
 from dataclasses import replace
 from pathlib import Path
 
-from ...arrays import Array
-from ..data import Body, Face, Hands
+from ....arrays import Array
+from ...data import Body, Face, Hands
 from .face import FaceTracker
 from .hands import HandsTracker
 from .window import Guide, picture_scale

@@ -8,14 +8,18 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from ...arrays import Array
-from .. import figure
-from .. import landmarks as lm
-from ..models import POSE
-from .body import DETECTION, as_body, search_shrink
-from .runtime import StillLandmarker
-from .view import View
+from ....arrays import Array
+from ... import figure
+from ... import landmarks as lm
+from ...data import Body, unseen_body
+from ...models import POSE
+from ..runtime import LandmarkNetwork, StillLandmarker
+from .crop import Crop
+from .tracker import BodyTracker, was_seen
+from .view import View, halvings
 
+_DETECTION = {"min_pose_detection_confidence": 0.4}  # below MediaPipe's 0.5, for backs and blurred faces
+_DETECTOR_PX = 280  # MediaPipe samples its 224 pixels without averaging, so a much larger picture reaches it aliased
 _TILE_SHARES = (0.5, 0.28)  # of the picture's longer side
 _TILE_OVERLAP = 0.3  # of a tile, so that each head and trunk is whole in one of them
 _COVER_REACHES = 0.17  # around a figure's points, to hide its hair and clothes too
@@ -65,12 +69,28 @@ class Scout:
     """It remembers nothing, so one serves every chunk."""
 
     def __init__(self, models: Path) -> None:
-        self._landmarker = StillLandmarker("Pose", POSE, models, **DETECTION)
+        self._landmarker = StillLandmarker("Pose", POSE, models, **_DETECTION)
+        self.network = LandmarkNetwork(models)
 
     def look(self, picture: Array, view: View) -> Array | None:
         """The body points, in pixels, of somebody in the view."""
-        shrink = search_shrink(view, picture)
+        shrink = halvings(view.longer_side(picture), _DETECTOR_PX)
         result = self._landmarker.detect(view.cut(picture, shrink))
         if not result.pose_landmarks:
             return None
-        return figure.in_pixels(view.restore(as_body(result), picture, shrink).image[0], picture)
+        return view.pixels(np.array([(point.x, point.y) for point in result.pose_landmarks[0]]), picture, shrink)
+
+
+class LoneBody:
+    """Follows one body with no frames to go back to. Once it is lost, the whole picture is searched."""
+
+    def __init__(self, models: Path) -> None:
+        self._scout = Scout(models)
+        self._tracker: BodyTracker | None = None
+
+    def track(self, picture: Array) -> Body:
+        if not self._tracker and (points := self._scout.look(picture, View())) is not None:
+            self._tracker = BodyTracker(self._scout.network, Crop.around(points))
+        body = self._tracker.track(picture) if self._tracker else unseen_body()
+        self._tracker = self._tracker if was_seen(body) else None
+        return body

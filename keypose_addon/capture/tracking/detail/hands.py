@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import Array
-from .. import landmarks as lm
-from ..data import Hands
-from ..models import HAND
-from .runtime import Landmarker, points
+from ....arrays import Array
+from ... import landmarks as lm
+from ...data import Hands
+from ...models import HAND
+from ..runtime import Landmarker, points
 from .window import Follower, Guide, Patience, Window, extent, picture_scale
 
 _HAND_M = 0.19  # wrist to fingertip

@@ -1,9 +1,9 @@
-"""The pose model without its silhouette, against the model as published."""
+"""The pose model as Keypose runs it, against the model as published."""
 
 import numpy as np
 
 from keypose_addon.capture.models import POSE, models_folder
-from keypose_addon.capture.tracking import pruning, runtime
+from keypose_addon.capture.tracking import model_edits, runtime
 
 
 def readings(pictures):
@@ -23,5 +23,5 @@ def test_every_landmark_is_bit_for_bit_the_same(waving, monkeypatch):
 
 def test_only_the_list_of_steps_changes():
     bundle = (models_folder() / POSE.file).read_bytes()
-    before, after = (np.frombuffer(data, np.uint8) for data in (bundle, pruning.without_silhouette(bundle)))
+    before, after = (np.frombuffer(data, np.uint8) for data in (bundle, model_edits.without_silhouette(bundle)))
     assert 100 < (before != after).sum() < 2000

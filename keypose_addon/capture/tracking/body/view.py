@@ -1,18 +1,15 @@
-"""A part of the picture, perhaps turned or mirrored, and the way back from what is found in it."""
+"""A part of the picture, perhaps turned, to search for people in, and the way back from what is found in it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Self
 
 import cv2
 import numpy as np
 
-from ...arrays import Array
-from .. import figure
-from ..data import Body
-from ..landmarks import OTHER_SIDE
+from ....arrays import Array
+from ... import figure
 
 _ROOM_REACHES = 1.5  # around the hips: MediaPipe reads 1.25, and the figure moves
-_MOST_STEP_REACHES = 0.1  # of a view's edges in a frame, since MediaPipe looks where the figure was in the last view
 _TURNS = {1: cv2.ROTATE_90_COUNTERCLOCKWISE, 2: cv2.ROTATE_180, 3: cv2.ROTATE_90_CLOCKWISE}
 
 
@@ -33,23 +30,15 @@ def halvings(length: float, least: float) -> int:
 class View:
     box: tuple[float, ...] = (0, 0, 1, 1)  # left, top, right and bottom, as shares of the picture
     turns: int = 0  # quarter turns anticlockwise
-    mirrored: bool = False
 
     @classmethod
     def around(cls, points: Array, picture: Array) -> Self:
-        """With room for the figure whose body points are given in pixels."""
+        """With room for the figure whose body points are given in pixels, and turned to stand it up."""
         middle, room = figure.hips(points), _ROOM_REACHES * figure.reach(points)
         box = np.r_[middle - room, middle + room] / np.tile(picture.shape[1::-1], 2)
-        return cls(tuple(np.clip(box, (0, 0, 0.1, 0.1), (0.9, 0.9, 1, 1)).tolist()))
-
-    def widened(self, points: Array, picture: Array) -> Self:
-        """A step toward having room for the figure. A view that has room stays as it is."""
-        outward = np.array([-1, -1, 1, 1])
-        lack = (np.array(self.around(points, picture).box) - self.box) * outward
-        # Opposite edges move together, which leaves the figure's middle where it was.
-        step = np.clip(lack, 0, _MOST_STEP_REACHES * figure.reach(points) / np.tile(picture.shape[1::-1], 2))
-        step = np.maximum(step, np.roll(step, 2))
-        return replace(self, box=tuple(np.clip(self.box + step * outward, 0, 1).tolist()))
+        right, down = figure.centre(points) - middle
+        turns = round(float(np.arctan2(right, -down)) / (np.pi / 2)) % 4
+        return cls(tuple(np.clip(box, (0, 0, 0.1, 0.1), (0.9, 0.9, 1, 1)).tolist()), turns)
 
     def longer_side(self, picture: Array) -> int:
         return int(self._bounds(picture, 0)[1].max())
@@ -66,18 +55,12 @@ class View:
         """The view's contents, halved `shrink` times."""
         (left, top), (width, height), shrink = self._bounds(picture, shrink)
         part = halved(picture[top : top + height, left : left + width], shrink)
-        part = cv2.rotate(part, _TURNS[self.turns]) if self.turns else part
-        return cv2.flip(part, 1) if self.mirrored else part
+        return cv2.rotate(part, _TURNS[self.turns]) if self.turns else part
 
-    def restore(self, body: Body, picture: Array, shrink: int) -> Body:
-        """A body found in `cut`, as the whole picture shows it."""
+    def pixels(self, places: Array, picture: Array, shrink: int) -> Array:
+        """N x 2 places in `cut`, as shares of it, in the whole picture's pixels."""
         corner, extent, _ = self._bounds(picture, shrink)
-        width, height = extent[::-1] if self.turns % 2 else extent
-        both = np.stack([(body.image - (0.5, 0.5, 0)) * (width, height, width), body.world])
-        confidence = body.confidence
-        if self.mirrored:
-            both, confidence = both[:, :, OTHER_SIDE] * (-1, 1, 1), confidence[:, OTHER_SIDE]
+        places = places - 0.5
         for _ in range(self.turns):
-            both = both[..., (1, 0, 2)] * (-1, 1, 1)
-        image = (both[0] + (*(corner + extent / 2), 0)) / np.array(picture.shape)[[1, 0, 1]]
-        return Body(image.astype(np.float32), both[1].astype(np.float32), confidence)
+            places = places[:, ::-1] * (-1, 1)
+        return corner + (places + 0.5) * extent
