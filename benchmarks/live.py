@@ -23,7 +23,7 @@ _WARM_UP_FRAMES = 30  # in which the trackers are still loading
 
 def measure(video: Path, armature: bpy.types.Object, settings: Settings, seconds: float) -> str:
     character = LiveCharacter(armature, settings)
-    session = Session(video, settings, character.prepare)
+    session = Session(video, settings, lambda frame: frame)
     rows: list[tuple[float, ...]] = []
     try:
         while len(rows) <= _WARM_UP_FRAMES + 1 or rows[-1][0] - rows[_WARM_UP_FRAMES][0] < seconds:

@@ -3,7 +3,9 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-FORMATS = ("blend", "glb", "fbx", "bvh", "mp4", "gif", "svg")
+from ..blender.export.formats import OUTPUTS
+
+FORMATS = tuple(suffix[1:] for suffix in OUTPUTS if suffix != ".png")  # a job writes one file, and frames are many
 DONE, SKIPPED, FAILED, NOT_RUN = "done", "skipped", "failed", "not run"
 
 

@@ -65,7 +65,7 @@ def serve() -> None:
     os.dup2(2, 1)
     # Before any thread starts: loading Blender while another thread loads a native module can deadlock.
     with suppress(ImportError):  # each job then reports it
-        import_module("..blender.bake", __package__)
+        import_module("..blender.characters.kinds.armature", __package__)
     signal.signal(signal.SIGINT, signal.default_int_handler)  # inside Blender it is not Python's
     lines: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     with suppress(KeyboardInterrupt, OSError):

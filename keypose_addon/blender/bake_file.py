@@ -6,10 +6,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..errors import KeyposeError
-from ..files.suffixes import OUTPUTS, PICTURE_OUTPUTS
+from ..files.suffixes import PICTURE_OUTPUTS
 from ..pipeline import load_takes
 from ..progress import Progress, silent
 from ..settings import Settings
+from .export.formats import OUTPUTS
 
 if TYPE_CHECKING:
     import bpy
@@ -70,7 +71,8 @@ def bake_file(
     takes = load_takes(source, settings, list(cast), report)
     armatures = characters()
     from .bake import bake
-    from .export.outputs import write_output, write_preview
+    from .export.outputs import write_output
+    from .export.preview import write_preview
 
     warnings: tuple[str, ...] = ()
     for take, target in zip(takes, armatures, strict=True):

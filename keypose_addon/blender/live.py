@@ -1,9 +1,7 @@
 """A character that follows live frames without keys, and afterwards has the pose it had before."""
 
 from contextlib import suppress
-from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import bpy
 
@@ -11,10 +9,8 @@ from ..curves.curve import AT_REST
 from ..live.frame import Frame
 from ..settings import Settings
 from ..take import Take
-from .armatures.face import FacePoser
 from .armatures.face_meshes import meshes_of
-from .armatures.poser import Poser
-from .puppets import LivePuppet, is_puppet
+from .characters.kinds import character_of
 
 
 class _SavedPose:
@@ -48,29 +44,12 @@ class _SavedPose:
 
 class LiveCharacter:
     def __init__(self, armature: bpy.types.Object, settings: Settings) -> None:
-        self._saved, self._parts = _SavedPose(armature), settings.chosen_parts() or None
-        self._puppet = LivePuppet(armature, settings) if is_puppet(armature) else None
-        if not self._puppet:
-            self._poser = Poser(armature, replace(settings, foot_lock=False))  # that needs the whole clip
-            self._face = FacePoser(armature, settings, self._poser.mapped)
+        self._saved, self._pose = _SavedPose(armature), character_of(armature).live(settings)
 
-    def prepare(self, frame: Frame) -> Any:
-        """All that can be worked out without Blender, so any thread may call it."""
-        if self._puppet:
-            return Take(Path("Live"), frame.motion, frame.capture, frame.capture.people[0])
-        return self._poser.solve(frame.motion, self._parts), frame.motion
-
-    def show(self, prepared: Any) -> None:
-        if self._puppet:
-            self._puppet.show(prepared)
-            return
-        channels, motion = prepared
-        self._poser.show(channels)
-        if self._parts is None or "face" in self._parts:
-            self._face.show(motion)
+    def show(self, frame: Frame) -> None:
+        self._pose.show(Take(Path("Live"), frame.motion, frame.capture, frame.capture.people[0]))
 
     def close(self) -> None:
-        if self._puppet:
-            with suppress(ReferenceError):
-                self._puppet.close()
+        with suppress(ReferenceError):  # the character has been deleted
+            self._pose.close()
         self._saved.restore()

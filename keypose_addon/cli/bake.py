@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from ..blender.bake_file import bake_file
-from ..files.suffixes import OUTPUTS
+from ..blender.export.formats import OUTPUTS
 from .console import progress_line, warn
 from .flags import add_settings, read_settings
 

@@ -25,15 +25,15 @@ def _table(bones: BoneMap) -> str:
 
 def run(arguments: argparse.Namespace) -> int:
     from ..blender.armatures.bone_maps import choose_map, require_usable
+    from ..blender.characters.kinds import character_of
     from ..blender.characters.opening import find_armature, open_character
-    from ..blender.puppets import is_puppet
 
     output = arguments.output
     if output and output.suffix.lower() != ".json":
         raise KeyposeError(output, "a bone map is a .json file", "End the name with .json")
     open_character(arguments.rig)
     armature = find_armature(arguments.armature)
-    if is_puppet(armature):
+    if character_of(armature).is_flat:
         raise KeyposeError(arguments.rig, "a flat character has no bone map", "Bake onto it as it is")
     mapped = choose_map(armature, arguments.map)
     if not mapped.bones and not output:

@@ -35,7 +35,7 @@ def run(arguments: argparse.Namespace) -> int:
     output = arguments.output or scene.output
     suffix, warnings = output.suffix.lower(), scene.warnings
     if suffix == ".blend":
-        from ..blender.puppets.drawn.scene_file import save_scene  # Blender is slow to load, and a GIF needs none
+        from ..blender.drawn_scene import save_scene  # Blender is slow to load, and a GIF needs none
 
         save_scene(scene, output)
     elif suffix in PICTURE_OUTPUTS:

@@ -1,5 +1,3 @@
-"""The kinds of file that a bake writes."""
+"""The kinds of movie that Keypose writes. Apart from `movie`, so that naming them loads no OpenCV."""
 
-RIG_OUTPUTS = (".blend", ".glb", ".fbx", ".bvh")
 PICTURE_OUTPUTS = (".mp4", ".gif", ".png")
-OUTPUTS = (*RIG_OUTPUTS, *PICTURE_OUTPUTS, ".svg")

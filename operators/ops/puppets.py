@@ -22,13 +22,14 @@ _SUFFIXES = [suffix for suffix, _, _ in _FORMATS]
 
 
 def _add(operator: bpy.types.Operator, context: bpy.types.Context, path: Path) -> set[str]:
-    from ...keypose_addon.blender import puppets
+    from ...keypose_addon.blender.characters.opening import add_flat_character
     from ...keypose_addon.blender.puppets.view_setup import show_flat
 
-    armature = context.scene.keypose.armature = puppets.import_puppet(path)
+    character = add_flat_character(path)
+    context.scene.keypose.armature = character.armature
     if context.window:
         show_flat(context.window.screen)
-    for warning in puppets.import_warnings(armature):
+    for warning in character.import_warnings:
         operator.report({"WARNING"}, warning)
     return {"FINISHED"}
 
@@ -132,7 +133,7 @@ class KEYPOSE_OT_export_puppet(bpy.types.Operator, ExportHelper):
 
     @reports_errors
     def execute(self, context: bpy.types.Context) -> set[str]:
-        from ...keypose_addon.blender.puppets import export_puppet
+        from ...keypose_addon.blender.export.outputs import write_output
 
         if not self.filepath:
             raise KeyposeError("Export", "no file is named", "Choose where to write it")
@@ -140,8 +141,8 @@ class KEYPOSE_OT_export_puppet(bpy.types.Operator, ExportHelper):
         path = path if path.suffix else path.with_name(path.name + self.format)
         manager.progress_begin(0, 100)
         try:
-            warnings = export_puppet(
-                path, require_target(context), lambda _, share: manager.progress_update(100 * share), self.size
+            warnings = write_output(
+                path, [require_target(context)], lambda _, share: manager.progress_update(100 * share), self.size
             )
         finally:
             manager.progress_end()

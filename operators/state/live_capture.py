@@ -22,7 +22,7 @@ class Live:
         self.shown: Frame | None = None
         self._character = LiveCharacter(armature, settings)
         try:
-            self.session = Session(source, settings, self._character.prepare)
+            self.session = Session(source, settings, lambda frame: frame)
         except BaseException:
             self._character.close()
             raise

@@ -9,8 +9,9 @@ import pytest
 from keypose_addon.blender.animation.keys import read_curves
 from keypose_addon.blender.armatures.bone_maps import choose_map
 from keypose_addon.blender.bake import bake
-from keypose_addon.blender.characters.opening import find_armature, open_character, require_addon
-from keypose_addon.blender.export.rig_files import export
+from keypose_addon.blender.characters.opening import find_armature, open_character
+from keypose_addon.blender.export.outputs import write_output
+from keypose_addon.blender.scene.open_file import require_addon
 from keypose_addon.capture.landmarks import BLENDSHAPES
 from keypose_addon.errors import KeyposeError
 from keypose_addon.files import sample_file
@@ -112,7 +113,7 @@ def test_rigify_with_every_bone_renamed(rigify_file):
 def test_an_exported_rigify_rig_keeps_its_motion_and_takes_a_new_one(rigify_file, tmp_path, suffix):
     open_character(rigify_file)
     bake(take_of(wild(3)), find_armature("rig"), Settings(fps=30))
-    export(tmp_path / f"rigify{suffix}", find_armature("rig"))
+    write_output(tmp_path / f"rigify{suffix}", [find_armature("rig")])
     open_character(tmp_path / f"rigify{suffix}")
     rig = find_armature()
     first = round(rig.animation_data.action.frame_range[0])
@@ -135,7 +136,7 @@ def test_exports_come_back_as_the_same_motion(empty_scene, tmp_path, suffix, nla
     bake(take_of(wild(5)), armature, Settings(nla=nla))
     names, path = choose_map(armature).bones, tmp_path / f"out{suffix}"
     expected = joints(armature, names)
-    export(path, armature)
+    write_output(path, [armature])
     assert list(tmp_path.iterdir()) == [path]
     if suffix == ".bvh":
         bpy.ops.wm.read_homefile(use_empty=True)
@@ -152,7 +153,7 @@ def test_exports_come_back_as_the_same_motion(empty_scene, tmp_path, suffix, nla
 def test_an_exported_bvh_retargets_to_the_same_motion(empty_scene, tmp_path):
     first, second, motion = build(skeleton("A", spine=3)), build(skeleton("bent", shins=1.2)), walk(20)
     bake(take_of(motion), first, Settings(foot_lock=False))
-    export(tmp_path / "walk.bvh", first)
+    write_output(tmp_path / "walk.bvh", [first])
     bake(take_of(load_bvh_motion(tmp_path / "walk.bvh", Settings())), second, Settings(foot_lock=False))
     assert limb_errors(joints(second), motion).max() < 0.1
     head = evaluated(second, {"head": "head"})["head"] @ np.linalg.inv(second.data.bones["head"].matrix_local)
@@ -168,7 +169,7 @@ def test_exports_carry_the_face(tmp_path, suffix):
     motion = replace(motion, face=face, confidence=motion.confidence | {"face": np.ones(3)})
     bpy.data.batch_remove([bpy.data.objects["Body"], bpy.data.objects["Hair"]])
     bake(take_of(motion), find_armature(), Settings(fps=30))
-    export(tmp_path / f"face{suffix}", find_armature())
+    write_output(tmp_path / f"face{suffix}", [find_armature()])
     open_character(tmp_path / f"face{suffix}")
     (curve,) = [each for each in read_curves(bpy.data.shape_keys[0]) if "jawOpen" in each.data_path]
     assert np.allclose(curve.values, (0, 0.4, 0.8), atol=0.01)

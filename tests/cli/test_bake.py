@@ -11,8 +11,7 @@ import pytest
 from bpy_extras.object_utils import world_to_camera_view
 
 from keypose_addon import KeyposeError, Settings, bake_file
-from keypose_addon.blender.characters.opening import add_sample_character
-from keypose_addon.blender.puppets import import_puppet
+from keypose_addon.blender.characters.opening import add_flat_character, add_sample_character
 from keypose_addon.capture import landmarks as lm
 from keypose_addon.capture.storage.capture_file import read_capture, save_capture
 from keypose_addon.cli import main
@@ -106,7 +105,7 @@ def test_a_cast_shares_one_space(empty_scene, tmp_path):
 @pytest.mark.parametrize("outputs", ["-o out.gif", "-o out.blend --preview out.mp4"])
 def test_a_flat_cast_is_refused_where_only_the_first_would_show(capture_file, empty_scene, tmp_path, capfd, outputs):
     for name in ("Ann", "Bob"):
-        import_puppet(sample_file("fox.svg")).name = name
+        add_flat_character(sample_file("fox.svg")).armature.name = name
     bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "cast.blend"))
     words = [tmp_path / word if "." in word else word for word in f"--rig cast.blend {outputs}".split()]
     take = read_capture(capture_file)

@@ -84,7 +84,7 @@ def test_frames_pose_a_character_until_live_ends(rig, short_capture):
         person = capture.people[0]
         motion = detail.add(solver.solve(capture.times, person.body, capture.size), capture, person)
         frame = from_message(to_message(Frame(capture, motion, np.zeros((2, 2, 3), np.uint8))))
-        character.show(character.prepare(frame))
+        character.show(frame)
     assert frame.motion.confidence.keys() >= {"trunk", "face"}
     assert np.array_equal(frame.motion.face, motion.face)
     assert np.abs(pose(armature) - rest).max() > 0.3

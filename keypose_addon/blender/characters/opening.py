@@ -6,61 +6,32 @@ import bpy
 
 from ...errors import KeyposeError, suggest
 from ...files import require_file, sample_file
-from .. import puppets
-from ..scene.quiet import quiet, reason
+from .flat import FlatCharacter
+from .kinds import all_kinds
 
-SUFFIXES = (".blend", ".glb", ".gltf", ".vrm", ".fbx")
 _SAMPLE = "sample.blend"
-
-
-def require_addon(name: str) -> None:
-    """Switch on one of Blender's own importers, which a user may have turned off."""
-    import addon_utils  # only on the path once bpy is loaded
-
-    if not addon_utils.check(name)[1]:
-        addon_utils.enable(name)
 
 
 def open_character(path: Path | None) -> None:
     """Replace the open file by a character file, or by the sample character. Names are kept."""
     path = path or sample_file(_SAMPLE)
     require_file(path)
-    suffix = path.suffix.lower()
-    if suffix in puppets.SUFFIXES:
-        clear_file()
-        puppets.import_puppet(path)
-        return
-    if suffix not in SUFFIXES:
-        known = ", ".join(SUFFIXES + puppets.SUFFIXES)
+    kind = next((kind for kind in all_kinds() if path.suffix.lower() in kind.suffixes), None)
+    if kind is None:
+        known = ", ".join(suffix for kind in all_kinds() for suffix in kind.suffixes)
         raise KeyposeError(path, "this is not a kind of character file that Keypose opens", f"Use one of: {known}")
-    try:
-        with quiet():
-            _load(path.resolve(), suffix)
-    except RuntimeError as error:
-        remedy = f"Check that it is a whole {suffix} file that Blender {bpy.app.version_string} can open"
-        raise KeyposeError(path, f"it cannot be opened ({reason(error)})", remedy) from error
+    kind.open(path)
     if not _armatures():
         raise KeyposeError(path, "it holds no armature", "Use a rigged character, or rig this one first")
 
 
-def clear_file() -> None:
-    """Replace the open file by an empty one."""
-    with quiet():
-        bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
-    bpy.context.scene.render.fps = 30  # what most footage has; a file with a rate of its own replaces it
-
-
-def _load(path: Path, suffix: str) -> None:
-    if suffix == ".blend":
-        bpy.ops.wm.open_mainfile(filepath=str(path), load_ui=False, use_scripts=False)
-        return
-    clear_file()
-    if suffix == ".fbx":
-        require_addon("io_scene_fbx")
-        bpy.ops.import_scene.fbx(filepath=str(path))
-    else:  # a VRM is a binary glTF with extensions that the skeleton does not need
-        require_addon("io_scene_gltf2")
-        bpy.ops.import_scene.gltf(filepath=str(path), disable_bone_shape=True)
+def add_flat_character(path: Path) -> FlatCharacter:
+    """Add the character in an SVG, a char_cfg.yaml or a PNG to the open scene."""
+    kinds = {suffix: kind for kind in all_kinds() if issubclass(kind, FlatCharacter) for suffix in kind.suffixes}
+    suffix = path.suffix.lower()
+    if suffix not in kinds:
+        raise KeyposeError(path, f"'{suffix}' is not a kind of flat character", suggest(suffix, kinds))
+    return kinds[suffix].add(path)
 
 
 def _armatures() -> list[bpy.types.Object]:

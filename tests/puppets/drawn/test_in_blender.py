@@ -14,13 +14,14 @@ pytestmark = pytest.mark.blender
 bpy = pytest.importorskip("bpy")
 
 from keypose_addon.blender.bake import bake  # noqa: E402
-from keypose_addon.blender.puppets import LivePuppet, import_puppet  # noqa: E402
+from keypose_addon.blender.characters.kinds import character_of  # noqa: E402
+from keypose_addon.blender.characters.opening import add_flat_character  # noqa: E402
 
 
 @pytest.fixture
 def armature(studio, empty_scene):
     empty_scene.render.fps = 30
-    return import_puppet(studio / "char_cfg.yaml")
+    return add_flat_character(studio / "char_cfg.yaml").armature
 
 
 @pytest.fixture
@@ -91,7 +92,7 @@ def test_a_bake_keys_the_limbs_and_a_layer_keeps_the_others(armature, raised):
 
 
 def test_one_frame_poses_a_drawing_live(armature, raised):
-    LivePuppet(armature, Settings()).show(raised("L", 1))
+    character_of(armature).live(Settings()).show(raised("L", 1))
     assert slope(armature, "left_elbow") == pytest.approx(60, abs=0.01)
     assert armature.animation_data is None
 

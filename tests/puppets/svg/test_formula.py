@@ -90,7 +90,9 @@ def moved_pair(anchor, handle, opposite, main, secondary):
     [("fox", "performer"), ("girl", "character"), ("boy", "performer"), ("abstract", "performer")],
 )
 def test_control_points_follow_the_formula(name, proportions, request, performer, empty_scene, tmp_path):
-    from keypose_addon.blender import puppets
+    from keypose_addon.blender.bake import bake
+    from keypose_addon.blender.characters.opening import add_flat_character
+    from keypose_addon.blender.export.outputs import write_output
     from keypose_addon.blender.puppets.frames import evaluated_points
     from keypose_addon.blender.puppets.svg.stored import read_stored
 
@@ -98,9 +100,9 @@ def test_control_points_follow_the_formula(name, proportions, request, performer
     performer.open_mouth(slice(2, None))
     performer.body[:, lm.WRIST[1], :2] = 480, 400  # the forearm points straight back at where it came from
     performer.body[:, lm.SHOULDER[0], 1] -= 40
-    armature = puppets.import_puppet(path)
-    puppets.bake_puppet(performer.take(slice(4)), armature, Settings(proportions=proportions, fps=30))
-    puppets.export_puppet(tmp_path / "moving.svg", armature)
+    armature = add_flat_character(path).armature
+    bake(performer.take(slice(4)), armature, Settings(proportions=proportions, fps=30))
+    write_output(tmp_path / "moving.svg", [armature])
     empty_scene.frame_set(FRAME + 1)
     stored, artwork = read_stored(armature), read_artwork(path)
     plan, height = stored.plan, 1.7 / stored.plan.metres

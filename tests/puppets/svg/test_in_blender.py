@@ -15,9 +15,11 @@ from keypose_addon.settings import Settings
 pytestmark = pytest.mark.blender
 bpy = pytest.importorskip("bpy")
 
-from keypose_addon.blender import puppets  # noqa: E402
 from keypose_addon.blender.animation import keys  # noqa: E402
 from keypose_addon.blender.bake import bake  # noqa: E402
+from keypose_addon.blender.characters.kinds import character_of  # noqa: E402
+from keypose_addon.blender.characters.opening import add_flat_character  # noqa: E402
+from keypose_addon.blender.export.outputs import write_output  # noqa: E402
 from keypose_addon.blender.puppets.build import layers_of  # noqa: E402
 from keypose_addon.blender.puppets.frames import evaluated_mesh, evaluated_points  # noqa: E402
 from keypose_addon.blender.puppets.svg.stored import read_stored  # noqa: E402
@@ -33,7 +35,7 @@ AT_30 = Settings(fps=30)
 
 @pytest.fixture
 def simple(puppet_file, empty_scene):
-    return puppets.import_puppet(puppet_file(ART))
+    return add_flat_character(puppet_file(ART)).armature
 
 
 def shown(armature):
@@ -54,7 +56,7 @@ def test_paths_are_hidden_while_their_joints_are_out_of_view(simple, performer, 
     assert shown(simple) == {"shirt", "shoe", "arm"}
     empty_scene.frame_set(30)
     assert shown(simple) == {"shirt", "arm"}
-    puppets.export_puppet(tmp_path / "out.svg", simple)
+    write_output(tmp_path / "out.svg", [simple])
     assert (tmp_path / "out.svg").read_text().count('attributeName="visibility"') == 1
     bake(performer.take(), simple, Settings(fps=30, hide_below=0))
     assert "shoe" in shown(simple)
@@ -62,7 +64,7 @@ def test_paths_are_hidden_while_their_joints_are_out_of_view(simple, performer, 
 
 def test_a_head_and_shoulders_take_shows_no_legs(fox, performer, empty_scene):
     performer.confidence[:, lm.ELBOW[0] :] = 0.05
-    armature = puppets.import_puppet(fox)
+    armature = add_flat_character(fox).armature
     baked = bake(performer.take(slice(3)), armature, AT_30)
     assert {"skull", "jumper", "eyeball-L"} <= shown(armature)
     assert not shown(armature) & {"shorts-L", "boot-R", "shin-fur-L", "seat", "tail-fur"}
@@ -84,8 +86,8 @@ def test_edited_weights_keys_and_colours_reach_the_exports(simple, performer, em
     stored = read_stored(simple)
 
     def exported():
-        puppets.export_puppet(tmp_path / "out.svg", simple)
-        puppets.export_puppet(tmp_path / "out.png", simple, size=120)
+        write_output(tmp_path / "out.svg", [simple])
+        write_output(tmp_path / "out.png", [simple], size=120)
         return outlines(tmp_path / "out.svg"), np.array(Image.open(tmp_path / "out_0001.png"))
 
     def changed(one, other):
@@ -127,7 +129,7 @@ def test_movies_have_every_frame_and_a_gif_is_transparent(simple, performer, tmp
     performer.body[:, lm.WRIST[0], 1] += np.arange(30) * 30
     bake(performer.take(slice(4)), simple, AT_30)
     for suffix in (".gif", ".mp4"):
-        puppets.export_puppet(tmp_path / f"out{suffix}", simple, size=96)
+        write_output(tmp_path / f"out{suffix}", [simple], size=96)
     with Image.open(tmp_path / "out.gif") as gif:
         assert gif.n_frames == 4 and set(np.unique(np.array(gif.convert("RGBA"))[..., 3])) == {0, 255}
     assert cv2.VideoCapture(str(tmp_path / "out.mp4")).get(cv2.CAP_PROP_FRAME_COUNT) == 4
@@ -136,7 +138,7 @@ def test_movies_have_every_frame_and_a_gif_is_transparent(simple, performer, tmp
 def test_a_glb_has_one_skinned_mesh_and_the_scene_is_left_as_it_was(simple, performer, tmp_path):
     bake(performer.take(slice(2)), simple, AT_30)
     before = {item.name: item.visible_get() for item in bpy.context.scene.objects}
-    puppets.export_puppet(tmp_path / "out.glb", simple)
+    write_output(tmp_path / "out.glb", [simple])
     data = (tmp_path / "out.glb").read_bytes()
     gltf = json.loads(data[20 : 20 + struct.unpack("<I", data[12:16])[0]])
     assert len(gltf["meshes"]) == len(gltf["skins"]) == len(gltf["animations"]) == 1
@@ -145,12 +147,12 @@ def test_a_glb_has_one_skinned_mesh_and_the_scene_is_left_as_it_was(simple, perf
 
 def test_a_saved_puppet_moves_with_scripts_switched_off_and_bakes_again(fox, performer, empty_scene, tmp_path):
     performer.open_mouth(slice(2, None))
-    armature = puppets.import_puppet(fox)
+    armature = add_flat_character(fox).armature
     bake(performer.take(slice(4)), armature, AT_30)
     empty_scene.frame_set(4)
     wanted = evaluated_points(read_stored(armature).artwork, armature)
     empty_scene.frame_set(1)
-    puppets.export_puppet(tmp_path / "fox.blend", armature)
+    write_output(tmp_path / "fox.blend", [armature])
     bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "fox.blend"), use_scripts=False)
     armature = bpy.data.objects["fox"]
     bpy.context.scene.frame_set(4)
@@ -161,7 +163,7 @@ def test_a_saved_puppet_moves_with_scripts_switched_off_and_bakes_again(fox, per
 
 def test_live_poses_and_hides_without_keys(simple, performer):
     performer.confidence[10:, [*lm.KNEE, *lm.ANKLE]] = 0
-    live = puppets.LivePuppet(simple, Settings())
+    live = character_of(simple).live(Settings())
     for frame in range(30):
         live.show(performer.take(slice(frame, frame + 1)))
     bpy.context.view_layer.update()
@@ -175,9 +177,9 @@ def test_live_poses_and_hides_without_keys(simple, performer):
 def test_odd_names_and_points_on_bones_are_harmless(puppet_file, performer, empty_scene, tmp_path):
     name = "a&quot;]&lt;script&gt;\\" + "\u72d0" * 40
     path = puppet_file(f'<line id="{name}" x1="572" y1="385" x2="695" y2="385" stroke="red"/>')
-    armature = puppets.import_puppet(path)
+    armature = add_flat_character(path).armature
     bake(performer.take(slice(2)), armature, AT_30)
-    puppets.export_puppet(tmp_path / "out.svg", armature)
+    write_output(tmp_path / "out.svg", [armature])
     assert list(outlines(tmp_path / "out.svg")) == [read_artwork(path).shapes[0].name]
     assert "nan" not in (tmp_path / "out.svg").read_text()
 
@@ -185,7 +187,7 @@ def test_odd_names_and_points_on_bones_are_harmless(puppet_file, performer, empt
 def test_a_failed_import_leaves_nothing_behind(puppet_file, empty_scene):
     scribble = " ".join(map(str, np.random.default_rng(0).integers(0, 1000, 4000)))
     with pytest.raises(KeyposeError, match="crossings"):
-        puppets.import_puppet(puppet_file(f'<polygon points="{scribble}"/>'))
+        add_flat_character(puppet_file(f'<polygon points="{scribble}"/>'))
     assert not bpy.data.objects and not bpy.data.collections
 
 

@@ -31,17 +31,21 @@ def by_resvg(path, view):
 
 @pytest.mark.parametrize("name", ["fox", "features", "girl", "boy", "abstract"])
 def test_a_puppet_and_its_exported_svg_match_resvg(name, request, empty_scene, tmp_path):
-    from keypose_addon.blender import puppets
+    from keypose_addon.blender.characters.kinds import character_of
+    from keypose_addon.blender.characters.opening import add_flat_character
+    from keypose_addon.blender.export.outputs import write_output
     from keypose_addon.blender.puppets.svg.stored import read_stored
-    from keypose_addon.blender.puppets.writing import pictures_of
+    from keypose_addon.progress import silent
 
     own = name in ("fox", "features")
     path = request.getfixturevalue(name) if own else request.getfixturevalue("shared") / "svg" / f"{name}.svg"
-    armature = puppets.import_puppet(path)
+    armature = add_flat_character(path).armature
     plan, empty_scene.frame_end = read_stored(armature).plan, 1
     view = (*plan.to_file(np.array(-1 + 1.9j)), 2 / plan.metres, 2 / plan.metres)
-    ours = on_white(next(pictures_of(armature, range(1, 2), SIZE, box=np.array([[-1, -0.1], [1, 1.9]]))))
-    puppets.export_puppet(tmp_path / "rest.svg", armature)
+    ours = on_white(
+        next(character_of(armature).pictures_of_box(range(1, 2), np.array([[-1, -0.1], [1, 1.9]]), SIZE, silent))
+    )
+    write_output(tmp_path / "rest.svg", [armature])
     wanted = by_resvg(path, view)
     figure = (wanted < 250).any(-1).sum()
     assert figure > 0.1 * SIZE**2

@@ -7,23 +7,23 @@ import bpy
 import numpy as np
 from mathutils import Matrix
 
-from ....arrays import Array
-from ....curves.curve import bone_path, vector_curves
-from ....geometry import Y_UP_TO_Z_UP, inverse, length, rotate, shortest_arc
-from ....puppets import raster
-from ....puppets.drawn.character import Drawing
-from ....puppets.drawn.film import backdrop, bone_patches
-from ....puppets.drawn.scene import FIELD_OF_VIEW, FLOOR_TILES, NEAREST, Player, Scene, View
-from ....puppets.drawn.skin import bend
-from ....puppets.flat import FlatBone, Layer, flipped
-from ....retarget.rotations import quaternions
-from ...animation import keys
-from ...characters.opening import clear_file
-from ...export.rig_files import export
-from ...scene.state import new_camera, set_fps
-from ..build import KIND, build_armature, build_layer, linear
-from ..posing import pose_curves
-from .drawing import build_drawing
+from ..arrays import Array
+from ..curves.curve import bone_path, vector_curves
+from ..geometry import Y_UP_TO_Z_UP, inverse, length, rotate, shortest_arc
+from ..puppets import raster
+from ..puppets.drawn.character import Drawing
+from ..puppets.drawn.film import backdrop, bone_patches
+from ..puppets.drawn.scene import FIELD_OF_VIEW, FLOOR_TILES, NEAREST, Player, Scene, View
+from ..puppets.drawn.skin import bend
+from ..puppets.flat import FlatBone, Layer, flipped
+from ..retarget.rotations import quaternions
+from .animation import keys
+from .export.outputs import write_output
+from .puppets.build import KIND, build_armature, build_layer, linear
+from .puppets.drawn.drawing import build_drawing
+from .puppets.posing import pose_curves
+from .scene.open_file import clear_file
+from .scene.state import new_camera, set_fps
 
 _BACKDROP_DISTANCE = 100.0  # metres from the camera, behind everything
 _TILE_TEXELS = 64
@@ -45,7 +45,7 @@ def save_scene(scene: Scene, path: Path) -> None:
     if scene.floor:
         _add_floor(scene, armatures[0])
     bpy.context.scene.frame_set(1)
-    export(path, armatures[0])
+    write_output(path, armatures)
 
 
 def _add_player(player: Player, view: View, frames: Array) -> bpy.types.Object:
