@@ -23,15 +23,14 @@ _WARM_UP_FRAMES = 30  # in which the trackers are still loading
 
 def measure(video: Path, armature: bpy.types.Object, settings: Settings, seconds: float) -> str:
     character = LiveCharacter(armature, settings)
-    session = Session(video, settings, lambda frame: frame)
+    session = Session(video, settings)
     rows: list[tuple[float, ...]] = []
     try:
         while len(rows) <= _WARM_UP_FRAMES + 1 or rows[-1][0] - rows[_WARM_UP_FRAMES][0] < seconds:
             time.sleep(_TICK_S)
             began, began_cpu = time.perf_counter(), time.thread_time()
-            if newest := session.newest():
-                frame, pose = newest
-                character.show(pose)
+            if frame := session.newest():
+                character.show(frame)
                 posed, cpu = time.perf_counter(), time.thread_time() - began_cpu
                 bpy.context.view_layer.update()
                 rows.append((posed, posed - frame.time, posed - began, cpu, time.perf_counter() - posed))

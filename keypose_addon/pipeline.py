@@ -1,4 +1,4 @@
-"""From any input to a Take. Nothing here needs Blender, so it can run on a thread beside it."""
+"""From any input to a Take. Nothing here needs Blender, so it can run in a worker beside it."""
 
 from collections.abc import Sequence
 from dataclasses import replace

@@ -10,11 +10,14 @@ import bpy
 
 from ..keypose_addon import files
 
-# Each has CLASSES, and may have register() and unregister(). Sub-panels appear in this order.
+# Each may have CLASSES, register() and unregister(). Sub-panels appear in this order.
 _MODULES = (
-    "state.properties", "state.jobs", "ops.bake", "ops.rebake", "ops.choose", "ops.presets", "ops.bone_map",
-    "panels.main", "panels.report", "ops.live", "panels.settings", "viewport.footage", "panels.bone_map",
+    "state.properties", "state.gestures_list", "state.jobs", "state.footage",
+    "ops.background", "ops.bake", "ops.rebake", "ops.choose", "ops.presets", "ops.report", "ops.bone_map", "ops.live",
     "ops.puppets", "ops.gestures",
+    "panels.presets", "panels.main", "panels.report", "panels.live", "panels.settings", "panels.footage",
+    "panels.bone_map", "panels.puppets", "panels.gestures",
+    "viewport.footage", "viewport.timeline_bands",
 )  # fmt: skip
 
 _registered: list[ModuleType] = []
@@ -24,11 +27,15 @@ def _modules() -> list[ModuleType]:
     return [import_module(f".{name}", __name__) for name in _MODULES]
 
 
+def _classes(module: ModuleType) -> tuple[type, ...]:
+    return getattr(module, "CLASSES", ())
+
+
 def register() -> None:
     with suppress(ValueError):  # not an installed extension, so the user's ordinary cache will do
         files.use_cache_folder(Path(bpy.utils.extension_path_user(__name__.rpartition(".")[0])))
     for module in _modules():
-        for each in module.CLASSES:
+        for each in _classes(module):
             bpy.utils.register_class(each)
         if hasattr(module, "register"):
             module.register()
@@ -40,7 +47,7 @@ def unregister() -> None:
         module = _registered.pop()
         if hasattr(module, "unregister"):
             module.unregister()
-        for each in reversed(module.CLASSES):
+        for each in reversed(_classes(module)):
             bpy.utils.unregister_class(each)
     files.use_cache_folder(None)
 
@@ -52,7 +59,7 @@ def _release_bpy() -> None:
     """
     unregister()
     for module in _modules():
-        for each in module.CLASSES:
+        for each in _classes(module):
             each.__annotations__.clear()
 
 

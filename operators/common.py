@@ -11,6 +11,7 @@ import bpy
 from ..keypose_addon.errors import KeyposeError
 
 CATEGORY = "Keypose"
+_KIND = "keypose_puppet"  # blender.puppets.build.KIND, which would load NumPy to draw a panel
 _LETTER_WIDTH = 6.2  # pixels at a scale of 1, on average, in Blender's interface font
 _TEXT_MARGIN = 72  # pixels of the sidebar that its tabs, padding and an icon take
 
@@ -79,6 +80,11 @@ def target_armature(context: bpy.types.Context) -> bpy.types.Object | None:
             return armature
     found = armatures(context.scene)
     return found[0] if len(found) == 1 else None
+
+
+def target_kind(context: bpy.types.Context) -> str | None:
+    armature = target_armature(context)
+    return armature.get(_KIND) if armature else None
 
 
 def require_target(context: bpy.types.Context, name: str = "") -> bpy.types.Object:

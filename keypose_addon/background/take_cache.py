@@ -1,32 +1,38 @@
-"""Keeping the last solved take, so that a change to how it is keyed needs no solving."""
+"""Keeping the last solved take, so that a change to how it is keyed needs no solving, and no worker."""
 
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ..capture.footage.sources import VIDEO_SUFFIXES
-from ..pipeline import load_take
-from ..progress import Progress
 from ..settings import KeySettings, PuppetSettings, RigSettings, Settings, options
-from ..take import Take
+
+if TYPE_CHECKING:
+    from ..take import Take
 
 _AFTER_SOLVING = {
     name: default for group in (RigSettings, KeySettings, PuppetSettings) for name, default, _ in options(group)
 }
 
-_last: tuple[object, Take] | None = None
+_last: "tuple[object, Take] | None" = None
 
 
-def load_or_reuse_take(source: Path, settings: Settings, progress: Progress) -> Take:
-    global _last
+def key_of(source: Path, settings: Settings) -> object | None:
+    """All that a take depends on, or None if it must not be kept. Ask before solving: the file may change meanwhile."""
+    # A take made of many files could change unnoticed, and a BVH is read with the rig's settings.
+    if not settings.cache or source.suffix.lower() not in (*VIDEO_SUFFIXES, ".npz"):
+        return None
     try:
         status = source.stat()
     except (OSError, ValueError):  # a pattern, or a fault that loading will put into words
-        return load_take(source, settings, progress)
-    key = (source, status.st_size, status.st_mtime_ns, replace(settings, **_AFTER_SOLVING))
-    if _last and _last[0] == key:
-        return _last[1]
-    take = load_take(source, settings, progress)
-    # A take made of many files could change unnoticed, and a BVH is read with the rig's settings.
-    is_one_file = source.suffix.lower() in (*VIDEO_SUFFIXES, ".npz")
-    _last = (key, take) if settings.cache and is_one_file else None
-    return take
+        return None
+    return source, status.st_size, status.st_mtime_ns, replace(settings, **_AFTER_SOLVING)
+
+
+def recall(key: object | None) -> "Take | None":
+    return _last[1] if _last and _last[0] == key else None
+
+
+def remember(key: object | None, take: "Take") -> None:
+    global _last
+    _last = (key, take) if key else None

@@ -8,6 +8,8 @@ from pathlib import Path
 from ..errors import KeyposeError
 
 _PACKAGE = Path(__file__).resolve().parents[1]
+IN_EXTENSION = __name__.startswith("bl_ext.") or bool(os.environ.get("KEYPOSE_IN_EXTENSION"))
+"""Whether this is the installed extension or one of its workers. It may run no pip, and uses no network."""
 _cache_override: Path | None = None
 
 

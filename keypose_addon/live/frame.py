@@ -15,7 +15,7 @@ _MOTION_ARRAYS = ("root", "rotations", "offsets", "contacts", "face", "gaze")
 class Frame:
     capture: Capture  # its one time is when the picture came, by `time.perf_counter`, which processes share
     motion: Motion
-    picture: Array  # small, RGB, with the skeleton drawn on
+    picture: Array | None  # small, RGB, with the skeleton drawn on. None if a newer frame overtook this one
     detail_time: float = 0.0  # when the earlier picture came that its hands and face are from
 
     @property
@@ -24,10 +24,10 @@ class Frame:
 
 
 def to_message(frame: Frame) -> Message:
-    arrays = to_arrays(frame.capture) | {"picture": frame.picture}
+    arrays = to_arrays(frame.capture) | ({} if frame.picture is None else {"picture": frame.picture})
     arrays |= {f"motion.{n}": values for n in _MOTION_ARRAYS if (values := getattr(frame.motion, n)) is not None}
     arrays |= {f"part.{part}": values for part, values in frame.motion.confidence.items()}
-    return Message({"detail_time": frame.detail_time}, arrays)
+    return Message({"detail_time": frame.detail_time}, arrays, perishable=("picture",))
 
 
 def from_message(message: Message) -> Frame:
@@ -36,4 +36,4 @@ def from_message(message: Message) -> Frame:
 
     capture = from_arrays(message.arrays)
     motion = Motion(capture.times, confidence=under("part."), **under("motion."))
-    return Frame(capture, motion, message.arrays["picture"], message.header["detail_time"])
+    return Frame(capture, motion, message.arrays.get("picture"), message.header["detail_time"])

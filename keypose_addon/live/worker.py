@@ -1,4 +1,4 @@
-"""The worker process of live capture. Solving here keeps Python's one lock free in Blender."""
+"""The worker process of live capture. It tracks and solves, so that Blender has only to pose."""
 
 import sys
 from collections.abc import Iterator
@@ -10,6 +10,7 @@ import cv2
 from ..arrays import Array
 from ..capture.data import Capture, Person
 from ..capture.footage.camera import camera_pictures, played_pictures
+from ..capture.models import models_folder
 from ..capture.tracking.camera import tracked_pictures
 from ..review.overlay import draw_person
 from ..settings import Settings
@@ -36,7 +37,7 @@ def follow(job: dict[str, Any]) -> Iterator[Message]:
     sys.setswitchinterval(_SWITCH_S)
     settings, source = Settings(**job["settings"]), job["source"]
     pictures = camera_pictures(source) if isinstance(source, int) else played_pictures(Path(source))
-    tracked = tracked_pictures(pictures, job["subject"], Path(job["models"]), settings.hands, settings.face)
+    tracked = tracked_pictures(pictures, job["subject"], models_folder(), settings.hands, settings.face)
     newest = Latest[tuple[Array, Capture, float]]().feed(tracked)
     solver, detail = DirectSolver(settings), LiveDetail(settings)
     while shot := newest.take(None):

@@ -1,68 +1,106 @@
-"""Long work on a thread, so that Blender's window never waits for it."""
+"""Long work in a worker process, which a timer polls, so that Blender's window never waits for it."""
 
-import threading
+import pickle
+import tempfile
 import time
 from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
-from ..progress import Cancelled, Progress
+from ..errors import KeyposeError
+from ..progress import Progress
+from .messages import Message
+from .pace import Pace
+from .pickling import unpickled
+from .process import Worker, environment
 
-_SETTLE_S = 1.0  # a stage's pace is not worth quoting before it has moved for this long
+Work = Callable[[Progress], Any]
+"""A function of this library that needs no bpy, or a `partial` of one. A generator's values arrive one by one."""
+
+_spare: Worker | None = None  # idle, with the solver loaded, which spares the next job a second or more
+
+
+def close_spare_worker() -> None:
+    global _spare
+    if _spare:
+        _spare.close()
+    _spare = None
+
+
+def _take_spare() -> Worker | None:
+    global _spare
+    if _spare and (_spare.process.poll() is not None or _spare.environment != environment()):
+        close_spare_worker()
+    worker, _spare = _spare, None
+    return worker
 
 
 class Job:
-    """Runs `work(progress)`, which must not touch bpy. Its state can be read from any thread."""
+    """Nothing is heard of the work except in `poll`. `alone` leaves the spare worker for a job that is waited for."""
 
-    def __init__(self, work: Callable[[Progress], Any], stage: str = "Starting") -> None:
-        self.stage, self.share = stage, 0.0
-        self.seconds_left: float | None = None
-        self.cancelled = False
-        self._pace_from: tuple[float, float] | None = None
-        self._result: Any = None
-        self._error: BaseException | None = None
-        self._thread = threading.Thread(target=self._run, args=(work,), name="Keypose job", daemon=True)
-        self._thread.start()
-
-    def _run(self, work: Callable[[Progress], Any]) -> None:
+    def __init__(self, work: Work, alone: bool = False) -> None:
+        self.pace = Pace()
+        self.values: list[Any] = []
+        self._alone = alone
+        self._error: Exception | None = None
+        self._worker: Worker | None = None
+        self._request: Path | None = None
         try:
-            self._result = work(self._progress)
-        except Exception as error:
-            self._error = error
-
-    def _progress(self, stage: str, share: float) -> None:
-        if self.cancelled:
-            raise Cancelled
-        if stage != self.stage or share < self.share:
-            self._pace_from = self.seconds_left = None
-        self.stage, self.share = stage, share
-        now = time.monotonic()
-        # Timed from the first step, since starting the tracker says nothing of its pace.
-        if self._pace_from is None and share > 0:
-            self._pace_from = (now, share)
-        elif self._pace_from and now - self._pace_from[0] > _SETTLE_S and share > self._pace_from[1]:
-            self.seconds_left = (now - self._pace_from[0]) * (1 - share) / (share - self._pace_from[1])
+            # In a file, since writing much to a pipe would wait until a new worker has started.
+            with tempfile.NamedTemporaryFile(prefix="keypose-", delete=False) as file:
+                self._request = Path(file.name)
+                pickle.dump(work, file)
+            self._worker = (None if alone else _take_spare()) or Worker(
+                "workers.job_server", None, "Keypose", role="background process", reports_often=False
+            )
+            self._worker.send({"work": file.name})
+        except OSError as error:
+            self.cancel()
+            cause = f"its background process cannot be started ({error.strerror or error})"
+            raise KeyposeError("Keypose", cause, "Free some memory, and room in the temporary folder") from error
 
     @property
     def done(self) -> bool:
-        return not self._thread.is_alive()
+        return self._worker is None
 
-    @property
-    def status(self) -> str:
-        """Such as "Tracking 40%, 1:05 left"."""
-        text = f"{self.stage} {self.share:.0%}" if self.share else self.stage
-        if (left := self.seconds_left) is None:
-            return text
-        minutes, seconds = divmod(int(left) + 1, 60)
-        return f"{text}, {minutes}:{seconds:02} left" if minutes else f"{text}, {seconds} s left"
+    def poll(self) -> None:
+        """Take in what the worker has sent."""
+        global _spare
+        if (worker := self._worker) is None:
+            return
+        try:
+            while message := worker.poll():
+                self._take(message)
+        except KeyposeError as error:
+            self._error = error
+        if not (worker.finished or self._error):
+            return
+        if worker.finished and not self._alone:
+            close_spare_worker()
+            _spare, self._worker = worker, None
+        self.cancel()
+
+    def _take(self, message: Message) -> None:
+        if "progress" in message.header:
+            stage, share = message.header["progress"]
+            self.pace.note(stage, share, time.monotonic())
+        elif "bug" in message.header:
+            self._error = RuntimeError(f"In the background process:\n{message.header['bug']}")
+        else:
+            self.values.append(unpickled(message.arrays["pickle"].tobytes()))
 
     def result(self) -> Any:
-        """Wait for the work, and return or raise what it did."""
-        self._thread.join()
+        """What the finished work returned or raised."""
         if self._error:
             raise self._error
-        return self._result
+        return self.values[-1]
 
-    def cancel(self, wait_s: float = 0.0) -> None:
-        """The work stops at its next progress report, and ends its worker process."""
-        self.cancelled = True
-        self._thread.join(wait_s)
+    def cancel(self) -> None:
+        """End the worker, if it is still at this job. Trackers that it started end with it."""
+        if self._worker:
+            self._worker.close()
+        if self._request:
+            with suppress(OSError):
+                self._request.unlink()
+        self._worker = self._request = None

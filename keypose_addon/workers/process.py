@@ -2,11 +2,9 @@
 
 import json
 import os
-import queue
 import subprocess
 import sys
 import tempfile
-import threading
 import time
 from contextlib import suppress
 from importlib.util import find_spec
@@ -15,21 +13,26 @@ from types import TracebackType
 from typing import IO, Any, Self
 
 from ..errors import KeyposeError
-from .messages import Message, receive
+from ..files import IN_EXTENSION, cache_folder
+from .messages import Message, take_message
+from .pipes import read_waiting, widen
 
 SILENCE_LIMIT_S = 120.0  # a worker reports every frame; this allows for a cold start under a virus scanner
 _AWAY_S = 1.0  # a longer gap between polls means that the machine slept, which is not the child's silence
+_NEXT_PIECE_S = 0.02  # a message that overfills the pipe comes in pieces, each as soon as its writer gets a core
 _DOCTOR = "Run `keypose doctor` to see what is missing"
 
 
-def _environment() -> dict[str, str]:
-    """The child cannot import an installed extension by its Blender name, nor see Blender's wheels folder."""
+def environment() -> dict[str, str]:
+    """The child cannot import an installed extension by its Blender name, nor see the folders Blender gave it."""
     folders = [str(Path(__file__).resolve().parents[2])]
     if (spec := find_spec("mediapipe")) and spec.origin:
         folders.append(str(Path(spec.origin).parents[1]))
     folders.append(os.environ.get("PYTHONPATH", ""))
     return os.environ | {
         "PYTHONPATH": os.pathsep.join(filter(None, folders)),
+        "KEYPOSE_CACHE": str(cache_folder()),
+        "KEYPOSE_IN_EXTENSION": "1" if IN_EXTENSION else "",
         "OPENBLAS_NUM_THREADS": "1",
         "MALLOC_ARENA_MAX": "1",  # or glibc keeps each closed landmarker's memory in an arena of its own
     }
@@ -43,52 +46,70 @@ def last_words(log: IO[bytes], exit_code: int | None) -> str:
 
 
 class Worker:
-    """A child that runs `keypose_addon.<module>` on one job (see `child.serve`). Closing it ends the child."""
+    """A child that runs `keypose_addon.<module>` on a job (see `child.serve`). Closing it ends the child.
 
-    def __init__(self, module: str, job: dict[str, Any], subject: object) -> None:
-        self._subject = subject
+    It is heard only in `poll`, so it needs no thread. One that `reports_often` has hung if it falls silent.
+    """
+
+    def __init__(
+        self,
+        module: str,
+        job: dict[str, Any] | None,
+        subject: object,
+        role: str = "tracker",
+        reports_often: bool = True,
+    ) -> None:
+        self._subject, self._role, self._reports_often = subject, role, reports_often
         self._log = tempfile.TemporaryFile()  # noqa: SIM115  (lives as long as the child)
-        self._messages: queue.SimpleQueue[Message | None] = queue.SimpleQueue()
+        self._received = bytearray()
         self._polled_at, self._silent_s = time.monotonic(), 0.0
         self.finished = False
+        self.environment = environment()
         inherited = ["-B"] * sys.dont_write_bytecode + ["-s"] * sys.flags.no_user_site
         self.process = subprocess.Popen(
             [sys.executable, "-P", *inherited, "-m", f"keypose_addon.{module}"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._log,
-            env=_environment(),
+            env=self.environment,
             creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         )
-        self._listener = threading.Thread(target=self._listen, daemon=True)
-        self._listener.start()
+        assert self.process.stdout
+        self._pipe = self.process.stdout.fileno()
+        widen(self._pipe)
+        if job is not None:
+            self.send(job)
+
+    def send(self, job: dict[str, Any]) -> None:
         assert self.process.stdin
+        self.finished = False
         with suppress(OSError):  # a child that is dead already is reported by `poll`
             self.process.stdin.write(json.dumps(job).encode() + b"\n")
             self.process.stdin.flush()
 
-    def _listen(self) -> None:
-        assert self.process.stdout
-        while message := receive(self.process.stdout):
-            self._messages.put(message)
-        self._messages.put(None)
+    def _receive(self, wait_s: float) -> Message | None:
+        while (message := take_message(self._received)) is None:
+            piece = read_waiting(self._pipe, max(wait_s, _NEXT_PIECE_S) if self._received else wait_s)
+            if piece is None:
+                return None
+            if not piece:
+                raise KeyposeError(self._subject, f"the {self._role} crashed ({self._last_words()})", _DOCTOR)
+            self._received += piece
+        return message
 
     def poll(self, wait_s: float = 0.0) -> Message | None:
         """The next message, if one comes in time. Sets `finished` at the end of the job; raises if it failed."""
-        try:
-            message = self._messages.get(timeout=wait_s)
-        except queue.Empty:
-            last, self._polled_at = self._polled_at, time.monotonic()
-            self._silent_s += min(self._polled_at - last, wait_s + _AWAY_S)
-            if self._silent_s > SILENCE_LIMIT_S:
-                raise KeyposeError(self._subject, "the tracker stopped answering", _DOCTOR) from None
-            return None
-        self._polled_at, self._silent_s = time.monotonic(), 0.0
+        message = self._receive(wait_s)
+        last, self._polled_at = self._polled_at, time.monotonic()
         if message is None:
-            raise KeyposeError(self._subject, f"the tracker crashed ({self._last_words()})", _DOCTOR)
+            self._silent_s += min(self._polled_at - last, wait_s + _AWAY_S)
+            if self._reports_often and self._silent_s > SILENCE_LIMIT_S:
+                raise KeyposeError(self._subject, f"the {self._role} stopped answering", _DOCTOR)
+            return None
+        self._silent_s = 0.0
+        self.finished = "finished" in message.header or "error" in message.header
         if "error" in message.header:
             raise KeyposeError(*message.header["error"])
-        self.finished = "finished" in message.header
         return None if self.finished else message
 
     def _last_words(self) -> str:
@@ -99,7 +120,6 @@ class Worker:
     def close(self) -> None:
         self.process.kill()
         self.process.wait()
-        self._listener.join(timeout=1)
         for stream in (self.process.stdin, self.process.stdout, self._log):
             with suppress(OSError):
                 assert stream

@@ -1,32 +1,24 @@
 """The bake operator: at once from a script, in the background from the interface."""
 
 from functools import partial
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import bpy
 from bpy.props import BoolProperty, EnumProperty, StringProperty
 
+from ...keypose_addon.background import take_cache, tasks
 from ...keypose_addon.errors import KeyposeError
-from ...keypose_addon.progress import Progress
 from ...keypose_addon.settings import Settings, options
 from ..common import absolute, reports_errors, require_target
 from ..state import live_capture, takes
-from ..state.jobs import BackgroundOperator
+from ..state.gestures_list import bake_take
 from ..state.properties import OUTPUTS, RELATIVE_PATHS, read_settings, require_known_version, with_settings
+from .background import SCIPY_IN_STEPS, BackgroundOperator, Known
 
 if TYPE_CHECKING:
     from ...keypose_addon.take import Take
 
 _FRESH = {"SKIP_SAVE"}  # Blender would otherwise carry one call's arguments over to the next
-
-
-def _load(source: Path, settings: Settings, progress: Progress) -> "Take":
-    # The first import of SciPy takes seconds, so that belongs on the thread too.
-    from ...keypose_addon.background.take_cache import load_or_reuse_take
-    from ...keypose_addon.blender import photo  # noqa: F401  (with all of baking, for the main thread to use)
-
-    return load_or_reuse_take(source, settings, progress)
 
 
 @with_settings(_FRESH)
@@ -35,6 +27,7 @@ class KEYPOSE_OT_bake_from_video(BackgroundOperator, bpy.types.Operator):
     bl_label = "Bake from Video"
     bl_description = "Track the person in the video and key the character in a new action. A photo poses this frame"
     bl_options = {"UNDO"}
+    preloads = (*SCIPY_IN_STEPS, ".blender.photo", ".blender.characters.kinds.armature", ".capture.footage.decoder")
 
     filepath: StringProperty(
         name="Video",
@@ -63,7 +56,7 @@ class KEYPOSE_OT_bake_from_video(BackgroundOperator, bpy.types.Operator):
                 setattr(self, name, getattr(holder, name))
         return BackgroundOperator.invoke(self, context, event)
 
-    def prepare(self, context: bpy.types.Context) -> "partial[Take]":
+    def prepare(self, context: bpy.types.Context) -> "partial[Take] | Known":
         if not (path := self.filepath or context.scene.keypose.video):
             raise KeyposeError("Video", "none is chosen", "Choose one in the Keypose panel, or pass filepath")
         if live_capture.current:
@@ -76,12 +69,14 @@ class KEYPOSE_OT_bake_from_video(BackgroundOperator, bpy.types.Operator):
             require_editable(armature)
             # An undo while the work runs would leave a reference dangling, and a name can change.
             self._target = (armature.session_uid, armature.name)
-        return partial(_load, absolute(path), self._settings)
+        source = absolute(path)
+        self._cache_key = take_cache.key_of(source, self._settings)
+        take = take_cache.recall(self._cache_key)
+        return Known(take) if take else partial(tasks.solve, source, self._settings)
 
     def finish(self, context: bpy.types.Context, take: "Take") -> set[str]:
+        take_cache.remember(self._cache_key, take)
         if self.output == "GESTURES":
-            from .gestures import bake_take
-
             baked = bake_take(context, take, self._settings)
             summary, warnings = baked.summary, baked.warnings
         else:

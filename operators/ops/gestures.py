@@ -4,33 +4,26 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import bpy
-from bpy.props import CollectionProperty, PointerProperty, StringProperty
+from bpy.props import CollectionProperty, StringProperty
 from bpy_extras.io_utils import ExportHelper
 
+from ...keypose_addon.background import tasks
 from ...keypose_addon.errors import KeyposeError
-from ...keypose_addon.progress import Progress
 from ..common import absolute, reports_errors
-from ..panels.gestures import KEYPOSE_PT_gestures, KEYPOSE_UL_gestures
-from ..state import jobs
 from ..state.gestures_list import (
     OWN_SETTINGS,
-    KeyposeGestures,
-    KeyposeRecording,
     active_recording,
-    bake_take,
     gesture_state,
     key_recording,
     recording_of,
     require_own_names,
 )
 from ..state.properties import RELATIVE_PATHS, panel_settings
+from .background import SCIPY_IN_STEPS, BackgroundOperator
 
 if TYPE_CHECKING:
-    from ...keypose_addon.gestures.config import Source
     from ...keypose_addon.gestures.folder import Measured
-    from ...keypose_addon.settings import Settings
 
-__all__ = ["CLASSES", "bake_take", "register", "unregister"]
 
 _HIDDEN = {"HIDDEN", "SKIP_SAVE"}
 
@@ -88,20 +81,12 @@ class KEYPOSE_OT_remove_gesture(bpy.types.Operator):
         return {"FINISHED"}
 
 
-def _measure(sources: dict[str, "Source"], settings: "Settings", progress: Progress) -> tuple["Measured", list[str]]:
-    from ...keypose_addon.gestures.folder import measure_all
-    from ...keypose_addon.gestures.loading import load_recordings
-    from ...keypose_addon.pipeline import load_take
-
-    recordings, warnings = load_recordings(sources, settings, load_take, progress)
-    return measure_all(recordings), warnings
-
-
-class KEYPOSE_OT_measure_gestures(jobs.BackgroundOperator, bpy.types.Operator):
+class KEYPOSE_OT_measure_gestures(BackgroundOperator, bpy.types.Operator):
     bl_idname = "keypose.measure_gestures"
     bl_label = "Measure All"
     bl_description = "Find one rest pose in all the recordings and key each gesture anew. Edited actions are kept aside"
     bl_options = {"UNDO"}
+    preloads = (*SCIPY_IN_STEPS, ".gestures.folder", ".blender.gestures")
 
     def prepare(self, context: bpy.types.Context) -> Any:
         from ...keypose_addon.gestures.config import Source
@@ -115,7 +100,7 @@ class KEYPOSE_OT_measure_gestures(jobs.BackgroundOperator, bpy.types.Operator):
         }
         if not sources:
             raise KeyposeError("Gestures", "no recording is listed", "Add a video with the + button")
-        return partial(_measure, sources, panel_settings(context.scene))
+        return partial(tasks.measure_gestures, sources, panel_settings(context.scene))
 
     def finish(self, context: bpy.types.Context, result: tuple["Measured", list[str]]) -> set[str]:
         from ...keypose_addon.gestures.measuring.rest import calmest
@@ -197,21 +182,9 @@ class KEYPOSE_OT_export_rive(ExportHelper, bpy.types.Operator):
 
 
 CLASSES = (
-    KeyposeRecording,
-    KeyposeGestures,
     KEYPOSE_OT_add_gestures,
     KEYPOSE_OT_remove_gesture,
     KEYPOSE_OT_measure_gestures,
     KEYPOSE_OT_select_gestures,
     KEYPOSE_OT_export_rive,
-    KEYPOSE_UL_gestures,
-    KEYPOSE_PT_gestures,
 )
-
-
-def register() -> None:
-    bpy.types.Scene.keypose_gestures = PointerProperty(type=KeyposeGestures)
-
-
-def unregister() -> None:
-    del bpy.types.Scene.keypose_gestures

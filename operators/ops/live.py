@@ -8,14 +8,11 @@ import bpy
 from ...keypose_addon.errors import KeyposeError
 from ...keypose_addon.files import sample_file
 from ..common import (
-    SidebarPanel,
     absolute,
-    paragraph,
     redraw,
     reports_errors,
     require_target,
     start_bake,
-    target_armature,
 )
 from ..state import jobs, live_capture
 from ..state.properties import panel_settings, setting_listeners
@@ -25,7 +22,6 @@ _PAUSE_S = 0.6  # after the last change of a setting, before the worker is start
 # After any of these the character's data may be another, so live capture ends before them.
 _ENDING_EVENTS = ("load_pre", "undo_pre", "redo_pre")
 
-_timer: bpy.types.Timer | None = None
 _recording: Path | None = None  # saved when live capture ended, and waiting for its bake
 
 
@@ -40,11 +36,10 @@ def _end(*_: Any) -> None:
 
 
 def _remove_timer() -> None:
-    global _timer
-    if _timer:
-        bpy.context.window_manager.event_timer_remove(_timer)
+    if live_capture.timer:
+        bpy.context.window_manager.event_timer_remove(live_capture.timer)
         redraw(region_type="UI")  # Start Live is hidden for as long as there is a timer
-    _timer = None
+    live_capture.timer = None
 
 
 def _schedule_restart(context: bpy.types.Context) -> None:
@@ -76,18 +71,18 @@ class KEYPOSE_OT_live(bpy.types.Operator):
     @classmethod
     def poll(cls, context: bpy.types.Context) -> bool:
         cls.poll_message_set("Go to Object or Pose Mode, and let a running bake finish")
-        return context.mode in ("OBJECT", "POSE") and not (live_capture.current or jobs.is_busy() or _timer)
+        return context.mode in ("OBJECT", "POSE") and not (live_capture.current or jobs.is_busy() or live_capture.timer)
 
     @reports_errors
     def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
-        global _timer, _recording
+        global _recording
         state = context.scene.keypose
         video = absolute(state.live_video) if state.live_video else sample_file("sample.mp4")
         source = state.camera if state.live_source == "CAMERA" else video
         armature = require_target(context)
         live_capture.current = live_capture.Live(source, armature, panel_settings(context.scene))
         self._armature, _recording = armature.name, None
-        _timer = context.window_manager.event_timer_add(_TICK_S, window=context.window)
+        live_capture.timer = context.window_manager.event_timer_add(_TICK_S, window=context.window)
         context.window_manager.modal_handler_add(self)
         redraw()
         return {"RUNNING_MODAL"}
@@ -161,37 +156,7 @@ class KEYPOSE_OT_live_stop(bpy.types.Operator):
         return {"FINISHED"}
 
 
-class KEYPOSE_PT_live(SidebarPanel, bpy.types.Panel):
-    bl_label = "Live Camera"
-
-    def draw(self, context: bpy.types.Context) -> None:
-        layout, state, live = self.layout, context.scene.keypose, live_capture.current
-        source = layout.column()
-        source.enabled = live is None
-        source.row().prop(state, "live_source", expand=True)
-        if state.live_source == "CAMERA":
-            source.prop(state, "camera")
-        else:
-            source.prop(state, "live_video", text="", placeholder="The sample video")
-        layout.prop(state, "countdown")
-        row = layout.row(align=True)
-        row.scale_y = 1.4
-        if live is None and (_timer or jobs.is_busy()):
-            jobs.draw_waiting(row)
-        elif live is None:
-            row.enabled = target_armature(context) is not None
-            row.operator(KEYPOSE_OT_live.bl_idname, icon="VIEW_CAMERA")
-            if not row.enabled:
-                paragraph(layout, context, "Add or select a character first.", "INFO")
-        elif live.session.record_from is None:
-            row.operator(KEYPOSE_OT_live_record.bl_idname, icon="REC")
-            row.operator(KEYPOSE_OT_live_stop.bl_idname, icon="SNAP_FACE")
-        else:
-            row.alert = True
-            row.operator(KEYPOSE_OT_live_stop.bl_idname, text="Stop and Bake", icon="SNAP_FACE")
-
-
-CLASSES = (KEYPOSE_OT_live, KEYPOSE_OT_live_record, KEYPOSE_OT_live_stop, KEYPOSE_PT_live)
+CLASSES = (KEYPOSE_OT_live, KEYPOSE_OT_live_record, KEYPOSE_OT_live_stop)
 
 
 def register() -> None:

@@ -4,7 +4,6 @@ from typing import Any
 
 import bpy
 from bl_operators.presets import AddPresetBase
-from bl_ui.utils import PresetPanel
 from bpy.props import EnumProperty
 
 from ...keypose_addon.settings import Settings, options
@@ -12,7 +11,7 @@ from ..state.properties import VERSION
 
 # These describe one video or one rig rather than a way of working, so a preset leaves them alone.
 _OF_THE_TAKE = ("start", "end", "person", "source_fps", "face_rest_time", "map", "pose_model", "detector_model")
-_BUILT_IN: dict[str, tuple[str, str, dict[str, Any]]] = {
+BUILT_IN: dict[str, tuple[str, str, dict[str, Any]]] = {
     "DEFAULT": ("Full Performance", "Body, hands and face, with travel and planted feet. The default settings", {}),
     "BODY": ("Body Only", "No fingers or face, which tracks faster", {"hands": False, "face": False}),
     "DESK": ("At a Desk", "Head and shoulders before a webcam: no travel", {"in_place": True, "foot_lock": False}),
@@ -28,14 +27,14 @@ class KEYPOSE_OT_apply_preset(bpy.types.Operator):
     bl_label = "Apply Preset"
     bl_options = {"UNDO"}
 
-    preset: EnumProperty(items=[(key, label, about) for key, (label, about, _) in _BUILT_IN.items()])
+    preset: EnumProperty(items=[(key, label, about) for key, (label, about, _) in BUILT_IN.items()])
 
     @classmethod
     def description(cls, context: bpy.types.Context, properties: Any) -> str:
-        return _BUILT_IN[properties.preset][1]
+        return BUILT_IN[properties.preset][1]
 
     def execute(self, context: bpy.types.Context) -> set[str]:
-        chosen = _BUILT_IN[self.preset][2]
+        chosen = BUILT_IN[self.preset][2]
         for name, default, _ in options(Settings):
             if name not in _OF_THE_TAKE:
                 setattr(context.scene.keypose.settings, name, chosen.get(name, default))
@@ -66,26 +65,4 @@ class KEYPOSE_OT_save_preset(AddPresetBase, bpy.types.Operator):
     preset_values = [f"settings.{name}" for name, _, _ in options(Settings) if name not in _OF_THE_TAKE]
 
 
-class KEYPOSE_PT_presets(PresetPanel, bpy.types.Panel):
-    bl_label = "Presets"
-    preset_subdir = KEYPOSE_OT_save_preset.preset_subdir
-    preset_operator = "script.execute_preset"
-    preset_add_operator = KEYPOSE_OT_save_preset.bl_idname
-
-    def draw(self, context: bpy.types.Context) -> None:
-        column = self.layout.column(align=True)
-        column.emboss = "PULLDOWN_MENU"
-        for key, (label, _, _) in _BUILT_IN.items():
-            column.operator(KEYPOSE_OT_apply_preset.bl_idname, text=label).preset = key
-        column.separator()
-        column.operator(KEYPOSE_OT_reset_settings.bl_idname)
-        self.layout.separator()
-        if bpy.utils.preset_paths(self.preset_subdir):
-            super().draw(context)
-        else:  # Blender would announce "Missing Paths" until the first preset is saved
-            row, manager = self.layout.row(), context.window_manager
-            row.prop(manager, "preset_name", text="")
-            row.operator(self.preset_add_operator, text="", icon="ADD", emboss=False).name = manager.preset_name
-
-
-CLASSES = (KEYPOSE_OT_apply_preset, KEYPOSE_OT_reset_settings, KEYPOSE_OT_save_preset, KEYPOSE_PT_presets)
+CLASSES = (KEYPOSE_OT_apply_preset, KEYPOSE_OT_reset_settings, KEYPOSE_OT_save_preset)

@@ -8,8 +8,7 @@ from bpy_extras.io_utils import ExportHelper, ImportHelper
 
 from ...keypose_addon.errors import KeyposeError
 from ...keypose_addon.files import sample_file
-from ..common import absolute, reports_errors, require_target
-from ..panels.puppets import KEYPOSE_PT_puppets, target_kind
+from ..common import absolute, reports_errors, require_target, target_kind
 
 _FORMATS = (
     (".gif", "GIF", "A looping picture with a transparent background"),
@@ -158,7 +157,6 @@ CLASSES = (
     KEYPOSE_OT_save_puppet_template,
     KEYPOSE_OT_paint_puppet,
     KEYPOSE_OT_export_puppet,
-    KEYPOSE_PT_puppets,
 )
 
 

@@ -1,16 +1,17 @@
 """Baking the last take again when a setting changes, and finding the trim at which it loops best."""
 
 from contextlib import suppress
-from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import bpy
 
-from ...keypose_addon.progress import Progress
+from ...keypose_addon.background import tasks
 from ..common import in_window, start_bake, target_armature
 from ..state import jobs, live_capture, takes
 from ..state.properties import panel_settings, setting_listeners
+from .background import BackgroundOperator
 
 _PAUSE_S = 0.4  # after the last change, so that dragging a slider bakes once
 
@@ -50,7 +51,7 @@ def _bake_again() -> float | None:
     return None
 
 
-class KEYPOSE_OT_find_loop(jobs.BackgroundOperator, bpy.types.Operator):
+class KEYPOSE_OT_find_loop(BackgroundOperator, bpy.types.Operator):
     bl_idname = "keypose.find_loop"
     bl_label = "Trim to Best Loop"
     bl_description = "Set Start and End to where the last take's pose and speed repeat best, and turn the loop on"
@@ -62,16 +63,7 @@ class KEYPOSE_OT_find_loop(jobs.BackgroundOperator, bpy.types.Operator):
         return bool(context.scene.keypose.last.source)
 
     def prepare(self, context: bpy.types.Context) -> Any:
-        source, settings = Path(context.scene.keypose.last.source), panel_settings(context.scene)
-
-        def search(progress: Progress) -> list[float]:
-            from ...keypose_addon.curves.loop import best_loop
-            from ...keypose_addon.pipeline import load_take
-
-            take = load_take(source, replace(settings, solver="direct"), progress)
-            return [take.start + time for time in best_loop(take.motion)]
-
-        return search
+        return partial(tasks.find_loop, Path(context.scene.keypose.last.source), panel_settings(context.scene))
 
     def finish(self, context: bpy.types.Context, times: list[float]) -> set[str]:
         settings = context.scene.keypose.settings

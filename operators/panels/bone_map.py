@@ -7,9 +7,8 @@ import bpy
 from bpy.props import EnumProperty
 
 from ...keypose_addon.errors import KeyposeError
-from ..common import SidebarPanel, in_window, paragraph, redraw, target_armature
+from ..common import SidebarPanel, in_window, paragraph, redraw, target_armature, target_kind
 from ..ops.bone_map import fault_of, present_map
-from .puppets import target_kind
 
 _SECTIONS = {
     "Trunk": r"[a-z]+$",

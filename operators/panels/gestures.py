@@ -7,6 +7,7 @@ import bpy
 from ..common import SidebarPanel, paragraph
 from ..state import jobs
 from ..state.gestures_list import active_recording
+from .progress import draw_waiting
 
 
 class KEYPOSE_UL_gestures(bpy.types.UIList):
@@ -38,7 +39,7 @@ class KEYPOSE_PT_gestures(SidebarPanel, bpy.types.Panel):
         row.prop(entry, "mirror", toggle=True)
         paragraph(layout, context, entry.summary.capitalize() if entry.action else "Not measured yet")
         if jobs.is_busy():
-            jobs.draw_waiting(layout)
+            draw_waiting(layout)
         else:
             layout.operator("keypose.measure_gestures", icon="KEYINGSET")
         if entry.action:
@@ -52,3 +53,6 @@ class KEYPOSE_PT_gestures(SidebarPanel, bpy.types.Panel):
         column.prop(state, "mapping", text="", placeholder="Proposed from names")
         column.prop(state, "view_model")
         column.operator("keypose.export_rive", icon="EXPORT")
+
+
+CLASSES = (KEYPOSE_UL_gestures, KEYPOSE_PT_gestures)

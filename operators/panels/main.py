@@ -4,9 +4,10 @@ import bpy
 
 from ...keypose_addon.errors import KeyposeError
 from ..common import Sidebar, armatures, paragraph, target_armature
-from ..ops.presets import KEYPOSE_PT_presets
 from ..state import jobs, live_capture
 from ..state.properties import require_known_version
+from .presets import KEYPOSE_PT_presets
+from .progress import draw_progress
 
 
 class KEYPOSE_PT_main(Sidebar, bpy.types.Panel):
@@ -38,7 +39,7 @@ class KEYPOSE_PT_main(Sidebar, bpy.types.Panel):
         row = layout.row()
         row.scale_y = 1.6
         if jobs.is_busy():
-            jobs.draw_progress(row)
+            draw_progress(row)
         else:
             row.enabled = bool(state.video) and has_target and not live_capture.current
             row.operator("keypose.bake_from_video", text="Bake", icon="KEYINGSET")

@@ -2,14 +2,7 @@
 
 import bpy
 
-from ..common import SidebarPanel, paragraph, target_armature
-
-_KIND = "keypose_puppet"  # blender.puppets.build.KIND, which would load NumPy to draw a panel
-
-
-def target_kind(context: bpy.types.Context) -> str | None:
-    armature = target_armature(context)
-    return armature.get(_KIND) if armature else None
+from ..common import SidebarPanel, paragraph, target_armature, target_kind
 
 
 class KEYPOSE_PT_puppets(SidebarPanel, bpy.types.Panel):
@@ -38,3 +31,6 @@ class KEYPOSE_PT_puppets(SidebarPanel, bpy.types.Panel):
                 paragraph(layout, context, "Paint over the wire's corners: they are the curves' points.", "INFO")
         elif kind == "drawn":
             paragraph(layout, context, "To fit the skeleton, move its joints in Edit Mode, then bake.", "INFO")
+
+
+CLASSES = (KEYPOSE_PT_puppets,)

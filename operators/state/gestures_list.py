@@ -133,3 +133,14 @@ def bake_take(context: bpy.types.Context, take: "Take", settings: "Settings") ->
     state.active = list(state.recordings).index(entry)
     warnings = take.warnings + (() if is_robust(list(shares.values())) else (ONE_VIDEO,))
     return replace(baked, summary=f'Keyed "{entry.name}" on {baked.holder.name}: {entry.summary}', warnings=warnings)
+
+
+CLASSES = (KeyposeRecording, KeyposeGestures)
+
+
+def register() -> None:
+    bpy.types.Scene.keypose_gestures = PointerProperty(type=KeyposeGestures)
+
+
+def unregister() -> None:
+    del bpy.types.Scene.keypose_gestures

@@ -22,7 +22,7 @@ class Live:
         self.shown: Frame | None = None
         self._character = LiveCharacter(armature, settings)
         try:
-            self.session = Session(source, settings, lambda frame: frame)
+            self.session = Session(source, settings)
         except BaseException:
             self._character.close()
             raise
@@ -30,8 +30,8 @@ class Live:
     def tick(self) -> bool:
         """Pose the character if a frame has come, and say whether one had."""
         if newest := self.session.newest():
-            self.shown, pose = newest
-            self._character.show(pose)
+            self.shown = newest
+            self._character.show(newest)
         return newest is not None
 
     def caption(self) -> str:
@@ -51,3 +51,4 @@ class Live:
 
 
 current: Live | None = None
+timer: bpy.types.Timer | None = None  # the live operator's, which outlasts `current` by a tick

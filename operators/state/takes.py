@@ -5,8 +5,7 @@ from typing import TYPE_CHECKING
 import bpy
 
 from ..common import redraw
-from ..panels import report
-from ..viewport import footage
+from . import footage, report
 from .properties import stamp_version
 
 if TYPE_CHECKING:

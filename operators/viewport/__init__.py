@@ -1,1 +1,1 @@
-"""What is drawn over the 3D viewport."""
+"""What is drawn over the 3D viewport and the timeline."""

@@ -7,7 +7,6 @@ import sys
 import time
 from contextlib import suppress
 from dataclasses import asdict
-from pathlib import Path
 
 import pytest
 
@@ -18,6 +17,8 @@ from keypose_addon.errors import KeyposeError
 from keypose_addon.progress import Cancelled
 from keypose_addon.settings import Settings
 from keypose_addon.workers import process
+
+from ..workers.polling import is_running
 
 posix = pytest.mark.skipif(sys.platform != "linux", reason="uses signals and /proc")
 SETTINGS = Settings(cache=False, hands=False, face=False, cores=2)
@@ -77,13 +78,6 @@ def test_cancel(workers, wave_video):
 def test_an_exception_in_the_worker_is_named():
     with process.Worker("capture.no_such_module", {}, "clip") as worker, pytest.raises(KeyposeError, match="No module"):
         worker.poll(60)
-
-
-def is_running(pid):
-    try:
-        return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] != "Z"
-    except OSError:
-        return False
 
 
 @posix

@@ -3,6 +3,7 @@
 import json
 import os
 import sys
+import threading
 import time
 import traceback
 from importlib import import_module
@@ -14,6 +15,7 @@ FOLDER = Path(sys.argv[sys.argv.index("--") + 1])
 PACKAGE = "bl_ext.user_default.keypose"
 pauses = []  # seconds between runs of the timer: how long the window did not answer
 captions = set()  # all that live capture has said
+threads = set()  # every Python thread but the main one that was alive between two ticks
 _last_run = time.monotonic()
 
 
@@ -97,13 +99,28 @@ def live():
     return module("operators.state.live_capture").current
 
 
+def children():
+    tasks = Path(f"/proc/{os.getpid()}/task").iterdir()
+    return [int(child) for task in tasks for child in (task / "children").read_text().split()]
+
+
 def workers():
-    threads = Path(f"/proc/{os.getpid()}/task").iterdir()
-    return [child for thread in threads for child in (thread / "children").read_text().split()]
+    """Those at work: one more may stay, idle, for the next bake."""
+    spare = module("keypose_addon.workers.job")._spare
+    return [child for child in children() if not (spare and child == spare.process.pid)]
+
+
+def pace():
+    return module("operators.state.jobs").running.job.pace
+
+
+def footage():
+    return module("operators.state.footage").preview
 
 
 def _answer():
     global _last_run
+    threads.update(set(sys._current_frames()) - {threading.get_ident()})
     pauses.append(time.monotonic() - _last_run)
     if (running := sys.modules.get(f"{PACKAGE}.operators.state.live_capture")) and running.current:
         captions.add(running.current.caption())

@@ -8,7 +8,7 @@ _HEADER_PITCH = 26  # pixels from one closed sub-panel to the next
 _FIRST_GROUP = 89  # pixels from the header of Settings to that of its first group
 _ABOVE_FOOTAGE = {"Live Camera": 2, "Settings": 1, "Bone Map": -1, "Gestures": -3}
 _RECORDED = "live().shown.time > (live().session.record_from or 1e99) + 3"
-_TRACKING = "workers() and module('operators.state.jobs')._running.job.share > 0"
+_TRACKING = "workers() and pace().share > 0"
 
 
 def toggle_panel(window, name):
@@ -59,7 +59,7 @@ def disable_the_add_on_while_baking(window):
     window.wait_for(_TRACKING)
     window.ask("bpy.ops.preferences.addon_disable(module=PACKAGE)")
     window.settle()
-    assert window.ask("workers(), actions(), window().modal_operators.keys()") == [[], [], []]
+    assert window.ask("children(), actions(), window().modal_operators.keys()") == [[], [], []]
     window.ask("bpy.ops.preferences.addon_enable(module=PACKAGE)")
     window.settle()
     window.ask("region('UI').active_panel_category = 'Keypose'\nregion('UI').tag_redraw()")
@@ -70,16 +70,14 @@ def bake_and_undo(window):
     window.click("bake_from_video")
     window.wait_for(_TRACKING)
     window.ask("pauses.clear()")
-    window.wait_for("not busy() or module('operators.state.jobs')._running.job.seconds_left")
+    window.wait_for("not busy() or pace().seconds_left")
     window.screenshot("3-baking")
     wait_for_bake(window)
     print(f"  longest pause of the window while baking: {window.ask('max(pauses)'):.2f} s")
     assert "sample" in window.ask("actions()")
     assert window.ask("raised_hand(2.0)") == "L"
-    window.wait_for(
-        "module('operators.viewport.footage')._reel and module('operators.viewport.footage')._reel.job.done"
-    )
-    assert window.ask("module('operators.viewport.footage')._reel.index_at(2.0)") == 60
+    window.wait_for("footage() and footage().job.done")
+    assert window.ask("footage().index_at(2.0)") == 60
     window.screenshot("4-baked")
     window.press("ctrl+z")
     assert window.ask("everything()") == before
@@ -211,6 +209,10 @@ def unplug_while_recording(window):
     window.wait_for(f"not busy() and not workers() and actions() != {names}")
 
 
+def check_for_threads(window):
+    assert window.ask("list(threads)") == []
+
+
 STEPS = (
     choose_the_samples,
     cancel_a_bake,
@@ -225,4 +227,5 @@ STEPS = (
     start_live_with_no_camera,
     record_live,
     unplug_while_recording,
+    check_for_threads,
 )

@@ -1,7 +1,7 @@
 """Live capture with a video as the camera, through the real worker."""
 
 import shutil
-import threading
+import sys
 import time
 
 import bpy
@@ -39,7 +39,7 @@ def test_a_camera_drives_the_rig_and_unplugging_it_keeps_the_recording(character
     from keypose.operators.state.live_capture import Live
 
     video, rest = shutil.copy(sample_file("sample_closeup.mp4"), tmp_path / "camera.mp4"), pose(character)
-    live = Live(video, character, Settings())
+    threads, live = set(sys._current_frames()), Live(video, character, Settings())
     try:
         assert live.caption() == "Starting the camera"
         tick_until(live, lambda: live.shown and live.shown.motion.confidence["hand.L"][0] > 0.5)
@@ -55,13 +55,13 @@ def test_a_camera_drives_the_rig_and_unplugging_it_keeps_the_recording(character
         last = live.shown.time
         tick_until(live, lambda: live.shown.time > last)
         assert live.caption().startswith("Recording 0:")
+        assert set(sys._current_frames()) <= threads
         video.unlink()
         with pytest.raises(AddonError, match="stopped sending pictures"):
             tick_until(live, lambda: False)
     finally:
         live.close()
     assert np.allclose(pose(character), rest)
-    assert not [thread for thread in threading.enumerate() if thread.name.startswith("Keypose")]
 
     recording = live.session.save_recording()
     with np.load(recording) as arrays:

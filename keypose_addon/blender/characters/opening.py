@@ -1,13 +1,16 @@
 """Opening character files and finding their armatures."""
 
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import bpy
 
 from ...errors import KeyposeError, suggest
 from ...files import require_file, sample_file
-from .flat import FlatCharacter
 from .kinds import all_kinds
+
+if TYPE_CHECKING:
+    from .flat import FlatCharacter
 
 _SAMPLE = "sample.blend"
 
@@ -25,8 +28,10 @@ def open_character(path: Path | None) -> None:
         raise KeyposeError(path, "it holds no armature", "Use a rigged character, or rig this one first")
 
 
-def add_flat_character(path: Path) -> FlatCharacter:
+def add_flat_character(path: Path) -> "FlatCharacter":
     """Add the character in an SVG, a char_cfg.yaml or a PNG to the open scene."""
+    from .flat import FlatCharacter  # loads the painter, which finding an armature should not wait for
+
     kinds = {suffix: kind for kind in all_kinds() if issubclass(kind, FlatCharacter) for suffix in kind.suffixes}
     suffix = path.suffix.lower()
     if suffix not in kinds:

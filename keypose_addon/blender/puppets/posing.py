@@ -47,7 +47,7 @@ def show_pose(armature: bpy.types.Object, pose: FlatPose) -> None:
 
 
 def pose_curves(armature: bpy.types.Object, pose: FlatPose, frames: Array) -> list[Curve]:
-    """The curves for `blender.keys`. Only what moves in the plane, or in depth, gets one."""
+    """The curves for `animation.keys`. Only what moves in the plane, or in depth, gets one."""
     used = {"location": (0, 1) if pose.depths is None else (0, 1, 2), "rotation_euler": (2,), "scale": (0, 1)}
     curves = []
     for (name, channel), values in channels(armature, pose).items():

@@ -1,0 +1,23 @@
+"""The sub-panel for the footage in the viewport."""
+
+import bpy
+
+from ..common import SidebarPanel, paragraph
+from ..state import footage
+
+
+class KEYPOSE_PT_footage(SidebarPanel, bpy.types.Panel):
+    bl_label = "Footage in Viewport"
+
+    def draw_header(self, context: bpy.types.Context) -> None:
+        self.layout.prop(context.scene.keypose, "show_footage", text="")
+
+    def draw(self, context: bpy.types.Context) -> None:
+        layout, state = self.layout, context.scene.keypose
+        layout.active = state.show_footage
+        layout.prop(state, "footage_size", slider=True)
+        if footage.preview is None or footage.preview.has_nothing:
+            paragraph(layout, context, "Bake a video to see it here.", "INFO")
+
+
+CLASSES = (KEYPOSE_PT_footage,)

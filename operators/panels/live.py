@@ -1,0 +1,40 @@
+"""The sub-panel for live capture."""
+
+import bpy
+
+from ..common import SidebarPanel, paragraph, target_armature
+from ..state import jobs, live_capture
+from .progress import draw_waiting
+
+
+class KEYPOSE_PT_live(SidebarPanel, bpy.types.Panel):
+    bl_label = "Live Camera"
+
+    def draw(self, context: bpy.types.Context) -> None:
+        layout, state, live = self.layout, context.scene.keypose, live_capture.current
+        source = layout.column()
+        source.enabled = live is None
+        source.row().prop(state, "live_source", expand=True)
+        if state.live_source == "CAMERA":
+            source.prop(state, "camera")
+        else:
+            source.prop(state, "live_video", text="", placeholder="The sample video")
+        layout.prop(state, "countdown")
+        row = layout.row(align=True)
+        row.scale_y = 1.4
+        if live is None and (live_capture.timer or jobs.is_busy()):
+            draw_waiting(row)
+        elif live is None:
+            row.enabled = target_armature(context) is not None
+            row.operator("keypose.live", icon="VIEW_CAMERA")
+            if not row.enabled:
+                paragraph(layout, context, "Add or select a character first.", "INFO")
+        elif live.session.record_from is None:
+            row.operator("keypose.live_record", icon="REC")
+            row.operator("keypose.live_stop", icon="SNAP_FACE")
+        else:
+            row.alert = True
+            row.operator("keypose.live_stop", text="Stop and Bake", icon="SNAP_FACE")
+
+
+CLASSES = (KEYPOSE_PT_live,)

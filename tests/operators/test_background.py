@@ -1,0 +1,121 @@
+"""The operators as the interface runs them, tick by tick. Blender's manual forbids a thread between two ticks.
+
+The bpy module has no event loop, so the ticks come from here. tests/gui checks the same in a real window.
+"""
+
+import sys
+import time
+from types import SimpleNamespace
+
+import bpy
+import pytest
+
+from keypose_addon.blender.animation import keys
+
+from .test_bake_operator import everything
+
+pytestmark = pytest.mark.blender
+
+TICK, ESCAPE = SimpleNamespace(type="TIMER", value="NOTHING"), SimpleNamespace(type="ESC", value="PRESS")
+
+
+class Interface:
+    """The real context, with a window manager that leaves the running of a modal operator to the test."""
+
+    def __init__(self):
+        manager = bpy.context.window_manager
+        self.window = manager.windows[0]
+        self.workspace = SimpleNamespace(status_text_set=lambda text: None)
+        self.window_manager = SimpleNamespace(event_timer_add=manager.event_timer_add, modal_handler_add=lambda _: None)
+
+    def __getattr__(self, name):
+        return getattr(bpy.context, name)
+
+
+class Run:
+    """One run of an operator's own methods. Only Blender can make an instance of the registered class."""
+
+    def __init__(self, operator, **properties):
+        from keypose.operators.ops.background import BackgroundOperator
+
+        members = {name: vars(operator)[name] for name in ("prepare", "finish", "preloads") if name in vars(operator)}
+        self.operator = type("Operator", (BackgroundOperator,), members | properties)()
+        self.reports, self.threads, self.context = [], set(sys._current_frames()), Interface()
+        self.operator.report = lambda kind, text: self.reports.append(text)
+        assert self.operator.invoke(self.context, TICK) == {"RUNNING_MODAL"}
+
+    def send(self, event):
+        assert set(sys._current_frames()) <= self.threads
+        outcome = self.operator.modal(self.context, event)
+        assert set(sys._current_frames()) <= self.threads
+        return outcome
+
+    def until(self, is_reached=lambda: False):
+        deadline = time.monotonic() + 120
+        while (outcome := self.send(TICK)) == {"PASS_THROUGH"} and not is_reached():
+            assert time.monotonic() < deadline
+            time.sleep(0.02)
+        return outcome
+
+
+@pytest.fixture
+def bake(character):
+    from keypose.keypose_addon.settings import Settings
+    from keypose.operators.ops.bake import KEYPOSE_OT_bake_from_video
+
+    def start(path, **settings):
+        arguments = {"filepath": str(path), "armature": "", "output": "CHARACTER", "replace": False}
+        return Run(KEYPOSE_OT_bake_from_video, **arguments, **vars(Settings(**settings)))
+
+    return start
+
+
+@pytest.fixture
+def jobs(addon):
+    return addon.operators.state.jobs
+
+
+def test_a_video_is_tracked_solved_and_shown_with_no_thread(bake, character, sample_video, jobs, addon):
+    assert (run := bake(sample_video, end=0.5, cache=False, cores=1)).until() == {"FINISHED"}
+    assert keys.current_action(character).name == "sample" and not jobs.is_busy()
+    footage, deadline = addon.operators.state.footage, time.monotonic() + 120
+    preview = footage.preview_for(bpy.context.scene)
+    while footage._poll():
+        assert set(sys._current_frames()) <= run.threads and time.monotonic() < deadline
+        time.sleep(0.02)
+    assert preview.picture(preview.index_at(0.2)).shape == (480, 640, 3)
+
+
+def test_cancelling_changes_nothing(bake, sample_video, jobs):
+    before, run = everything(), bake(sample_video, cache=False, cores=1)
+    run.until(lambda: jobs.running.job.pace.share > 0)
+    process = jobs.running.job._worker.process
+    assert run.send(ESCAPE) == {"CANCELLED"}
+    assert everything() == before and not jobs.is_busy() and process.poll() is not None
+
+
+def test_a_change_to_the_keys_alone_is_baked_in_one_tick(bake, wave, jobs):
+    bake(wave, solver="direct").until()
+    again = bake(wave, solver="direct", in_place=True)
+    assert jobs.running.job is None
+    assert again.send(TICK) == {"FINISHED"}
+
+
+def test_bad_input_is_reported_and_frees_the_panel(bake, tmp_path, jobs):
+    run = bake(tmp_path / "missing.mp4")
+    assert run.until() == {"CANCELLED"}
+    assert "missing.mp4: there is no such file" in run.reports[0] and not jobs.is_busy()
+
+
+def test_loops_and_gestures_are_found_by_the_worker_which_ends_with_the_add_on(bake, addon, sample_video, sample_take):
+    ops, scene = addon.operators.ops, bpy.context.scene
+    bake(sample_video, solver="direct").until()
+    assert Run(ops.rebake.KEYPOSE_OT_find_loop).until() == {"FINISHED"}
+    assert scene.keypose.settings.loop and scene.keypose.settings.end > scene.keypose.settings.start
+    bpy.ops.keypose.add_gestures(filepath=str(sample_video))
+    assert Run(ops.gestures.KEYPOSE_OT_measure_gestures).until() == {"FINISHED"}
+    assert scene.keypose_gestures.recordings[0].action
+
+    process = addon.keypose_addon.workers.job._spare.process
+    addon.unregister(), addon.register()
+    assert process.poll() is not None
