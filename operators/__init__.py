@@ -14,9 +14,9 @@ from ..keypose_addon import files
 _MODULES = (
     "state.properties", "state.gestures_list", "state.jobs", "state.footage",
     "ops.background", "ops.bake", "ops.rebake", "ops.choose", "ops.presets", "ops.report", "ops.bone_map", "ops.live",
-    "ops.puppets", "ops.gestures",
+    "ops.import_rig", "ops.export", "ops.puppets", "ops.gestures",
     "panels.presets", "panels.main", "panels.report", "panels.live", "panels.settings", "panels.footage",
-    "panels.bone_map", "panels.puppets", "panels.gestures",
+    "panels.bone_map", "panels.puppets", "panels.gestures", "panels.export",
     "viewport.footage", "viewport.timeline_bands",
 )  # fmt: skip
 

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import argparse
 import hashlib
+import json
 import os
 import shutil
 import subprocess
@@ -91,7 +92,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--blender", choices=BLENDERS, help="into .venvs/VERSION; without it, the main one in .venv")
     parser.add_argument("--extras", default="", help="the project's optional dependencies, such as dev")
-    parser.add_argument("--test-programs", action="store_true", help="also a browser, FFmpeg and Rive's runtime")
+    parser.add_argument("--test-programs", action="store_true", help="also a browser, FFmpeg and the npm packages")
     parser.add_argument("--system-only", action="store_true", help="make no virtual environment")
     arguments = parser.parse_args()
 
@@ -101,7 +102,9 @@ def main() -> None:
         make_environment(ROOT / ".venvs" / arguments.blender, arguments.blender, arguments.extras)
     elif not arguments.system_only:
         make_environment(ROOT / ".venv", MAIN if find_python(BLENDERS[MAIN][0]) else "5.2", arguments.extras)
-    if arguments.test_programs and (npm := shutil.which("npm")) and not (ROOT / "tests" / "node_modules").exists():
+    wanted = json.loads((ROOT / "tests" / "package.json").read_bytes())["devDependencies"]
+    is_whole = all((ROOT / "tests" / "node_modules" / name).is_dir() for name in wanted)
+    if arguments.test_programs and (npm := shutil.which("npm")) and not is_whole:
         run(npm, "install", "--no-package-lock", "--no-audit", "--no-fund", "--ignore-scripts", folder=ROOT / "tests")
 
 

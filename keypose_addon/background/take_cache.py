@@ -5,13 +5,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..capture.footage.sources import VIDEO_SUFFIXES
-from ..settings import KeySettings, PuppetSettings, RigSettings, Settings, options
+from ..settings import ExportSettings, KeySettings, PuppetSettings, RigSettings, Settings, options
 
 if TYPE_CHECKING:
     from ..take import Take
 
 _AFTER_SOLVING = {
-    name: default for group in (RigSettings, KeySettings, PuppetSettings) for name, default, _ in options(group)
+    name: default
+    for group in (RigSettings, KeySettings, PuppetSettings, ExportSettings)
+    for name, default, _ in options(group)
 }
 
 _last: "tuple[object, Take] | None" = None

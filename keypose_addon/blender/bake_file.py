@@ -1,6 +1,7 @@
 """A whole bake from files to a file. It replaces whatever Blender has open."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -71,13 +72,18 @@ def bake_file(
     takes = load_takes(source, settings, list(cast), report)
     armatures = characters()
     from .bake import bake
-    from .export.outputs import write_output
+    from .export.outputs import is_for_games, write_output
     from .export.preview import write_preview
 
     warnings: tuple[str, ...] = ()
+    keying = settings
+    if is_for_games(output):
+        keying = replace(settings, root_motion=False)  # the export moves the root, and adds one where there is none
+    elif settings.engine != "none" or settings.animation_only:
+        warnings += (f"{output.name}: the export settings concern only .glb and .fbx, so they were not used.",)
     for take, target in zip(takes, armatures, strict=True):
-        warnings += take.warnings + bake(take, target, settings).warnings
-    warnings += write_output(output, armatures, progress)
+        warnings += take.warnings + bake(take, target, keying).warnings
+    warnings += write_output(output, armatures, progress, settings=settings)
     if preview:
         warnings += write_preview(preview, takes, armatures, settings.source_fps, progress)
     return tuple(dict.fromkeys(warnings))

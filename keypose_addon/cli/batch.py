@@ -15,6 +15,7 @@ from ..batch.local import run_locally
 from ..batch.lock import alone_in
 from ..batch.plan import plan_jobs
 from ..batch.report import REPORT_NAME, table, write_report
+from ..blender.export.engines import ENGINES
 from ..capture.track import usable_cores
 from . import INTERRUPTED
 from .flags import add_settings, read_settings
@@ -33,7 +34,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("input", type=Path, metavar="INPUT", help="a folder, or a job list (.txt, .csv, .json, .yaml)")
     parser.add_argument("-o", "--output", type=Path, required=True, metavar="FOLDER", help="where the results go")
     parser.add_argument(
-        "--format", type=lambda text: text.lower().lstrip("."), choices=FORMATS, default="blend", help="default: blend"
+        "--format",
+        type=lambda text: text.lower().lstrip("."),
+        choices=FORMATS,
+        help="default: blend, or what --engine imports best",
     )
     parser.add_argument("--rig", type=Path, metavar="FILE", help="the character (default: the sample character)")
     parser.add_argument("--armature", default="", metavar="NAME", help="which armature, if the file has several")
@@ -81,7 +85,8 @@ def _bake_unfinished(jobs: list[Job], results: list[Result], arguments: argparse
 
 def run(arguments: argparse.Namespace) -> int:
     settings, folder = read_settings(arguments), arguments.output.expanduser()
-    jobs = plan_jobs(arguments.input, folder, arguments.format, settings, arguments.rig, arguments.armature)
+    kind = arguments.format or ENGINES[settings.engine].suffix[1:] or "blend"
+    jobs = plan_jobs(arguments.input, folder, kind, settings, arguments.rig, arguments.armature)
     results = [Result(NOT_RUN)] * len(jobs)
     with alone_in(folder):
         try:

@@ -6,7 +6,9 @@ import sys
 from pathlib import Path
 
 from ..errors import KeyposeError
-from ..retarget.skeleton.bone_map import ROLES, BoneMap, missing_roles, save_map
+from ..retarget.face.shape_map import ShapeMap
+from ..retarget.map_file import save_map
+from ..retarget.skeleton.bone_map import ROLES, BoneMap, missing_roles
 from .console import warn
 from .flags import add_settings
 
@@ -23,8 +25,16 @@ def _table(bones: BoneMap) -> str:
     return "\n".join(f"  {role:<12} {bones.get(role, '(not found)')}" for role in shown)
 
 
+def _face_table(shapes: ShapeMap, keys: list[str]) -> str:
+    unused = [name for name in keys if not any(name in names for names in shapes.values())]
+    lines = [f"{len(keys) - len(unused)} of {len(keys)} shape keys mapped"]
+    lines += [f"  {shape:<20} {', '.join(names)}" for shape, names in sorted(shapes.items())]
+    return "\n".join(lines + [f"  {'(not used)':<20} {', '.join(unused)}"] * bool(unused))
+
+
 def run(arguments: argparse.Namespace) -> int:
     from ..blender.armatures.bone_maps import choose_map, require_usable
+    from ..blender.armatures.face_meshes import character_shapes, free_keys, meshes_of
     from ..blender.characters.kinds import character_of
     from ..blender.characters.opening import find_armature, open_character
 
@@ -43,10 +53,12 @@ def run(arguments: argparse.Namespace) -> int:
     origin = "found automatically" if mapped.is_automatic else f"from {arguments.map or 'the armature'}"
     print(f"{armature.name}: {len(mapped.bones)} of {len(mapped.rig.names)} bones mapped, {origin}")
     print(_table(mapped.bones))
+    if keys := list(dict.fromkeys(name for mesh in meshes_of(armature) for name in free_keys(mesh))):
+        print(_face_table(character_shapes(armature, mapped.shapes), keys))
     warn(mapped.warnings)
     if mapped.is_automatic and mapped.body.four_legged:
         warn([f"{armature.name}: it stands on four legs, so this is a guess. Save it, check it and bake with --map."])
     if output:
-        save_map(output, mapped.bones)
+        save_map(output, mapped.bones, mapped.shapes)
         print(f"Saved {output}")
     return 0

@@ -7,6 +7,7 @@ from typing import Any
 from ..errors import KeyposeError, suggest
 from .body import BodySettings
 from .detail import DetailSettings
+from .export import ExportSettings
 from .footage import FootageSettings
 from .keypoints import KeypointSettings
 from .keys import KeySettings
@@ -22,6 +23,7 @@ GROUPS: dict[str, type] = {
     "Keys": KeySettings,
     "Puppets": PuppetSettings,
     "Keypoint Files": KeypointSettings,
+    "Export": ExportSettings,
 }
 
 
@@ -33,7 +35,14 @@ def options(group: type) -> Iterator[tuple[str, Any, Option]]:
 
 @dataclass(frozen=True, kw_only=True)
 class Settings(
-    KeypointSettings, PuppetSettings, KeySettings, RigSettings, DetailSettings, BodySettings, FootageSettings
+    ExportSettings,
+    KeypointSettings,
+    PuppetSettings,
+    KeySettings,
+    RigSettings,
+    DetailSettings,
+    BodySettings,
+    FootageSettings,
 ):
     def __post_init__(self) -> None:
         for name, _, about in options(Settings):

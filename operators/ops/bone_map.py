@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import bpy
-from bpy.props import EnumProperty, StringProperty
+from bpy.props import BoolProperty, EnumProperty, StringProperty
 from bpy_extras.io_utils import ExportHelper, ImportHelper
 
 from ...keypose_addon.errors import KeyposeError, suggest
@@ -13,7 +13,12 @@ from ..state.properties import setting_listeners
 
 _NO_BONE = "(none)"
 
-_bone_items: list[tuple[str, str, str]] = []  # Blender keeps only pointers to these strings
+_AUTOMATIC = "(automatic)"
+_Change = Callable[[bpy.types.Object], Any]
+
+# Blender keeps only pointers to these strings.
+_bone_items: list[tuple[str, str, str]] = []
+_key_items: list[tuple[str, str, str]] = []
 
 
 def present_map(armature: bpy.types.Object) -> dict[str, str]:
@@ -37,13 +42,14 @@ def fault_of(armature: bpy.types.Object) -> str:
     return ""
 
 
-def _store(context: bpy.types.Context, change: Callable[[bpy.types.Object], dict[str, str] | None]) -> set[str]:
+def _store(context: bpy.types.Context, bones: _Change | None = None, shapes: _Change | None = None) -> set[str]:
+    """Each of `bones` and `shapes` gives that half of the new map. The other half stays."""
     from ...keypose_addon.blender.animation.keys import require_editable
-    from ...keypose_addon.blender.armatures.bone_maps import store_map
+    from ...keypose_addon.blender.armatures.bone_maps import store_map, stored_shapes
 
     armature = require_target(context)
     require_editable(armature)
-    store_map(armature, change(armature))
+    store_map(armature, (bones or present_map)(armature), (shapes or stored_shapes)(armature))
     if not fault_of(armature):
         for listener in setting_listeners:
             listener(context)
@@ -88,6 +94,51 @@ class KEYPOSE_OT_pick_bone(bpy.types.Operator):
         return _assign(context, self.role, self.bone)
 
 
+def _shape_keys(operator: Any, context: bpy.types.Context | None) -> list[tuple[str, str, str]]:
+    from ...keypose_addon.blender.armatures.face_meshes import free_keys, meshes_of
+
+    armature = target_armature(context or bpy.context)
+    names = [name for mesh in (meshes_of(armature) if armature else ()) for name in free_keys(mesh)]
+    _key_items[:] = [(name, name, "") for name in dict.fromkeys((_AUTOMATIC, _NO_BONE, *names))]
+    return _key_items
+
+
+class KEYPOSE_OT_pick_shape_key(bpy.types.Operator):
+    bl_idname = "keypose.pick_shape_key"
+    bl_label = "Pick Shape Key"
+    bl_options = {"UNDO"}
+    bl_property = "key"
+
+    shape: StringProperty(name="Shape")
+    key: EnumProperty(name="Shape Key", items=_shape_keys)
+    add: BoolProperty(name="Add", description="Keep the keys that play it already", options={"SKIP_SAVE"})
+
+    @classmethod
+    def description(cls, context: bpy.types.Context, properties: Any) -> str:
+        if properties.add:
+            return "Add another key that moves with this shape, such as one of the teeth"
+        return "Search the character's shape keys for the one that plays this shape"
+
+    def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
+        context.window_manager.invoke_search_popup(self)
+        return {"CANCELLED"}
+
+    @reports_errors
+    def execute(self, context: bpy.types.Context) -> set[str]:
+        from ...keypose_addon.blender.armatures.bone_maps import stored_shapes
+        from ...keypose_addon.blender.armatures.face_meshes import character_shapes
+        from ...keypose_addon.retarget.face.face_keys import SHAPES
+
+        if self.shape not in SHAPES:
+            raise KeyposeError(self.shape, "it is not a shape in a bone map", suggest(self.shape, SHAPES))
+        armature = require_target(context)
+        shapes = stored_shapes(armature)
+        kept = shapes.pop(self.shape, None) or character_shapes(armature, shapes).get(self.shape, {})
+        if self.key != _AUTOMATIC:
+            shapes[self.shape] = {} if self.key == _NO_BONE else (kept if self.add else {}) | {self.key: 1.0}
+        return _store(context, shapes=lambda _: shapes)
+
+
 class KEYPOSE_OT_use_active_bone(bpy.types.Operator):
     bl_idname = "keypose.use_active_bone"
     bl_label = "Use Selected Bone"
@@ -126,12 +177,12 @@ class KEYPOSE_OT_mirror_bone_map(bpy.types.Operator):
 class KEYPOSE_OT_reset_bone_map(bpy.types.Operator):
     bl_idname = "keypose.reset_bone_map"
     bl_label = "Find Bones Again"
-    bl_description = "Forget the edits, and find the bones by their names and the skeleton's shape"
+    bl_description = "Forget the edits, and find the bones and shape keys by their names and the skeleton's shape"
     bl_options = {"UNDO"}
 
     @reports_errors
     def execute(self, context: bpy.types.Context) -> set[str]:
-        return _store(context, lambda _: None)
+        return _store(context, lambda _: None, lambda _: None)
 
 
 class KEYPOSE_OT_load_bone_map(bpy.types.Operator, ImportHelper):
@@ -146,7 +197,8 @@ class KEYPOSE_OT_load_bone_map(bpy.types.Operator, ImportHelper):
     def execute(self, context: bpy.types.Context) -> set[str]:
         from ...keypose_addon.blender.armatures.bone_maps import choose_map
 
-        return _store(context, lambda armature: choose_map(armature, str(absolute(self.filepath))).bones)
+        loaded = choose_map(require_target(context), str(absolute(self.filepath)))
+        return _store(context, lambda _: loaded.bones, lambda _: loaded.shapes)
 
 
 class KEYPOSE_OT_save_bone_map(bpy.types.Operator, ExportHelper):
@@ -159,14 +211,17 @@ class KEYPOSE_OT_save_bone_map(bpy.types.Operator, ExportHelper):
 
     @reports_errors
     def execute(self, context: bpy.types.Context) -> set[str]:
-        from ...keypose_addon.retarget.skeleton.bone_map import save_map
+        from ...keypose_addon.blender.armatures.bone_maps import stored_shapes
+        from ...keypose_addon.retarget.map_file import save_map
 
-        save_map(absolute(self.filepath), present_map(require_target(context)))
+        armature = require_target(context)
+        save_map(absolute(self.filepath), present_map(armature), stored_shapes(armature))
         return {"FINISHED"}
 
 
 CLASSES = (
     KEYPOSE_OT_pick_bone,
+    KEYPOSE_OT_pick_shape_key,
     KEYPOSE_OT_use_active_bone,
     KEYPOSE_OT_mirror_bone_map,
     KEYPOSE_OT_reset_bone_map,

@@ -6,11 +6,14 @@ import bpy
 from bl_operators.presets import AddPresetBase
 from bpy.props import EnumProperty
 
-from ...keypose_addon.settings import Settings, options
+from ...keypose_addon.settings import ExportSettings, Settings, options
 from ..state.properties import VERSION
 
-# These describe one video or one rig rather than a way of working, so a preset leaves them alone.
-_OF_THE_TAKE = ("start", "end", "person", "source_fps", "face_rest_time", "map", "pose_model", "detector_model")
+# These describe one video, one rig or one game rather than a way of working, so a preset leaves them alone.
+_OF_THE_TAKE = (
+    *("start", "end", "person", "source_fps", "face_rest_time", "map", "pose_model", "detector_model"),
+    *(name for name, _, _ in options(ExportSettings)),
+)
 BUILT_IN: dict[str, tuple[str, str, dict[str, Any]]] = {
     "DEFAULT": ("Full Performance", "Body, hands and face, with travel and planted feet. The default settings", {}),
     "BODY": ("Body Only", "No fingers or face, which tracks faster", {"hands": False, "face": False}),

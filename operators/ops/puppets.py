@@ -6,9 +6,9 @@ import bpy
 from bpy.props import BoolProperty, EnumProperty, IntProperty, StringProperty
 from bpy_extras.io_utils import ExportHelper, ImportHelper
 
-from ...keypose_addon.errors import KeyposeError
 from ...keypose_addon.files import sample_file
 from ..common import absolute, reports_errors, require_target, target_kind
+from .export import write_character
 
 _FORMATS = (
     (".gif", "GIF", "A looping picture with a transparent background"),
@@ -132,23 +132,7 @@ class KEYPOSE_OT_export_puppet(bpy.types.Operator, ExportHelper):
 
     @reports_errors
     def execute(self, context: bpy.types.Context) -> set[str]:
-        from ...keypose_addon.blender.export.outputs import write_output
-
-        if not self.filepath:
-            raise KeyposeError("Export", "no file is named", "Choose where to write it")
-        path, manager = absolute(self.filepath), context.window_manager
-        path = path if path.suffix else path.with_name(path.name + self.format)
-        manager.progress_begin(0, 100)
-        try:
-            warnings = write_output(
-                path, [require_target(context)], lambda _, share: manager.progress_update(100 * share), self.size
-            )
-        finally:
-            manager.progress_end()
-        for warning in warnings:
-            self.report({"WARNING"}, warning)
-        self.report({"INFO"}, f"Wrote {path}")
-        return {"FINISHED"}
+        return write_character(self, context, self.format, size=self.size)
 
 
 CLASSES = (

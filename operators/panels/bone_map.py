@@ -16,6 +16,7 @@ _SECTIONS = {
     "Legs": r"(thigh|shin|foot|toe)\.",
     "Fingers": r"[a-z]+\d\.",
 }
+_FACE = "Face"
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,8 @@ class _Survey:
     of: tuple[object, ...]
     bones: dict[str, str]
     fault: str
+    doubts: tuple[str, ...]
+    shapes: dict[str, dict[str, float]]
 
 
 _survey: _Survey | None = None
@@ -30,24 +33,46 @@ _survey: _Survey | None = None
 
 def _identity(armature: bpy.types.Object) -> tuple[object, ...]:
     texts = [value for value in armature.values() if isinstance(value, str)]  # among them the stored map
-    return armature.session_uid, texts, armature.data.bones.keys()
+    keys = [owner.key_blocks.keys() for owner in bpy.data.shape_keys]
+    return armature.session_uid, texts, armature.data.bones.keys(), keys
 
 
 def _take_survey() -> None:
     """From a timer: finding bones updates the scene, which drawing must not."""
+    from ...keypose_addon.blender.armatures.bone_maps import choose_map
+    from ...keypose_addon.blender.armatures.face_meshes import character_shapes
+
     global _survey
     with in_window():
         if armature := target_armature(bpy.context):
+            bones: dict[str, str] = {}
             try:
                 bones = present_map(armature)
+                mapped = choose_map(armature)
             except KeyposeError:
-                bones = {}
-            _survey = _Survey(_identity(armature), bones, fault_of(armature))
+                mapped = None
+            doubts = tuple(each.partition(": ")[2].partition(". ")[0] for each in mapped.warnings) if mapped else ()
+            shapes = character_shapes(armature, mapped.shapes if mapped else {})
+            _survey = _Survey(_identity(armature), bones, fault_of(armature), doubts, shapes)
             redraw(region_type="UI")
 
 
 def _label(role: str) -> str:
     return re.sub(r"(?=\d)|[_.]", " ", role).title()
+
+
+def _draw_shapes(layout: bpy.types.UILayout, shapes: dict[str, dict[str, float]]) -> None:
+    from ...keypose_addon.retarget.face.face_keys import SHAPES
+
+    layout.label(text=f"{len(shapes)} shapes have keys")
+    for shape in SHAPES:
+        split = layout.split(factor=0.5, align=True)
+        split.label(text=re.sub(r"Left$", " L", re.sub(r"Right$", " R", shape)), translate=False)
+        row = split.row(align=True)
+        names = ", ".join(name.rpartition(".")[2] or name for name in shapes.get(shape, ())) or "None"
+        row.operator("keypose.pick_shape_key", text=names, translate=False).shape = shape
+        another = row.operator("keypose.pick_shape_key", text="", icon="ADD")
+        another.shape, another.add = shape, True
 
 
 class KEYPOSE_PT_bone_map(SidebarPanel, bpy.types.Panel):
@@ -77,11 +102,15 @@ class KEYPOSE_PT_bone_map(SidebarPanel, bpy.types.Panel):
             paragraph(layout, context, f"{len(bones)} bones found. Missing: {', '.join(map(_label, missing))}", "ERROR")
         else:
             paragraph(layout, context, f"{len(bones)} bones found", "CHECKMARK")
+        for doubt in _survey.doubts:
+            paragraph(layout, context, f"{doubt[0].upper()}{doubt[1:]}", "ERROR")
 
         manager = context.window_manager
-        layout.row().prop(manager, "keypose_bone_section", expand=True)
+        layout.grid_flow(row_major=True, columns=3, align=True).prop(manager, "keypose_bone_section", expand=True)
         column = layout.column(align=True)
-        for role in ROLES:
+        if manager.keypose_bone_section == _FACE:
+            _draw_shapes(column, _survey.shapes)
+        for role in ROLES if manager.keypose_bone_section in _SECTIONS else ():
             if re.match(_SECTIONS[manager.keypose_bone_section], role):
                 split = column.split(factor=0.4, align=True)
                 split.alert = role in missing
@@ -105,6 +134,7 @@ CLASSES = (KEYPOSE_PT_bone_map,)
 
 def register() -> None:
     items = [(name, name, f"Show the bones of the {name.lower()}") for name in _SECTIONS]
+    items.append((_FACE, _FACE, "Show which shape key plays each part of an expression"))
     bpy.types.WindowManager.keypose_bone_section = EnumProperty(name="Section", items=items)
 
 

@@ -2,6 +2,7 @@
 
 import bpy
 
+from ...keypose_addon.blender.scene.instances import instanced_rigs, remedy_for
 from ...keypose_addon.errors import KeyposeError
 from ..common import Sidebar, armatures, paragraph, target_armature
 from ..state import jobs, live_capture
@@ -54,8 +55,12 @@ def _draw_character(layout: bpy.types.UILayout, context: bpy.types.Context) -> b
         hint = "The selected one" if target else "Select one"
         row.prop(context.scene.keypose, "armature", text="", icon="ARMATURE_DATA", placeholder=hint)
         row.operator("keypose.add_sample_character", text="", icon="ADD")
+        row.operator("keypose.import_rig", text="", icon="IMPORT")
     else:
         layout.operator("keypose.add_sample_character", icon="OUTLINER_OB_ARMATURE")
+        layout.operator("keypose.import_rig", icon="IMPORT")
+        for instance in instanced_rigs(context.scene)[:1]:
+            paragraph(layout, context, f"{instance.name} is only an instance. {remedy_for(instance)}.", "INFO")
     return target is not None
 
 

@@ -53,4 +53,5 @@ def _group_panel(label: str, group: type) -> type:
     return type(f"KEYPOSE_PT_settings_{identifier}", (SidebarPanel, bpy.types.Panel), members)
 
 
-CLASSES = (KEYPOSE_PT_settings, *(_group_panel(label, group) for label, group in GROUPS.items()))
+# The export settings have a panel of their own.
+CLASSES = (KEYPOSE_PT_settings, *(_group_panel(label, group) for label, group in GROUPS.items() if label != "Export"))

@@ -17,7 +17,7 @@ from bpy.props import (
 )
 
 from ...keypose_addon.errors import KeyposeError
-from ...keypose_addon.settings import Settings, options
+from ...keypose_addon.settings import ExportSettings, Settings, options
 from ...keypose_addon.settings.detail import PART_NAMES, DetailSettings
 from ...keypose_addon.settings.option import Option
 from ..common import absolute
@@ -26,6 +26,13 @@ VERSION = 1  # raise it when a stored setting changes its meaning, and convert o
 OUTPUTS = (
     ("CHARACTER", "Character", "Key the bones and shape keys of a character", 0),
     ("GESTURES", "Gestures", "Key measured gesture parameters, for drivers and for Rive", 1),
+)
+EXPORT_FORMATS = (
+    ("ENGINE", "Automatic", "What the engine imports best: FBX for Unity and Unreal, otherwise glTF", 0),
+    (".glb", "glTF (.glb)", "For Godot, the web and most else", 1),
+    (".fbx", "FBX", "For Unity, Unreal and Maya", 2),
+    (".vrma", "VRM Animation", "For any VRM avatar", 3),
+    (".bvh", "BVH", "A skeleton and its motion", 4),
 )
 # From 4.5 Blender shows a path that starts with // in red unless it is told that this is understood.
 RELATIVE_PATHS = {"PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.version >= (4, 5) else set()
@@ -65,6 +72,8 @@ def with_settings(flags: set[str], update: Callable[..., None] | None = None) ->
 
     def add(owner: type) -> type:
         added = {name: _property(default, about, flags, update) for name, default, about in options(Settings)}
+        # These change no key, so they start no new bake.
+        added |= {name: _property(default, about, flags, None) for name, default, about in options(ExportSettings)}
         owner.__annotations__ = inspect.get_annotations(owner) | added
         return owner
 
@@ -178,6 +187,7 @@ class KeyposeScene(bpy.types.PropertyGroup):
         poll=lambda _, candidate: candidate.type == "ARMATURE",
     )
     output: EnumProperty(name="Bake To", description="What gets the keys", items=OUTPUTS, options=set())
+    export_format: EnumProperty(name="Format", description="The kind of file", items=EXPORT_FORMATS, options=set())
     auto_update: BoolProperty(
         name="Update on Change",
         description="Bake the last take again whenever a setting changes, unless its keys have been edited",

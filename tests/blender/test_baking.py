@@ -16,7 +16,7 @@ from keypose_addon.cli import main
 from keypose_addon.curves.curve import Curve, bone_path
 from keypose_addon.errors import KeyposeError
 from keypose_addon.geometry import about
-from keypose_addon.retarget.skeleton.bone_map import load_map, save_map
+from keypose_addon.retarget.map_file import load_map, save_map
 from keypose_addon.settings import Settings
 
 from ..retarget.skeletons import Z, limb_errors, skeleton, take_of, true_map, walk, wild
@@ -169,4 +169,4 @@ def test_the_map_command_shows_and_saves(tmp_path, capfd):
     lines = [line.split(maxsplit=1) for line in capfd.readouterr().out.splitlines()]
     assert ["spine", "spine1"] in lines
     assert ["thigh.L", "(not found)"] in lines
-    assert load_map(tmp_path / "map.json") == true_map(rig)
+    assert load_map(tmp_path / "map.json") == (true_map(rig), {})

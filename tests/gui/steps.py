@@ -6,7 +6,7 @@ from window import STAGE
 
 _HEADER_PITCH = 26  # pixels from one closed sub-panel to the next
 _FIRST_GROUP = 89  # pixels from the header of Settings to that of its first group
-_ABOVE_FOOTAGE = {"Live Camera": 2, "Settings": 1, "Bone Map": -1, "Gestures": -3}
+_ABOVE_FOOTAGE = {"Live Camera": 2, "Settings": 1, "Bone Map": -1, "Gestures": -3, "Export": -4}
 _RECORDED = "live().shown.time > (live().session.record_from or 1e99) + 3"
 _TRACKING = "workers() and pace().share > 0"
 
@@ -126,6 +126,34 @@ def edit_the_bone_map(window):
     window.click_at(*header)
 
 
+def map_a_shape_key(window):
+    header = toggle_panel(window, "Bone Map")
+    window.ask("state().auto_update = False\n0")
+    window.ask("bpy.context.window_manager.keypose_bone_section = 'Face'\nregion('UI').tag_redraw()")
+    window.wait_for("module('operators.panels.bone_map')._survey")
+    window.click('pick_shape_key(shape="smile"', across=0.6)
+    window.xdotool("type", "mouthSmileLeft")
+    window.xdotool("key", "Return")
+    window.wait_for("'smile' in module('operators.panels.bone_map')._survey.shapes")
+    window.screenshot("6-face-map")
+    window.press("ctrl+z")
+    window.wait_for("'smile' not in module('operators.panels.bone_map')._survey.shapes")
+    window.click_at(*header)
+
+
+def export_for_an_engine(window):
+    header = toggle_panel(window, "Export")
+    window.ask("state().settings.engine = 'unreal'\nregion('UI').tag_redraw()")
+    before = window.ask("everything()")
+    window.find("export_character")
+    window.screenshot("6-export")
+    for name in ("hero.fbx", "hero.glb", "hero.vrma"):
+        window.ask(f"bpy.ops.keypose.export_character(filepath='{STAGE}/{name}')")
+        assert window.ask(f"__import__('os').path.getsize('{STAGE}/{name}')") > 5000
+    assert window.ask("everything()") == before
+    window.click_at(*header)
+
+
 def measure_a_gesture(window):
     header, before = toggle_panel(window, "Gestures"), window.ask("actions()")
     window.ask("bpy.ops.keypose.add_gestures(filepath=state().video)")
@@ -222,6 +250,8 @@ STEPS = (
     change_a_setting,
     open_each_group_of_settings,
     edit_the_bone_map,
+    map_a_shape_key,
+    export_for_an_engine,
     measure_a_gesture,
     drop_a_video,
     start_live_with_no_camera,

@@ -8,10 +8,11 @@ from scipy.spatial.transform import Rotation
 
 from keypose_addon.errors import KeyposeError
 from keypose_addon.geometry import about
+from keypose_addon.retarget.map_file import VERSION, load_map, save_map
 from keypose_addon.retarget.mapping import find_map
 from keypose_addon.retarget.mapping.by_name import find_by_name
 from keypose_addon.retarget.mapping.words import parse_names
-from keypose_addon.retarget.skeleton.bone_map import load_map, mirrored_map, resolve, save_map
+from keypose_addon.retarget.skeleton.bone_map import mirrored_map, resolve
 from keypose_addon.retarget.skeleton.rig import Rig
 from keypose_addon.retarget.skeleton.stance import body_axes
 from keypose_addon.solve.skeleton import other_side
@@ -98,14 +99,14 @@ def test_facing_comes_from_the_body(turn):
 def test_a_saved_map_reads_back_and_so_does_the_first_version(tmp_path):
     bones = find_map(FAMILIES["MMD"][1])
     save_map(tmp_path / "map.json", bones)
-    assert load_map(tmp_path / "map.json") == bones
-    assert load_map(FIXTURE) == find_map(FAMILIES["Ready Player Me"][1])
+    assert load_map(tmp_path / "map.json") == (bones, {})
+    assert load_map(FIXTURE) == (find_map(FAMILIES["Ready Player Me"][1]), {})
 
 
 @pytest.mark.parametrize(
     ("document", "words"),
     [
-        ({"version": 2, "bones": {}}, "Update Keypose"),
+        ({"version": VERSION + 1, "bones": {}}, "Update Keypose"),
         ([1], "not a bone map"),
         ({"bones": {"forarm.L": "forearm.L"}}, "Use 'forearm.L'"),
         ({"hips": ["hips"]}, "one name"),
@@ -118,7 +119,7 @@ def test_a_bad_map_is_refused_with_its_name_and_a_remedy(tmp_path, document, wor
     path = tmp_path / "map.json"
     path.write_text(json.dumps(document))
     with pytest.raises(KeyposeError, match=rf"map\.json.*{words}"):
-        resolve(skeleton(), load_map(path), path)
+        resolve(skeleton(), load_map(path)[0], path)
 
 
 @pytest.mark.parametrize("rig", [FAMILIES["Daz"][1], FAMILIES["MMD"][1], with_nonsense_names(skeleton("A"))])

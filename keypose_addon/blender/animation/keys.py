@@ -9,6 +9,7 @@ import numpy as np
 from ...arrays import Array
 from ...curves.curve import Curve
 from ...errors import KeyposeError
+from ..scene.instances import HOW_TO_OVERRIDE
 from ..scene.property_arrays import values_of
 
 _HAS_SLOTS = bpy.app.version >= (4, 4)
@@ -20,8 +21,8 @@ _SAME_FRAME = 0.01  # Blender takes keys this close for one
 def require_editable(owner: bpy.types.ID) -> None:
     """Refuse a data-block that cannot be given keys just now."""
     if owner.library or (owner.override_library and owner.override_library.is_system_override):
-        remedy = "Select it and choose Object > Library Override > Make"
-        raise KeyposeError(owner.name, "it is linked from another file, so it cannot be animated here", remedy)
+        cause = "it is linked from another file, so it cannot be animated here"
+        raise KeyposeError(owner.name, cause, HOW_TO_OVERRIDE)
     if owner.animation_data and owner.animation_data.use_tweak_mode:
         raise KeyposeError(owner.name, "one of its NLA strips is being edited", "Press Tab in the NLA editor first")
 

@@ -36,7 +36,7 @@ def bake_armature(take: Take, armature: bpy.types.Object, settings: Settings) ->
     action = write_take(armature, take.source.stem, poser.curves(channels, timeline.first_frame), layer)
     warnings += face.bake(take, motion, timeline.first_frame, settings)
     if settings.map:
-        store_map(armature, poser.mapped.bones)
+        store_map(armature, poser.mapped.bones, poser.mapped.shapes)
     timeline.apply(keep_longer=layer and has_take)
     if settings.camera:
         warnings += add_matched_camera(take, armature, settings)

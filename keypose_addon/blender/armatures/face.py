@@ -8,16 +8,19 @@ import numpy as np
 from ...arrays import Array
 from ...curves.curve import Curve, bone_path, rotation_channel, shape_key_path, vector_curves
 from ...retarget.face.face_bones import find_face_bones
-from ...retarget.face.face_keys import match_keys, shape_values
+from ...retarget.face.shape_map import ShapeMap, key_values
 from ...retarget.rotations import in_mode
 from ...settings import Settings
 from ...solve.motion import Motion
 from ...take import Take
 from ..animation import keys
+from ..animation.clips import MESH, TAKE, new_take_mark
 from ..animation.layering import is_layer, keyed_parts, write_take
 from ..scene.property_arrays import values_of
-from .bone_maps import Mapped, choose_map
-from .face_meshes import free_keys, meshes_of, moves_skin
+from ..scene.state import fps_of
+from .bone_maps import HOW_TO_MAP, Mapped, choose_map
+from .face_meshes import bound_keys, free_keys, meshes_of, moves_skin
+from .face_record import store_face
 
 _OURS = "keypose_face"  # marks the shape-key actions that a bake made
 _JAW_SHAPES = ("jawOpen", "open", "a")
@@ -28,12 +31,15 @@ _LID_SHAPES = ("blink", "eyeBlinkLeft", "winkLeft")
 class _Target:
     owner: bpy.types.Key
     mesh: str
-    names: dict[str, str]  # shape to key name
+    bound: ShapeMap
     held: frozenset[str]  # shapes kept at 0 because a bone makes the same movement
 
     def values(self, face: Array) -> dict[str, Array]:
-        found = shape_values(face, self.names)
-        return {name: found[shape] * (shape not in self.held) for shape, name in self.names.items()}
+        return key_values(face, self.bound, self.held)
+
+    @property
+    def key_names(self) -> set[str]:
+        return {name for weights in self.bound.values() for name in weights}
 
 
 class FacePoser:
@@ -51,18 +57,18 @@ class FacePoser:
         self._targets: list[_Target] = []
         self.warnings: tuple[str, ...] = ()
         for mesh in meshes_of(armature):
-            if not (names := match_keys(free_keys(mesh))):
+            if not (bound := bound_keys(mesh, mapped.shapes)):
                 continue
             if (owner := mesh.data.shape_keys).library:
                 self.warnings += (f"{mesh.name}: it is linked from another file, so its shape keys are not animated.",)
             else:
-                self._targets.append(_Target(owner, mesh.name, names, self._share_with_bones(mesh, names)))
+                self._targets.append(_Target(owner, mesh.name, bound, self._share_with_bones(mesh, bound)))
 
-    def _share_with_bones(self, mesh: bpy.types.Object, names: dict[str, str]) -> frozenset[str]:
+    def _share_with_bones(self, mesh: bpy.types.Object, bound: ShapeMap) -> frozenset[str]:
         """Take the roles from the bones that this mesh's keys play, and give the shapes that the bones play."""
 
         def doubles(role: str, shapes: tuple[str, ...]) -> bool:
-            keyed = [names[shape] for shape in shapes if shape in names]
+            keyed = [name for shape in shapes for name in bound.get(shape, ())]
             return role in self._bones.roles and any(moves_skin(mesh, key, self._bones.skin(role)) for key in keyed)
 
         if doubles("jaw", _JAW_SHAPES):
@@ -70,7 +76,7 @@ class FacePoser:
         if doubles("lid.L", _LID_SHAPES):
             self._roles -= {"lid.L", "lid.R"}
         if doubles("eye.L", ("eyeLookInLeft", "lookRight")) or doubles("eye.R", ("eyeLookInRight", "lookLeft")):
-            return frozenset(shape for shape in names if "look" in shape.lower())
+            return frozenset(shape for shape in bound if "look" in shape.lower())
         return frozenset()
 
     def require_editable(self) -> None:
@@ -108,17 +114,25 @@ class FacePoser:
     def bake(self, take: Take, motion: Motion, first_frame: float, settings: Settings) -> tuple[str, ...]:
         """After the body: bones into the armature's new action, and a new action for each mesh. Gives warnings."""
         layer = is_layer(take, settings)
+        action = keys.current_action(self._armature)
+        assert action
+        action[TAKE] = action.get(TAKE) or new_take_mark()  # a layer that leaves the face alone keeps the one below
         if motion.face is None or "face" not in keyed_parts(take, settings):
             if not layer:
                 self._put_away_last_face()
             return ()
+        action[TAKE] = new_take_mark()
+        store_face(action, motion, first_frame, settings.loop * (settings.fps or fps_of(bpy.context.scene)))
         meshes = {target.owner: target.mesh for target in self._targets}
         for owner, curves in self._curves(motion, first_frame):
             curves = [_shortened(curve) for curve in curves]
             if owner == self._armature:
                 keys.write_curves(owner, curves)
             else:  # what else the mesh's action holds, such as clothing or moods, carries on
-                write_take(owner, f"{take.source.stem} {meshes[owner]}", curves, layer=True)[_OURS] = True
+                made = write_take(owner, f"{take.source.stem} {meshes[owner]}", curves, layer=True)
+                made[_OURS], made[TAKE], made[MESH] = True, action[TAKE], meshes[owner]
+        if not self._targets and not self.warnings and any(map(free_keys, meshes_of(self._armature))):
+            return (f"{self._armature.name}: none of its shape keys has a name that Keypose knows. {HOW_TO_MAP}.",)
         if layer and not self.has_face:
             return (f"{self._armature.name}: it has no face shape keys, jaw or eye bones, so its face stays still.",)
         return self.warnings
@@ -128,13 +142,15 @@ class FacePoser:
         for target in self._targets:
             if (action := keys.current_action(target.owner)) and _OURS in action:
                 action.use_fake_user = True
-                paths = {shape_key_path(name) for name in target.names.values()}
+                paths = {shape_key_path(name) for name in target.key_names}
                 if {curve.data_path for curve in keys.fcurves_of(target.owner)} <= paths:
                     target.owner.animation_data.action = None
                 else:
-                    write_take(target.owner, target.mesh, [], layer=True).pop(_OURS)
+                    remainder = write_take(target.owner, target.mesh, [], layer=True)
+                    for mark in (_OURS, TAKE, MESH):
+                        remainder.pop(mark, None)
                     keys.remove_curves(target.owner, paths)
-                for name in target.names.values():
+                for name in target.key_names:
                     target.owner.key_blocks[name].value = 0
 
     def _curves(self, motion: Motion, first_frame: float) -> list[tuple[bpy.types.ID, list[Curve]]]:

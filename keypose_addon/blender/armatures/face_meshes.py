@@ -1,11 +1,14 @@
 """A character's meshes with shape keys, and what those keys move."""
 
+import json
 from collections.abc import Collection
 
 import bpy
 import numpy as np
 
 from ...curves.curve import shape_key_path
+from ...files.gltf.importable import VRM_EXPRESSIONS
+from ...retarget.face.shape_map import ShapeMap, bind_keys
 from ..scene.property_arrays import values_of
 
 _CLEARLY_MOVED = 0.3  # of a key's largest movement
@@ -32,6 +35,27 @@ def free_keys(mesh: bpy.types.Object) -> list[str]:
         return []
     driven = {each.data_path for each in owner.animation_data.drivers if not each.mute} if owner.animation_data else ()
     return [key.name for key in owner.key_blocks[1:] if shape_key_path(key.name) not in driven]
+
+
+def vrm_expressions(mesh: bpy.types.Object) -> dict[str, dict[str, float]]:
+    """If it came from a VRM: by expression, the weight of each of this mesh's keys."""
+    try:
+        return json.loads(mesh.data[VRM_EXPRESSIONS])["expressions"]
+    except (KeyError, TypeError, ValueError):
+        return {}
+
+
+def bound_keys(mesh: bpy.types.Object, by_hand: ShapeMap) -> ShapeMap:
+    return bind_keys(free_keys(mesh), vrm_expressions(mesh), by_hand)
+
+
+def character_shapes(armature: bpy.types.Object, by_hand: ShapeMap) -> ShapeMap:
+    """The keys that play each shape, on any of its meshes."""
+    found: ShapeMap = {}
+    for mesh in meshes_of(armature):
+        for shape, weights in bound_keys(mesh, by_hand).items():
+            found.setdefault(shape, {}).update(weights)
+    return found
 
 
 def moves_skin(mesh: bpy.types.Object, key_name: str, bones: Collection[str]) -> bool:

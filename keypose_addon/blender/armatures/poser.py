@@ -122,5 +122,5 @@ class Poser:
         if lacking and mapped.is_automatic:
             found += (f"{name}: no bones were found for {', '.join(lacking)}, so those are not animated.",)
         if self._settings.root_motion and not self._settings.in_place and "root" not in mapped.bones:
-            found += (f"{name}: it has no root bone above its hips, so the travel is on the hips.",)
+            found += (f"{name}: it has no root bone, so the travel is on the hips. A .glb or .fbx export adds one.",)
         return found

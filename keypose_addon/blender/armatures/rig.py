@@ -7,6 +7,7 @@ import bpy
 import numpy as np
 
 from ...curves.curve import bone_path
+from ...files.gltf.importable import VRM_BONE
 from ...retarget.skeleton.rig import Rig
 from .rigify_names import generated_names
 
@@ -51,4 +52,6 @@ def read_rig(armature: bpy.types.Object) -> Rig:
         helpers=those(lambda bone: not bone.use_deform),
         constrained=those(lambda bone: bone.name in driven or any(map(is_active, posed[bone.name].constraints))),
         rigify_names=generated_names(armature, bones),
+        # A duplicated bone has its original's property, and comes after it.
+        humanoid={str(bone[VRM_BONE]): index[bone.name] for bone in reversed(bones) if VRM_BONE in bone},
     )

@@ -7,6 +7,9 @@ import bpy
 
 from ...errors import KeyposeError, suggest
 from ...files import require_file, sample_file
+from ..scene.instances import instanced_rigs, remedy_for
+from ..scene.scratch import made_so_far
+from ..scene.state import fps_of, set_fps, to_object_mode
 from .kinds import all_kinds
 
 if TYPE_CHECKING:
@@ -24,6 +27,9 @@ def open_character(path: Path | None) -> None:
         known = ", ".join(suffix for kind in all_kinds() for suffix in kind.suffixes)
         raise KeyposeError(path, "this is not a kind of character file that Keypose opens", f"Use one of: {known}")
     kind.open(path)
+    for library in () if _armatures() else bpy.data.libraries:
+        if not Path(bpy.path.abspath(library.filepath)).exists():
+            raise KeyposeError(path, f"it links to {library.filepath}, which is not there", "Put that file back")
     if not _armatures():
         raise KeyposeError(path, "it holds no armature", "Use a rigged character, or rig this one first")
 
@@ -43,23 +49,45 @@ def _armatures() -> list[bpy.types.Object]:
     return [each for each in bpy.context.scene.objects if each.type == "ARMATURE"]
 
 
+def _importance(armature: bpy.types.Object) -> tuple[int, int]:
+    meshes = (each for each in bpy.context.scene.objects if each.type == "MESH" and each.find_armature() == armature)
+    return sum(len(mesh.data.vertices) for mesh in meshes), len(armature.data.bones)
+
+
+def add_rigged_character(path: Path) -> bpy.types.Object:
+    """Add the character in a VRM, glTF or FBX to the open scene, which keeps its frame rate. Gives its armature."""
+    from ..armatures.importer import IMPORTERS, import_rig_file  # loads NumPy
+
+    require_file(path)
+    if (suffix := path.suffix.lower()) not in IMPORTERS:
+        raise KeyposeError(path, f"'{suffix}' is not a kind of file to import", suggest(suffix, IMPORTERS))
+    to_object_mode()
+    known, fps = made_so_far(), fps_of(bpy.context.scene)
+    try:
+        import_rig_file(path)
+        if not (added := [each for each in _armatures() if each not in known]):
+            raise KeyposeError(path, "it holds no armature", "Use a rigged character, or rig this one first")
+    except KeyposeError:
+        bpy.data.batch_remove(made_so_far() - known)
+        raise
+    finally:
+        set_fps(bpy.context.scene, fps)
+    return max(added, key=_importance)
+
+
 def find_armature(name: str | None = None) -> bpy.types.Object:
     """The scene's armature of that name. With no name, the one that deforms the most, then the one with most bones."""
     armatures = {each.name: each for each in _armatures()}
     file = bpy.data.filepath or "The scene"
+    for instance in () if armatures else instanced_rigs(bpy.context.scene):
+        raise KeyposeError(instance.name, "its rig is in an instanced collection, out of reach", remedy_for(instance))
     if not armatures:
         raise KeyposeError(file, "it holds no armature", "Use a rigged character, or rig this one first")
     if name:
         if name not in armatures:
             raise KeyposeError(file, f"it has no armature called '{name}'", suggest(name, armatures))
         return armatures[name]
-    meshes = [each for each in bpy.context.scene.objects if each.type == "MESH"]
-
-    def importance(armature: bpy.types.Object) -> tuple[int, int]:
-        skin = sum(len(mesh.data.vertices) for mesh in meshes if mesh.find_armature() == armature)
-        return skin, len(armature.data.bones)
-
-    return max(armatures.values(), key=importance)
+    return max(armatures.values(), key=_importance)
 
 
 def add_sample_character() -> bpy.types.Object:

@@ -9,8 +9,10 @@ from pathlib import Path
 from ...errors import KeyposeError
 from ...files import written_whole
 from ...progress import Progress
+from ...settings import Settings
 from ..characters.character import Character
 from ..scene.quiet import quiet, reason
+from .engines import ENGINES, Engine
 
 
 @dataclass(frozen=True)
@@ -23,10 +25,16 @@ class Export:
     fps: float
     size: int  # pixels along a picture's longer side
     progress: Progress
+    settings: Settings
+    metres: float  # in one of the scene's units
 
     @property
     def character(self) -> Character:
         return self.characters[0]
+
+    @property
+    def engine(self) -> Engine:
+        return ENGINES[self.settings.engine]
 
 
 class Format(ABC):
@@ -39,6 +47,10 @@ class Format(ABC):
     @abstractmethod
     def write(self, export: Export) -> tuple[str, ...]:
         """Write the file whole or not at all, leave the scene's characters as they were, and return warnings."""
+
+
+class GameFormat(Format):
+    """One that follows the export settings, and moves the root bone itself."""
 
 
 @contextmanager

@@ -9,9 +9,10 @@ import bpy
 from ...errors import KeyposeError, suggest
 from ...files.suffixes import PICTURE_OUTPUTS
 from ...progress import Progress, silent
+from ...settings import Settings
 from ..characters.kinds import character_of
 from ..scene.state import fps_of, frames_of
-from .format import Export, Format
+from .format import Export, Format, GameFormat
 from .formats import OUTPUTS
 
 _MOVIE_SIZE = 720  # pixels along the longer side
@@ -24,17 +25,27 @@ def _format_of(path: Path) -> Format:
     return import_module(".movie" if suffix in PICTURE_OUTPUTS else f".formats{suffix}", __package__).FORMAT()
 
 
+def is_for_games(path: Path) -> bool:
+    return isinstance(_format_of(path), GameFormat)
+
+
 def check_output(path: Path, armatures: Sequence[bpy.types.Object]) -> None:
     """Refuse a kind of file that cannot hold these characters."""
     _format_of(path).check(path, [character_of(armature) for armature in armatures])
 
 
 def write_output(
-    path: Path, armatures: Sequence[bpy.types.Object], progress: Progress = silent, size: int = _MOVIE_SIZE
+    path: Path,
+    armatures: Sequence[bpy.types.Object],
+    progress: Progress = silent,
+    size: int = _MOVIE_SIZE,
+    settings: Settings | None = None,
 ) -> tuple[str, ...]:
     """Write the characters with the scene's frames of their animation, and return warnings."""
     check_output(path, armatures)
     if bpy.context.object and bpy.context.object.mode == "EDIT":
         bpy.ops.object.mode_set(mode="OBJECT")
     scene, characters = bpy.context.scene, [character_of(armature) for armature in armatures]
-    return _format_of(path).write(Export(path, characters, frames_of(scene), fps_of(scene), size, progress))
+    metres = 1.0 if scene.unit_settings.system == "NONE" else scene.unit_settings.scale_length
+    export = Export(path, characters, frames_of(scene), fps_of(scene), size, progress, settings or Settings(), metres)
+    return _format_of(path).write(export)

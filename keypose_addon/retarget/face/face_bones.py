@@ -9,6 +9,7 @@ from ...arrays import Array
 from ...capture.landmarks import BLENDSHAPES
 from ...geometry import X, Z, about, rotate
 from ...solve.skeleton import SIDES
+from ..skeleton.humanoid import VRM_FACE_NAMES
 from ..skeleton.rig import Rig
 from .face_keys import words_of
 
@@ -87,7 +88,10 @@ def find_face_bones(rig: Rig, axes: Array, body_bones: Collection[str] = ()) -> 
         if bone not in rig.constrained and rig.parents[bone] >= 0 and name not in body_bones
         if (role := _role(words := words_of(name.replace("左", " 左 ").replace("右", " 右 "))))
     ]
-    return FaceBones(rig, axes, {role: bone for *_, bone, role in sorted(found, reverse=True)})
+    # Unity often gives a VRM's jaw to a strand of hair, so that entry counts only if the bone is not called so.
+    declared = {role: rig.humanoid[name] for role, name in VRM_FACE_NAMES.items() if name in rig.humanoid}
+    declared = {role: bone for role, bone in declared.items() if "hair" not in rig.names[bone].lower()}
+    return FaceBones(rig, axes, {role: bone for *_, bone, role in sorted(found, reverse=True)} | declared)
 
 
 def _role(words: list[str]) -> str | None:

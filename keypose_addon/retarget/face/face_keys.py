@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 import numpy as np
 
@@ -27,6 +27,8 @@ _STAND_INS: dict[str, tuple[str, ...]] = {
     **{f"look{way}": (f"look{way.lower()}",) for way in ("Up", "Down", "Left", "Right")},
 }
 """VRM's, VRoid's, VRChat's and MMD's simpler shapes, each with its spellings, the best first."""
+SHAPES = (*_STAND_INS, *(shape for shape in BLENDSHAPES if not shape.startswith("_")))
+"""What a key can be given by hand: the simple shapes, then ARKit's."""
 _GIVE_WAY_TO = {
     **dict.fromkeys(_VOWELS, ("jawOpen",)),
     "open": ("jawOpen", "a"),
@@ -80,7 +82,11 @@ def match_keys(names: Iterable[str]) -> dict[str, str]:
                 found.append((start, _RANK[spelling], name, _SPELLINGS[spelling]))
                 break
     keys = {shape: name for _, _, name, shape in sorted(found, reverse=True)}
-    return {shape: name for shape, name in keys.items() if not keys.keys() & set(_GIVE_WAY_TO.get(shape, ()))}
+    return {shape: keys[shape] for shape in without_doubles(keys)}
+
+
+def without_doubles(shapes: Collection[str]) -> list[str]:
+    return [shape for shape in shapes if not any(finer in shapes for finer in _GIVE_WAY_TO.get(shape, ()))]
 
 
 def _stands_after(word: str, spelling: str) -> bool:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from ..skeleton.bone_map import Roles
 from ..skeleton.rig import Rig
-from .words import BODY_WORDS, NAMES, NEVER_A_LIMB, Name
+from .words import BODY_WORDS, LAST_RESORTS, NAMES, NEVER_A_LIMB, Name
 
 _UNSIDED = ("head", "neck", "hips", "root")
 LIMBS = {"arm": ("shoulder", "upper_arm", "forearm", "hand"), "leg": ("thigh", "shin", "foot", "toe")}
@@ -24,10 +24,15 @@ def _best(rig: Rig, names: list[Name], kind: str, side: str, allowed: Callable[[
         for rank, known in enumerate(NAMES[kind]):
             extra = name.runs.get(known)
             if extra is not None and not BODY_WORDS.intersection(extra) and allowed(bone):
-                ranked.append(
-                    (bone in rig.helpers, len(extra), rank, _is_strut(rig, bone), len(rig.lineage(bone)), bone)
-                )
+                plainness = (known == LAST_RESORTS.get(kind), len(extra), rank)
+                ranked.append((bone in rig.helpers, plainness, _is_strut(rig, bone), len(rig.lineage(bone)), bone))
     return min(ranked)[-1] if ranked else None
+
+
+def _is_whole_limb(rig: Rig, names: list[Name], bone: int, upper: str) -> bool:
+    """Whether a bone that was taken for a shin is a "leg" that hangs straight from the trunk."""
+    parent, side = rig.parents[bone], names[bone].side
+    return (parent < 0 or names[parent].side != side) and _best(rig, names, upper, side, bone.__eq__) is not None
 
 
 def _limb(rig: Rig, names: list[Name], kinds: tuple[str, ...], side: str) -> dict[str, int]:
@@ -44,6 +49,8 @@ def _limb(rig: Rig, names: list[Name], kinds: tuple[str, ...], side: str) -> dic
     take(upper, lambda bone: lower in found and rig.is_under(found[lower], bone))
     if upper not in found:
         take(upper, lambda bone: lower not in found or not rig.is_under(bone, found[lower]))
+    if upper not in found and lower in found and _is_whole_limb(rig, names, found[lower], upper):
+        found[upper] = found.pop(lower)
     take(end, lambda bone: lower in found and rig.is_under(bone, found[lower]))
     if end not in found:
         take(end, lambda bone: not any(rig.is_under(each, bone) for each in found.values()))

@@ -12,7 +12,7 @@ from ...files.names import pieces_of
 # For each role the names that rigs use, surest first. A name with two meanings comes last in one role's list:
 # "shoulder" is an upper arm (SMPL) only where nothing else is, and "leg" a shin (Mixamo) or else a thigh.
 NAMES = {
-    "hand": ("wrist", "hand", "手首"),
+    "hand": ("wrist", "hand", "手首", "fist"),
     "forearm": ("forearm", "forearmbend", "lowerarm", "armlower", "lowarm", "loarm", "elbow", "ひじ", "肘"),
     "upper_arm": ("upperarm", "armupper", "uparm", "shldrbend", "shldr", "arm", "humerus", "腕", "shoulder"),
     "shoulder": ("clavicle", "clav", "collar", "collarbone", "肩", "shoulder", "scapula"),
@@ -25,6 +25,8 @@ NAMES = {
     "hips": ("hips", "hip", "pelvis", "腰", "下半身"),
     "root": ("root", "rootjoint", "boneroot", "master", "全ての親"),
 }
+LAST_RESORTS = {"upper_arm": "shoulder", "thigh": "hip"}
+"""These lose even to a name with an unknown word in it, such as Auto-Rig Pro's arm_stretch."""
 FINGER_NAMES = {
     "thumb": ("thumb", "親指"),
     "index": ("index", "pointer", "人指", "人差指", "人差し指"),

@@ -59,6 +59,16 @@ class Body:
         return tuple(side for side in SIDES if f"thigh.{side}" in self.roles and f"shin.{side}" in self.roles)
 
     @cached_property
+    def stiff_legs(self) -> tuple[str, ...]:
+        """The roles of its thighs, if no leg has a knee."""
+        return tuple(role for side in SIDES if (role := f"thigh.{side}") in self.roles and not self.legs)
+
+    @cached_property
+    def stiff_leg_level(self) -> float:
+        """The height at which those legs end when they hang straight."""
+        return float(np.mean([self.at(role)[2] - length(self.segment(role)) for role in self.stiff_legs]))
+
+    @cached_property
     def leg_length(self) -> float:
         lengths = [length(self.segment(f"thigh.{side}")) + length(self.segment(f"shin.{side}")) for side in self.legs]
         return float(np.mean(lengths)) if lengths else 0.0

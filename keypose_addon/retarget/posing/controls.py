@@ -7,9 +7,11 @@ import numpy as np
 
 from ...arrays import Array
 from ...geometry import inverse, rotate
+from ..skeleton.bone_map import ROLE_PARENTS
 from ..skeleton.rig import Rig
 from .figure import Figure, Pose
-from .layout import Layout
+from .layout import PART_OF, Layout
+from .markers import find_markers
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,14 @@ def plain_controls(rig: Rig, figure: Figure, layout: Layout) -> Controls:
             parent = next((slots[up] for up in above if up in slots), figure.slots[-1])
             keyed.append(Control(bone, figure.slots[carrier], parent, (part,)))
             resting |= {rig.names[up]: part for up in above if rig.names[up] not in skeleton.index}
+    for bone, role in find_markers(rig, figure.body, layout).items():
+        if any(control.bone == bone for control in keyed):
+            continue
+        above, parts = rig.lineage(bone)[1:], (PART_OF[role], PART_OF[ROLE_PARENTS[role]])
+        parent = next((slots[up] for up in above if up in slots), figure.slots[-1])
+        resting |= {rig.names[up]: parts[1] for up in above if up not in slots}
+        slots[bone] = figure.slots[figure.body.roles[role]]
+        keyed.append(Control(bone, slots[bone], parent, parts))
     return Controls(keyed, resting=resting)
 
 

@@ -16,6 +16,7 @@ from .body import Body
 from .calibration import calibrate
 from .foot_lock import lock_feet
 from .layout import PART_OF, SEGMENTS, Layout
+from .stiff_limbs import aim_stiff_limbs, foot_clearance, stand_on_stiff_legs
 
 _SEGMENTS, _SEGMENT_ENDS = UPPER + LOWER, LOWER + END
 _LEG_JOINTS = [INDEX[role] for role in ("shin.L", "foot.L", "shin.R", "foot.R")]
@@ -44,6 +45,9 @@ def placement(body: Body, motion: Motion) -> tuple[float, Array]:
     if body.legs and not body.four_legged:
         scale = body.leg_length / legs
         return scale, np.array([*body.pelvis[:2], body.ankle_level - scale * ankle_height(motion)])
+    if body.stiff_legs:
+        scale = float(body.pelvis[2] - body.stiff_leg_level) / (legs + ankle_height(motion))
+        return scale, np.array([*body.pelvis[:2], body.stiff_leg_level])
     top = body.middle("upper_arm", "neck", "head", "chest")
     if body.legs:
         scale = float(body.pelvis[2] - body.ankle_level) / legs
@@ -101,6 +105,7 @@ class Figure:
         anatomy.square_hinges(rotations)
         keep = ~np.array(self._unrolls)[:, None, None]
         rotations[:, LOWER] = np.where(keep, rotations[:, LOWER], anatomy.unrolled(rotations))
+        aim_stiff_limbs(self.body, motion, rotations)
         if not self.body.four_legged:
             anatomy.lift_shoulders(rotations)
         return rotations
@@ -132,6 +137,9 @@ class Figure:
         if settings.foot_lock and motion.contacts is not None and "hips" in body.roles and "trunk" in self.present:
             sides = [side for side in body.legs if f"leg.{side}" in self.present]
             lock_feet(body, self.alignments, sides, motion, rotations, pelvis)
+        if body.stiff_legs and any(PART_OF[role] in self.present for role in body.stiff_legs):
+            clearance = scale * foot_clearance(motion, ankle_height(motion))
+            pelvis[:, 2] = stand_on_stiff_legs(body, self.alignments, rotations, clearance)
         turns = self._bone_turns(rotations)
         shifts = self._places(turns) - rotate(turns, self._heads)
         if "hips" in body.roles and "trunk" in self.present:

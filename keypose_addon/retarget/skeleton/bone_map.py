@@ -1,16 +1,11 @@
 """Bone maps: which bone of a rig plays each role. A role that is left out is not animated."""
 
-import json
 import re
 from collections.abc import Mapping
-from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from ...errors import KeyposeError, suggest
-from ...files import written_whole
-from ...files.text import read_json
 from ...solve.skeleton import JOINTS, PARENTS, other_side
 from .rig import Rig
 
@@ -19,7 +14,6 @@ BoneMap = dict[str, str]
 Roles = dict[str, int]
 """Role to the bone's index in a Rig."""
 
-VERSION = 1
 ROLES = ("root", *JOINTS)
 ROLE_PARENTS = {name: JOINTS[parent] for name, parent in zip(JOINTS, PARENTS, strict=True) if parent >= 0}
 MAIN_ROLES = (
@@ -28,53 +22,11 @@ MAIN_ROLES = (
     *(f"{bone}.{side}" for side in "LR" for bone in ("upper_arm", "forearm", "hand", "thigh", "shin", "foot")),
 )
 """The roles whose absence a user should hear about."""
-_FORMAT = "keypose bone map"
 _OPPOSITES = {"left": "right", "right": "left", "l": "r", "r": "l", "左": "右", "右": "左"}
 
 
 def missing_roles(bones: Mapping[str, object]) -> list[str]:
     return [role for role in MAIN_ROLES if role not in bones]
-
-
-def to_json(bones: BoneMap) -> str:
-    """Every role is listed, so that the gaps can be filled in with a text editor."""
-    document = {"format": _FORMAT, "version": VERSION, "bones": {role: bones.get(role, "") for role in ROLES}}
-    return json.dumps(document, indent=2, ensure_ascii=False) + "\n"
-
-
-def from_document(document: Any, source: object) -> BoneMap:
-    """The map in parsed JSON, which may also be a bare table of roles and bones."""
-    remedy = "Save one with 'keypose map RIG -o FILE' and edit that"
-    if isinstance(document, dict) and "bones" in document:
-        version = document.get("version", VERSION)
-        if not isinstance(version, int | float):
-            raise KeyposeError(source, "its version is not a number", f"Write {VERSION}, without quotes")
-        if version > VERSION:
-            cause = f"it is a bone map of version {version}, and this Keypose reads up to {VERSION}"
-            raise KeyposeError(source, cause, "Update Keypose")
-        document = document["bones"]
-    if not isinstance(document, dict) or not document:
-        raise KeyposeError(source, "it is not a bone map", remedy)
-    known = {role.casefold(): role for role in ROLES}
-    bones: BoneMap = {}
-    for written, bone in document.items():
-        role = known.get(written.strip().casefold())
-        if role is None:
-            raise KeyposeError(source, f"'{written}' is not a role in a bone map", suggest(written, ROLES))
-        if not isinstance(bone, str | None):
-            raise KeyposeError(source, f"'{role}' is not given a bone's name", "Put one name in quotes, or none")
-        if bone:
-            bones[role] = bone
-    return bones
-
-
-def load_map(path: Path) -> BoneMap:
-    return from_document(read_json(path, limit_mb=1), path)
-
-
-def save_map(path: Path, bones: BoneMap) -> None:
-    with written_whole(path) as draft:
-        draft.write_text(to_json(bones), encoding="utf-8")
 
 
 def resolve(rig: Rig, bones: BoneMap, source: object) -> Roles:

@@ -34,6 +34,9 @@ class Rig:
     helpers: frozenset[int] = frozenset()  # do not deform
     constrained: frozenset[int] = frozenset()  # moved by constraints or drivers
     rigify_names: tuple[str, ...] = ()  # if Rigify generated it: what Rigify called each bone
+    humanoid: dict[str, int] = field(
+        default_factory=dict
+    )  # if it came from a VRM: the bone for each of VRM 1.0's names
     ik_tables: dict[int, IkTable] = field(default_factory=dict)  # by the chain's first bone
 
     @property
@@ -92,6 +95,7 @@ class Rig:
             axes=self.axes[order],
             world=self.world,
             rigify_names=tuple(self.rigify_names[bone] for bone in order if self.is_rigify),
+            humanoid={name: order.index(bone) for name, bone in self.humanoid.items() if bone in parents},
         )
 
     def distance(self, first: int, second: int) -> float:

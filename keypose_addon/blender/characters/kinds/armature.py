@@ -13,7 +13,7 @@ from ....take import Take
 from ...animation.baked import Baked
 from ...armatures.bake import bake_armature
 from ...armatures.face import FacePoser
-from ...armatures.importer import READERS, open_rig_file
+from ...armatures.importer import IMPORTERS, open_rig_file
 from ...armatures.poser import Poser
 from ..character import Character, LivePose
 
@@ -34,7 +34,7 @@ class _LiveArmature:
 
 
 class RiggedCharacter(Character):
-    suffixes = tuple(READERS)
+    suffixes = (".blend", *IMPORTERS)
 
     @classmethod
     def open(cls, path: Path) -> None:

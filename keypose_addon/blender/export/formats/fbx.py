@@ -1,58 +1,59 @@
 """FBX, through Blender's exporter."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+import shutil
+import tempfile
 from pathlib import Path
 
 import bpy
+import numpy as np
 
+from ....geometry import Y_UP_TO_Z_UP
 from ...scene.open_file import require_addon
-from ..format import Export, Format, written_by_blender
-from ..selection import character_selected, has_controls
+from ..engines import Engine
+from ..format import Export, GameFormat, written_by_blender
+from ..stand_in.build import stand_in
+from ..stand_in.materials import use_plain_materials
+from ..stand_in.strips import key_as_strips
+from ..stand_in.textures import Textures
 
 
-@contextmanager
-def _at_rest_for_now(armature: bpy.types.Object) -> Iterator[None]:
-    """Go to a frame outside the take, on which the rig rests. FBX takes its skeleton from the current frame."""
-    scene, position = bpy.context.scene, armature.data.pose_position
-    outside = scene.frame_end + 1
-
-    def choose_position(*_: object) -> None:
-        wanted = "REST" if scene.frame_current == outside else position
-        if armature.data.pose_position != wanted:
-            armature.data.pose_position = wanted
-
-    bpy.app.handlers.frame_change_pre.append(choose_position)
-    try:
-        scene.frame_set(outside)
-        yield
-    finally:
-        bpy.app.handlers.frame_change_pre.remove(choose_position)
-        armature.data.pose_position = position
-
-
-def _export(path: Path, armature: bpy.types.Object) -> None:
+def _export(path: Path, engine: Engine) -> None:
+    """The stand-in is in the file's units and axes already, so those go into the header alone."""
     require_addon("io_scene_fbx")
-    with character_selected(armature), _at_rest_for_now(armature):
-        bpy.ops.export_scene.fbx(
-            filepath=str(path),
-            use_selection=True,
-            add_leaf_bones=False,
-            use_mesh_modifiers=False,  # applying modifiers would drop the shape keys
-            use_armature_deform_only=has_controls(armature),
-            bake_anim_use_all_actions=False,
-            bake_anim_use_nla_strips=False,
-            bake_anim_simplify_factor=0.0,
-            path_mode="COPY",
-            embed_textures=True,
-        )
+    bpy.context.scene.unit_settings.scale_length = engine.fbx_unit
+    bpy.ops.export_scene.fbx(
+        filepath=str(path),
+        apply_scale_options="FBX_SCALE_ALL",
+        use_space_transform=False,
+        axis_up="Y" if engine.fbx_is_y_up else "Z",
+        axis_forward="-Z" if engine.fbx_is_y_up else "Y",
+        mesh_smooth_type="FACE",  # beside the normals: Unreal warns without, and Unity shades blend shapes by it
+        use_mesh_modifiers=False,
+        add_leaf_bones=False,
+        bake_anim_use_all_actions=False,
+        bake_anim_use_nla_strips=True,
+        bake_anim_simplify_factor=0.0,
+        path_mode="COPY",
+        embed_textures=True,
+    )
 
 
-class Fbx(Format):
+class Fbx(GameFormat):
     def write(self, export: Export) -> tuple[str, ...]:
-        with export.character.as_skinned_mesh(export.frames) as warnings, written_by_blender(export.path) as draft:
-            _export(draft, export.character.armature)
-        return warnings
+        space = np.eye(4)
+        space[:3, :3] = (Y_UP_TO_Z_UP.T if export.engine.fbx_is_y_up else np.eye(3)) / export.engine.fbx_unit
+        with (
+            written_by_blender(export.path) as draft,
+            tempfile.TemporaryDirectory() as folder,
+            stand_in(export, space, root_axes=np.eye(3)) as plain,
+        ):
+            textures = Textures(plain.work, Path(folder))
+            use_plain_materials(plain.meshes, plain.work, textures)
+            key_as_strips(plain)
+            # Under its real name, since the file says after itself where its pictures are to be unpacked.
+            _export(whole := Path(folder) / f"{export.path.stem}.fbx", export.engine)
+            shutil.copyfile(whole, draft)
+        return plain.warnings + textures.warnings(export.character.armature.name)
 
 
 FORMAT = Fbx
