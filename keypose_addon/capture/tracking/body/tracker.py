@@ -28,16 +28,16 @@ def was_seen(body: Body) -> bool:
 
 class BodyTracker:
     def __init__(self, network: LandmarkNetwork, crop: Crop) -> None:
-        self._network, self._crop = network, crop
+        self._network, self.crop = network, crop
         self._looks, self._turns = _MOST_LOOKS_SAVED, cycle(_TURNS)
 
     def track(self, picture: Array) -> Body:
         """The body in the next RGB frame, as a one-frame Body. While it is lost, its last place is read."""
-        best = read_crop(self._network, picture, self._crop)
-        if best.shows_somebody and self._crop.distance(best.crop) > _MOVED_SIDES:
+        best = read_crop(self._network, picture, self.crop)
+        if best.shows_somebody and self.crop.distance(best.crop) > _MOVED_SIDES:
             best = self._better(best, picture, best.crop, -_BETTER_HEAT)
         self._looks = min(self._looks + _LOOKS_EARNED, _MOST_LOOKS_SAVED)
-        crops = self._other_crops(best.crop if best.shows_somebody else self._crop)
+        crops = self._other_crops(best.crop if best.shows_somebody else self.crop)
         if not best.shows_somebody or self._looks >= _LOOKS_IN_DOUBT:
             for crop in islice(crops, _LOOKS_IN_DOUBT if best.shows_somebody else _LOOKS_IF_LOST):
                 if best.shows_somebody and best.heat_in_view > _DOUBTFUL_HEAT:
@@ -46,7 +46,7 @@ class BodyTracker:
                 best = self._better(best, picture, crop, _BETTER_HEAT * (crop.turn != best.crop.turn))
         if not best.shows_somebody:
             return unseen_body()
-        self._crop = best.crop
+        self.crop = best.crop
         return best.body
 
     def _other_crops(self, crop: Crop) -> Iterator[Crop]:

@@ -40,10 +40,10 @@ class FaceTracker:
         """The face in the next frame. With `search`, the whole picture is searched where the pose shows no head."""
         face = self._find(picture, guide, search)
         is_clear = face and not self._unread and _turn(face.rotation[0]) < _WELL_READ[0]
-        carried = None if is_clear or not self._ball else self._carried(self._ball, picture)
+        carried = None if is_clear or not self._ball else self._carried(self._ball, picture, guide)
         is_odd = face and carried and _angle(face.rotation[0] @ carried.rotation.T) > _ODD_STEP
         self._odd = self._odd + 1 if is_odd else 0
-        if 0 < self._odd <= _ODD_FRAMES:
+        if 0 < self._odd <= _ODD_FRAMES or (face and _is_backward(face.rotation[0], guide)):
             face = None
         if not face:
             self._ball = carried if carried and _CARRIED[0] < _turn(carried.rotation) < _CARRIED[1] else None
@@ -59,9 +59,9 @@ class FaceTracker:
     def close(self) -> None:
         self._follower.close()
 
-    def _carried(self, ball: HeadBall, picture: Array) -> HeadBall | None:
+    def _carried(self, ball: HeadBall, picture: Array, guide: Guide) -> HeadBall | None:
         has_drifted = ball.radius < _SMALL_BALL_PX and self._unread > _SMALL_BALL_FRAMES
-        return None if has_drifted else ball.carried_to(picture)
+        return None if has_drifted else ball.carried_to(picture, guide.pixels[list(lm.SHOULDER)])
 
     def _find(self, picture: Array, guide: Guide, search: bool) -> Face | None:
         hint = _hint(guide)
@@ -99,6 +99,13 @@ def _hint(guide: Guide) -> Window | None:
         return None
     size = max(_FACE_M * guide.pixels_per_metre, extent(guide.pixels[_EDGE_PAIRS])[1])
     return Window(guide.pixels[_FEATURES].mean(0), size * _WINDOW_FACES)
+
+
+def _is_backward(rotation: Array, guide: Guide) -> bool:
+    """Whether a profile points against the pose's nose, as one does that is seen in an ear."""
+    nose = guide.pixels[lm.NOSE] - guide.pixels[list(lm.EAR)].mean(0)
+    is_against = guide.sure[_EDGE_PAIRS].all() and nose @ (rotation[:2, 2] * (1, -1)) < 0
+    return bool(is_against) and _turn(rotation) > _WELL_READ[1]
 
 
 def _turn(rotation: Array) -> float:

@@ -10,7 +10,8 @@ from .window import Window
 
 _CHEEKS = [234, 454]  # the face mesh's edge in front of each ear
 _RADIUS = 0.62  # of a head, in widths between the cheeks
-_COLLAR_RADII = 2.2  # below the head's centre: where the trunk shows how the whole person moved
+# The shoulders show how the whole person moved. Nearer the neck, the chin and long hair turn with the head.
+_SHOULDER_INSET, _SHOULDER_DROP_RADII = 0.12, 0.6  # of the way to the other one, and down: clear of the background
 _CROP_PX, _RADIUS_PX = 104, 40
 _WINDOW_RADII = _CROP_PX / _RADIUS_PX
 _DISC = 0.8  # of the radius: nearer the outline, the background shows
@@ -20,6 +21,7 @@ _ROUND_TRIP_PX = 0.7  # a point that is followed there and back must land this n
 _NOISE_PX = 0.4  # of a well-followed point
 _SHIFT_DOUBT = 0.15  # a ball's turn looks much like a shift; this weight a point favours the turn, as necks do
 _SHIFT_DOUBT_ALONE = 0.01  # with no trunk to compare with, the person or the camera may be moving
+_MOST_TURN = np.radians(18)  # in a frame: more is a leap of the whole body, taken for a turn
 
 
 @dataclass(frozen=True)
@@ -36,16 +38,19 @@ class HeadBall:
         left, right = pixels[_CHEEKS]
         return cls(picture, (left + right)[:2] / 2, _RADIUS * float(np.linalg.norm(left - right)), rotation)
 
-    def carried_to(self, picture: Array) -> "HeadBall | None":
-        """The same head in the next frame; None if too little of it can be followed."""
+    def carried_to(self, picture: Array, shoulders: Array) -> "HeadBall | None":
+        """The same head in the next frame, given its 2 x 2 shoulders in pixels; None if too little can be followed."""
         places, steps = self._flow(picture, self.centre)
         if len(steps) < _LEAST_POINTS:
             return None
-        collar = self.centre + np.array([0, _COLLAR_RADII * self.radius])
-        collar_steps = self._flow(picture, collar)[1] if collar[1] + self.radius < len(picture) else steps[:0]
-        has_collar = len(collar_steps) >= _LEAST_POINTS
-        with_body = np.median(collar_steps, 0) if has_collar else np.zeros(2)
-        turn, shift = _rigid_step(places, steps - with_body, _SHIFT_DOUBT if has_collar else _SHIFT_DOUBT_ALONE)
+        spots = shoulders + (shoulders[::-1] - shoulders) * _SHOULDER_INSET + (0, _SHOULDER_DROP_RADII * self.radius)
+        inside = ((spots > 0) & (spots < picture.shape[1::-1])).all(1)
+        trunk_steps = np.concatenate([steps[:0], *(self._flow(picture, spot)[1] for spot in spots[inside])])
+        has_trunk = len(trunk_steps) >= _LEAST_POINTS
+        with_body = np.median(trunk_steps, 0) if has_trunk else np.zeros(2)
+        turn, shift = _rigid_step(places, steps - with_body, _SHIFT_DOUBT if has_trunk else _SHIFT_DOUBT_ALONE)
+        if np.linalg.norm(turn) > _MOST_TURN:
+            return None
         centre = self.centre + (with_body + shift) * (1, -1) * self.radius
         return HeadBall(picture, centre, self.radius, cv2.Rodrigues(turn)[0] @ self.rotation)
 

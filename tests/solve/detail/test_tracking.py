@@ -37,26 +37,47 @@ def test_the_left_hand_closes_and_the_head_follows(close_up):
     assert np.degrees(length(to_rotvec(motion.rotations[:, INDEX["head"]] @ inverse(truth["head"])))).mean() < 10
 
 
-def mottled_head(turn, shift):
+def mottled_head(turn, shift, long_hair=False):
     """A textured ball of radius 60 over a textured trunk, both moved sideways by `shift` pixels."""
     texture = cv2.GaussianBlur(np.random.default_rng(0).uniform(0, 255, (400, 400)).astype(np.float32), (0, 0), 2)
     rows, columns = np.mgrid[:400, :400].astype(np.float32)
     x, y = (columns - shift - 200) / 60, (rows - 120) / 60
+    y = np.where(long_hair & (y > 0) & (y < 3), 0, y)
     around = np.arctan2(x, np.sqrt(np.maximum(1 - x * x - y * y, 0))) - turn
     source = np.where(x * x + y * y < 1, 200 + 60 * around, columns - shift).astype(np.float32)
     grey = np.clip((cv2.remap(texture, source, rows, cv2.INTER_LINEAR) - 128) * 4 + 128, 0, 255)
     return np.repeat(grey.astype(np.uint8)[..., None], 3, 2)
 
 
+@pytest.mark.parametrize("long_hair", [False, True])
 @pytest.mark.parametrize(("degrees", "shift"), [(45, 0), (0, 30), (-45, 30)])
-def test_flow_tells_a_turn_from_a_sway(degrees, shift):
+def test_flow_tells_a_turn_from_a_sway(degrees, shift, long_hair):
+    from keypose_addon.capture.tracking.detail.head_flow import HeadBall
+
+    ball = HeadBall(mottled_head(0, 0, long_hair), np.array([200.0, 120]), 60, np.eye(3))
+    for share in np.linspace(0, 1, 16)[1:]:
+        shoulders = np.array([(340 + shift * share, 270), (60 + shift * share, 270)])
+        ball = ball.carried_to(mottled_head(np.radians(degrees) * share, shift * share, long_hair), shoulders)
+    error = ball.rotation @ about(np.eye(3)[1], np.radians(-degrees))
+    assert np.degrees(length(to_rotvec(error))) < 5
+
+
+def test_flow_gives_up_on_a_leap_that_the_shoulders_do_not_show():
     from keypose_addon.capture.tracking.detail.head_flow import HeadBall
 
     ball = HeadBall(mottled_head(0, 0), np.array([200.0, 120]), 60, np.eye(3))
-    for share in np.linspace(0, 1, 16)[1:]:
-        ball = ball.carried_to(mottled_head(np.radians(degrees) * share, shift * share))
-    error = ball.rotation @ about(np.eye(3)[1], np.radians(-degrees))
-    assert np.degrees(length(to_rotvec(error))) < 5
+    leapt = np.vstack([mottled_head(0, 22)[:190], mottled_head(0, 0)[190:]])
+    assert ball.carried_to(leapt, np.array([(340.0, 270), (60, 270)])) is None
+
+
+@pytest.mark.parametrize(("degrees", "nose_x", "backward"), [(80, 20, False), (80, -20, True), (20, -20, False)])
+def test_a_profile_that_points_against_the_nose_is_no_face(degrees, nose_x, backward):
+    from keypose_addon.capture.tracking.detail.face import _is_backward
+    from keypose_addon.capture.tracking.detail.window import Guide
+
+    pixels = np.zeros((33, 2))
+    pixels[0, 0] = nose_x
+    assert _is_backward(about(np.eye(3)[1], np.radians(degrees)), Guide(pixels, np.ones(33, bool), 100)) == backward
 
 
 def test_nothing_is_run_for_a_distant_body(tmp_path):
