@@ -123,6 +123,12 @@ def align(rest_primary: Array, rest_secondary: Array, primary: Array, secondary:
     return frame(primary, secondary) @ inverse(frame(rest_primary, rest_secondary))
 
 
+def nearest_rotation(matrices: Array) -> Array:
+    left, _, right = np.linalg.svd(matrices)
+    left[..., 2] *= np.sign(np.linalg.det(left @ right))[..., None]
+    return left @ right
+
+
 def twist_angle(rotations: Array, axes: Array) -> Array:
     """Radians of each rotation about its unit axis, once its swing of that axis is taken out."""
     found = to_quaternion(rotations)

@@ -42,7 +42,7 @@ def solve_take(source: Path, capture: Capture, settings: Settings, progress: Pro
         motion = solve_fit(capture, person, settings, progress)
     else:
         motion = DirectSolver(settings).solve(capture.times, person.body, capture.size)
-    motion = add_detail(motion, capture, person, settings)
+    motion = add_detail(motion, capture, person, settings, learned=settings.solver == "fit")
     progress("Solving", 1.0)
     return Take(source, _as_take(motion, settings), capture, person, settings.start)
 

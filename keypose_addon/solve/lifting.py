@@ -14,6 +14,8 @@ CAMERA_TO_WORLD = np.array([[1.0, 0, 0], [0, 0, 1], [0, -1, 0]])
 """A level camera that looks along +Y."""
 
 USUAL_FOV_DEG = 68.0  # across the long side: phones and webcams lie within about 8 degrees of it
+_FACE_TO_CAMERA = np.diag([1.0, -1, -1])
+_SKELETON_TO_FACE = np.array([[1.0, 0, 0], [0, 0, 1], [0, -1, 0]])
 _EDGE_MARGIN = 0.03  # of the picture: beyond its edge by this much, a landmark is the tracker's guess
 _SCALE_POINTS = [*lm.SHOULDER, *lm.ELBOW, *lm.HIP, *lm.KNEE, *lm.ANKLE, *lm.EAR]
 _WORLD_DEPTH_STRETCH = 0.8  # the world landmarks are a little too deep as well
@@ -25,6 +27,11 @@ def focal_length(size: tuple[int, int], fov_deg: float) -> float:
     # No sensor is squarer than 4:3, so a squarer picture was cut from a wider one.
     across = max(size) if fov_deg else max(*size, min(size) * 4 / 3)
     return float(across / 2 / np.tan(np.radians(fov_deg or USUAL_FOV_DEG) / 2))
+
+
+def head_in_camera(face_rotation: Array) -> Array:
+    """From a Face's rotation: the head's, from its rest to the axes of a camera aimed at it."""
+    return _FACE_TO_CAMERA @ face_rotation @ _SKELETON_TO_FACE
 
 
 def in_picture(body: Body) -> Array:

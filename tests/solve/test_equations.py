@@ -6,11 +6,12 @@ import numpy as np
 import pytest
 
 from keypose_addon.geometry import from_rotvec
-from keypose_addon.solve.fit import evidence, gravity, habits
+from keypose_addon.solve.fit import evidence, gravity, priors
 from keypose_addon.solve.fit.equations import Ties, newton_step
 from keypose_addon.solve.fit.model import FREEDOMS, POINTS, PROPORTIONS, SIZE, Pose, Posed
 from keypose_addon.solve.fit.scene import COUNT, SHAPE, Scene
 from keypose_addon.solve.fit.sightings import sight_footage
+from keypose_addon.solve.learned.landmarks import Landmarks
 from tests.solve.acting import filmed, walking
 
 FRAMES = 70  # more than one chunk
@@ -21,11 +22,11 @@ COLUMNS = SIZE + COUNT
 def problem():
     rng = np.random.default_rng(1)
     capture = filmed(walking(FRAMES / 30))
-    seen = sight_footage(capture.times, [capture.people[0].body], capture.size, 0.4, True)
+    seen = sight_footage(capture.times, [Landmarks.of(capture.people[0].body, None, capture.size, 900)], 1, True)
     root = np.array([0, 4, 0]) + rng.normal(0, 0.02, (FRAMES, 3))
     angles = rng.normal(0, 0.6, len(FREEDOMS)) + rng.normal(0, 0.02, (FRAMES, len(FREEDOMS)))
     pose = Pose(root, from_rotvec(rng.normal(0, 0.05, (FRAMES, 3)) + 0.3), angles)
-    return seen, pose, Scene(900.0, root.mean(0), rng.normal(0, 0.03, COUNT))
+    return seen, pose, Scene(root.mean(0), rng.normal(0, 0.03, COUNT))
 
 
 def nudged(pose, scene, column, amount):
@@ -63,7 +64,8 @@ def test_the_bodys_jacobian_matches_finite_differences(problem):
 @pytest.mark.parametrize(
     "term",
     [
-        lambda points, seen, scene: evidence.reprojection(points, seen, scene, 1),
+        lambda points, seen, scene: evidence.reprojection(points, seen, seen.estimate, 1),
+        lambda points, seen, scene: evidence.bones(points, seen, seen.estimate, 1),
         lambda points, seen, scene: evidence.positions(points, seen, 1),
         lambda points, seen, scene: gravity.floor(points, np.ones((FRAMES, 2, 2)), seen, scene, 1),
         gravity.upright,
@@ -92,21 +94,22 @@ def test_ties_are_the_normal_equations_of_differences(order):
     rng = np.random.default_rng(order)
     values, weights = rng.normal(size=(9, 1)), rng.random((9 - order, 1))
     ties, differ = Ties(values), np.diff(np.eye(9), order, 0)
-    ties.calm(order, weights)
+    expected = rng.normal(size=weights.shape)
+    ties.calm(order, weights, expected)
     assert np.allclose(dense(ties), differ.T @ (weights * differ))
-    assert np.allclose(ties.gradient, dense(ties) @ values)
+    assert np.allclose(ties.gradient, dense(ties) @ values - differ.T @ (weights * expected))
 
 
 def test_the_banded_step_equals_a_dense_solve(problem):
     seen, pose, scene = problem
     posed, contacts = Posed(pose, scene.numbers[SHAPE]), np.full((FRAMES, 2, 2), 0.5)
     rows = [
-        evidence.reprojection(posed.points, seen, scene, 50),
+        evidence.reprojection(posed.points, seen, seen.estimate, 50),
         gravity.floor(posed.points, contacts, seen, scene, 50),
     ]
     points, angles = (
-        habits.point_ties(posed.points, contacts, seen, 1, 1),
-        habits.angle_ties(pose, posed.points, scene.up, seen),
+        priors.point_ties(posed.points, contacts, seen, 1, 1),
+        priors.angle_ties(pose, seen),
     )
     prior = scene.prior(seen)
     change, shift = newton_step(posed, rows, points, angles, prior)

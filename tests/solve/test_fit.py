@@ -76,6 +76,20 @@ def test_a_punch_stays_sharp():
     assert ours.argmax() == theirs.argmax()
 
 
+@pytest.mark.parametrize("seconds", [0.08, 0.15])
+@pytest.mark.parametrize("facing", [0, 1.2])
+def test_an_arm_that_is_overhead_for_a_few_frames_gets_there(seconds, facing):
+    times = np.arange(60) / 30
+    arm = about(Y, 0.5 - 2.0 * np.exp(-(((times - 1) / seconds) ** 2)))
+    truth = posed(times, facing=facing, upper_arm_L=arm, forearm_L=arm @ about(Z, -0.15))
+    ours, theirs = (
+        np.diff(each.positions()[:, [INDEX["upper_arm.L"], INDEX["hand.L"]], 2])[:, 0]
+        for each in (solved(filmed(truth)), truth)
+    )
+    assert ours.max() > 0.9 * theirs.max()
+    assert ours.argmax() == theirs.argmax()
+
+
 @pytest.mark.parametrize("first", [0, lm.KNEE[0]], ids=["front and back", "legs"])
 def test_a_stretch_with_sides_exchanged_is_repaired(first):
     truth = walking(facing=0.9)

@@ -7,22 +7,29 @@ from ...settings import Settings
 from ..motion import Motion
 from ..skeleton import OFFSETS
 from .framing import shown
-from .hands import see_hand
+from .hands import see_hand, sighted
 from .layers import lay_over, wanted
 from .timing import WholeClip
 from .view import View
 
 
-def add_detail(motion: Motion, capture: Capture, person: Person, settings: Settings) -> Motion:
-    """The motion with its head refined and its hands and face added, and without the parts that the clip lacks."""
+def add_detail(motion: Motion, capture: Capture, person: Person, settings: Settings, learned: bool = False) -> Motion:
+    """The motion with its head refined and its hands and face added, and without the parts that the clip lacks.
+
+    `learned` goes with the fit: the motion's head is the motion model's, and the hand model is used.
+    """
     person, view = wanted(person, settings), View.of(motion, capture, settings)
-    hands = [see_hand(person.hands, side, view, capture.times) for side in range(2)]
-    has_body, has_head = shown(person, (hands[0].trust + hands[1].trust) > 0, view, settings.face)
+    hand_seen = np.any([sighted(person.hands, side, view, capture.times) for side in range(2)], 0)
+    has_body, has_head = shown(person, hand_seen, view, settings.face)
     if not has_body:
         motion = _without_body(motion, has_head)
         view = View.of(motion, capture, settings)
-        hands = [see_hand(person.hands, side, view, capture.times) for side in range(2)]
-    return lay_over(motion, person, hands, view, WholeClip(capture.times, settings.smoothing), settings)
+    # The hand model knows MediaPipe's errors, not those of true points or of a guess at flat ones' depths.
+    is_flat = np.isfinite(person.body.image).any() and not np.isfinite(person.body.image[..., 2]).any()
+    corrected = learned and person.measured is None and not is_flat
+    hands = [see_hand(person.hands, side, view, capture.times, corrected) for side in range(2)]
+    timing = WholeClip(capture.times, settings.smoothing)
+    return lay_over(motion, person, hands, view, timing, settings, learned and motion.camera is not None)
 
 
 def _without_body(motion: Motion, has_head: bool) -> Motion:

@@ -19,6 +19,7 @@ from ...geometry import (
     to_rotvec,
     unit,
 )
+from ..learned.hand import hand_corrections, hand_inputs
 from ..skeleton import INDEX, OFFSETS, PARTS, SIDES
 from ..smoothing import ramp
 from . import fingers
@@ -45,27 +46,47 @@ class SeenHand:
     trust: Array  # T
 
 
-def see_hand(hands: Hands | None, side: int, view: View, times: Array) -> SeenHand:
+def read_left_hand(readings: Array) -> tuple[Array, Array, Array]:
+    """From N x 2 x 21 x 3 image and world points: the points the right way out, the palm, and each one's angles."""
+    inside_out = fingers.bends_backward(readings[:, 1])
+    readings = (readings - readings.mean(2, keepdims=True)) * np.where(inside_out[:, None], (1, 1, -1), 1)[
+        :, None, None
+    ]
+    palm = fingers.palm_axes((readings / (readings.std((2, 3), keepdims=True) + 1e-9)).mean(1))
+    angles = fingers.read_angles(readings.reshape(-1, *readings.shape[2:])).reshape(len(readings), 2, -1)
+    return readings, palm, np.clip(angles, fingers.LEAST - _SLACK, fingers.MOST + _SLACK)
+
+
+def left_hand_readings(hands: Hands, side: int, view: View) -> Array:
+    """T x 2 x 21 x 3 in the axes of a camera aimed at the hand. Either kind of points stands in for the other."""
+    # The picture's points are true across the view and overdo depth; the world points flatten a fist.
+    readings = np.stack([view.pixels(hands.image[:, side]), hands.world[:, side]], 1) @ MIRRORS[side]
+    return np.where(np.isfinite(readings).all((2, 3), keepdims=True), readings, readings[:, ::-1])
+
+
+def sighted(hands: Hands | None, side: int, view: View, times: Array) -> Array:
+    if hands is None:
+        return np.zeros(len(times), bool)
+    whole = np.isfinite(left_hand_readings(hands, side, view)).all((1, 2, 3))
+    return without_glimpses((hands.confidence[:, side] > 0) & whole, times)
+
+
+def see_hand(hands: Hands | None, side: int, view: View, times: Array, corrected: bool = False) -> SeenHand:
+    """`corrected` asks the hand model too, which needs the frames around each one."""
     count = len(times)
     palm, angles, trust = np.tile(np.eye(3), (count, 1, 1)), np.tile(fingers.RELAXED, (count, 1)), np.zeros(count)
-    if hands is None:
+    seen = sighted(hands, side, view, times)
+    if hands is None or not seen.any():
         return SeenHand(palm, angles, trust)
-    # The picture's points are true across the view and overdo depth; the world points flatten a fist.
-    readings = [view.pixels(hands.image[:, side]), hands.world[:, side].astype(float)]
-    whole = [np.isfinite(points).all((1, 2)) for points in readings]
-    seen = without_glimpses((hands.confidence[:, side] > 0) & (whole[0] | whole[1]), times)
-    if not seen.any():
-        return SeenHand(palm, angles, trust)
-    readings = [np.where(whole[k][:, None, None], readings[k], readings[1 - k])[seen] for k in range(2)]
-    to_world = MIRRORS[side] @ view.aimed_at(hands.image[seen, side, fingers.MIDDLE_KNUCKLE])
-    inside_out = fingers.bends_backward(readings[1] @ inverse(to_world))
-    to_world[inside_out, :, 2] *= -1
-    readings = [(points - points.mean(1, keepdims=True)) @ inverse(to_world) for points in readings]
-    palm[seen] = fingers.palm_axes(np.mean([each / (each.std((1, 2), keepdims=True) + 1e-9) for each in readings], 0))
-    both = np.clip(fingers.read_angles(np.concatenate(readings)), fingers.LEAST - _SLACK, fingers.MOST + _SLACK)
-    angles[seen] = both.reshape(2, seen.sum(), -1).mean(0)
-    trust[seen] = hands.confidence[seen, side] ** 2
-    return SeenHand(palm, angles, trust)
+    readings, palm[seen], both = read_left_hand(left_hand_readings(hands, side, view)[seen])
+    angles[seen], trust[seen] = both.mean(1), hands.confidence[seen, side] ** 2
+    if corrected:
+        inputs = hand_inputs(readings, palm[seen], both, hands.confidence[seen, side])
+        inputs = np.where(seen[:, None], inputs[np.cumsum(seen) - 1], np.nan)
+        bends, turns = hand_corrections(times, inputs)
+        angles, palm = angles + bends, palm @ turns
+    to_world = MIRRORS[side] @ view.aimed_at(hands.image[:, side, fingers.MIDDLE_KNUCKLE]) @ MIRRORS[side]
+    return SeenHand(to_world @ palm, angles, trust)
 
 
 def imagined_forearm(hand: SeenHand) -> Array:

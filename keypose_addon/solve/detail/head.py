@@ -8,13 +8,12 @@ from ...capture.data import Body, Person
 from ...geometry import X, Y, Z, about, inverse
 from ...settings import Settings
 from ..aiming import neck_between
+from ..lifting import head_in_camera
 from ..skeleton import INDEX
 from .head_points import head_from_points
 from .timing import Timing, without_glimpses
 from .view import View
 
-_FACE_TO_CAMERA = np.diag([1.0, -1, -1])
-_SKELETON_TO_FACE = np.array([[1.0, 0, 0], [0, 0, 1], [0, -1, 0]])
 _NOSE_TIP = 1  # in the face mesh
 # Triples are turn, nod and tilt on the chest.
 _LIMITS = np.radians((100, 70, 55))
@@ -27,6 +26,7 @@ _NOD_BY_SHAPE, _NOD_BY_CAMERA = 0.55, 0.35  # shares of the resting nod that are
 _RESTING_S = 1.5  # of footage, before a held nod is taken for the resting one
 _FACE_LAG_S, _BODY_LAG_S = 0.04, 0.1
 _HANDOVER_S = 0.6
+_NOD_BY_MODEL = 0.8  # the share that is the motion model's error, where no floor shows the camera's tilt
 
 
 def angles_of(rotations: Array) -> Array:
@@ -48,7 +48,7 @@ def _by_face(person: Person, view: View) -> tuple[Array, Array]:
     known = np.isfinite(face.rotation).all((1, 2))
     nose = np.where((face.confidence > 0)[:, None], face.image[:, _NOSE_TIP], person.body.image[:, lm.NOSE])
     rotation = np.where(known[:, None, None], face.rotation, np.eye(3))
-    return view.aimed_at(nose) @ _FACE_TO_CAMERA @ rotation @ _SKELETON_TO_FACE, known
+    return view.aimed_at(nose) @ head_in_camera(rotation), known
 
 
 def _resting_nod(name: str, nods: Array, trust: Array, timing: Timing) -> float:
@@ -119,7 +119,22 @@ def fuse_head(rotations: Array, person: Person, view: View, timing: Timing, sett
     presence = timing.presence("head", trust, _HANDOVER_S)
     angles = guess + timing.follow("head", by_face - guess, trust, _FACE_LAG_S) * presence[:, None]
 
-    angles[:, 0] *= settings.head_gain / Settings.head_gain
-    head = chest @ rotations_of(np.clip(angles, -_LIMITS, _LIMITS))
-    rotations[:, INDEX["head"]], rotations[:, INDEX["neck"]] = head, neck_between(chest, head)
+    _set_head(rotations, angles, settings)
     return presence
+
+
+def level_head(rotations: Array, person: Person, view: View, timing: Timing, settings: Settings) -> Array:
+    """The same for a head that the motion model gave, which has weighed the face already."""
+    chest, head = rotations[:, INDEX["chest"]], rotations[:, INDEX["head"]]
+    known = _by_face(person, view)[1]
+    trust = without_glimpses(known, timing.times).astype(float)
+    if settings.face_rest != "none" and not view.has_floor:
+        head = head @ about(X, -_resting_nod("nod", angles_of(head)[:, 1], trust, timing) * _NOD_BY_MODEL)
+    _set_head(rotations, angles_of(inverse(chest) @ head), settings)
+    return timing.presence("head", trust, _HANDOVER_S)
+
+
+def _set_head(rotations: Array, angles: Array, settings: Settings) -> None:
+    chest = rotations[:, INDEX["chest"]]
+    head = chest @ rotations_of(np.clip(angles * (settings.head_gain / Settings.head_gain, 1, 1), -_LIMITS, _LIMITS))
+    rotations[:, INDEX["head"]], rotations[:, INDEX["neck"]] = head, neck_between(chest, head)

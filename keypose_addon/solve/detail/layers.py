@@ -10,7 +10,7 @@ from ..motion import Motion
 from ..skeleton import SIDES
 from .expression import expression
 from .hands import SeenHand, pose_hand
-from .head import fuse_head
+from .head import fuse_head, level_head
 from .reach import reach
 from .timing import Timing
 from .view import View
@@ -22,11 +22,17 @@ def wanted(person: Person, settings: Settings) -> Person:
 
 
 def lay_over(
-    motion: Motion, person: Person, hands: list[SeenHand], view: View, timing: Timing, settings: Settings
+    motion: Motion,
+    person: Person,
+    hands: list[SeenHand],
+    view: View,
+    timing: Timing,
+    settings: Settings,
+    modelled_head: bool = False,
 ) -> Motion:
     rotations, confidence = motion.rotations.copy(), dict(motion.confidence)
     if "head" in confidence and person.measured is None:  # true 3D points need no second opinion
-        by_face = fuse_head(rotations, person, view, timing, settings)
+        by_face = (level_head if modelled_head else fuse_head)(rotations, person, view, timing, settings)
         confidence["head"] = np.maximum(confidence["head"], by_face)
     for side, hand in enumerate(hands):
         arm = f"arm.{SIDES[side]}"

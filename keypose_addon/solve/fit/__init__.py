@@ -14,6 +14,7 @@ from ...settings import Settings
 from .. import lifting, skeleton
 from ..aiming import relaxed_rotations
 from ..direct import DirectSolver, standing_root
+from ..learned.landmarks import Landmarks
 from ..motion import Motion, join_motions
 from .optimise import fit_shot
 from .placing import heading, place
@@ -63,29 +64,29 @@ def _measured_size(points: Array) -> float:
     return theirs / ours or 1.0
 
 
-def _steadied(looks: list[Body], drift: Array | None, size: tuple[int, int]) -> tuple[list[Body], bool]:
+def _steadied(shot: Capture, person: Person, focal: float) -> tuple[list[Landmarks], bool]:
     """The landmarks without the camera's wander, and whether it stayed in place."""
-    if drift is None:
+    looks = [Landmarks.of(body, person.face, shot.size, focal) for body in _looks(person)]
+    if shot.drift is None:
         return looks, True
-    drift = np.nan_to_num(drift - np.nanmedian(drift, 0))
-    if np.ptp(drift, axis=0).max() * size[0] / max(size) > _STEADY_DRIFT:
+    drift = np.nan_to_num(shot.drift - np.nanmedian(shot.drift, 0)) * shot.size[0]
+    if np.ptp(drift, axis=0).max() / max(shot.size) > _STEADY_DRIFT:
         return looks, False
-    shift = np.pad(drift * (1, size[0] / size[1]), ((0, 0), (0, 1)))[:, None]
-    return [replace(body, image=body.image - shift) for body in looks], True
+    return [replace(look, rays=look.rays - drift[:, None] / focal) for look in looks], True
 
 
 def _solve_shot(shot: Capture, person: Person, settings: Settings, progress: Progress) -> Motion:
     size = settings.height / skeleton.HEIGHT or 1.0
     warnings: tuple[str, ...] = ()
     if person.measured is None:
-        looks, camera_still = _steadied(_looks(person), shot.drift, shot.size)
-        seen = sight_footage(shot.times, looks, shot.size, settings.depth_stretch, camera_still)
+        looks, camera_still = _steadied(shot, person, lifting.focal_length(shot.size, settings.fov))
+        seen = sight_footage(shot.times, looks, settings.depth_stretch / Settings.depth_stretch, camera_still)
         warnings = (MOVING_CAMERA,) if not camera_still and seen.legs_seen.max() > 0.5 else ()
     else:
         measured_size = _measured_size(person.measured)
         seen = sight_points(shot.times, person.measured / measured_size)
         size = size if settings.height else measured_size
-    motion = place(fit_shot(seen, shot.size, settings, progress), seen, shot.size, settings)
+    motion = place(fit_shot(seen, settings.smoothing, progress), seen, shot.size, settings)
     camera = motion.camera and replace(motion.camera, position=motion.camera.position * size)
     return replace(motion, root=motion.root * size, offsets=motion.offsets * size, camera=camera, warnings=warnings)
 
@@ -122,7 +123,10 @@ def _stitched(shots: list[Motion], times: Array) -> Motion:
 
 
 def solve_fit(capture: Capture, person: Person, settings: Settings, progress: Progress = silent) -> Motion:
-    footage, body_only = replace(capture, people=()), replace(person, hands=None, face=None)
+    footage, body_only = (
+        replace(capture, people=()),
+        replace(person, hands=None, face=person.face if settings.face else None),
+    )
     shots = []
     for frames in _shots(capture, _present(person)):
 

@@ -6,13 +6,15 @@ from scipy import ndimage
 from ...arrays import Array
 from ...capture import landmarks as lm
 from ...geometry import length
+from ..series import blur
 from ..smoothing import ramp
 from .gravity import sole_heights
 from .model import LANDMARKS, SOLES
 from .scene import Scene
-from .sightings import Sightings, blur
+from .sightings import Sightings
 
-STILL_SPEED = (0.45, 0.2)  # m/s in the picture, from moving to still: a planted landmark wanders this much
+LIKELY = (0.3, 0.7)  # the model's chance of a contact, from free to planted
+STILL_SPEED = (0.45, 0.2)  # m/s, from moving to still: a planted landmark wanders this much
 SPEED_BLUR_S = 0.05  # hides jitter, and is short beside a footfall
 ABOVE_OTHERS = (0.12, 0.06)  # metres above the lowest sole, from lifted to down
 ABOVE_FLOOR = (0.2, 0.1)  # metres; loose, since the height depends on the distance that contacts are to settle
@@ -23,12 +25,12 @@ _MARKS, _ANKLES = np.array(LANDMARKS)[SOLES], np.repeat(np.array(lm.ANKLE)[:, No
 
 
 def _still(seen: Sightings) -> Array:
-    """Judged in the picture alone: the tracker's depths make a planted foot seem to move at metres a second."""
-    places, found = seen.mean(seen.pixels), ramp(seen.weights.max(0), *_FOUND)
-    if seen.measured:
-        places = np.concatenate([places, seen.depths[0, ..., None]], -1)
-    velocity = np.gradient(blur(places, SPEED_BLUR_S, seen.step), seen.step, axis=0)
-    still = ramp(length(velocity) * seen.scale[:, None], *STILL_SPEED)
+    """Footage is judged in the picture alone: its depths make a planted foot seem to move."""
+    if seen.estimate:
+        rays = blur(seen.estimate.rays[:, SOLES], SPEED_BLUR_S, seen.step)
+        return ramp(length(np.gradient(rays, seen.step, axis=0)) * seen.path[:, 1, None, None], *STILL_SPEED)
+    velocity = np.gradient(blur(seen.points + seen.path[:, None], SPEED_BLUR_S, seen.step), seen.step, axis=0)
+    still, found = ramp(length(velocity), *STILL_SPEED), ramp(seen.confidence, *_FOUND)
     # The ankle stands in for a heel or toe that the source does not have.
     by_ankle = (still * found)[:, _ANKLES]
     return by_ankle + (still[:, _MARKS] - by_ankle) * found[:, _MARKS]
@@ -43,10 +45,13 @@ def _lasting(planted: Array, seconds: float, step: float) -> Array:
 def find_contacts(points: Array, seen: Sightings, scene: Scene, floor_known: bool) -> Array:
     """T x 2 x 2 in 0..1: left and right, heel and toe."""
     heights = sole_heights(points, scene)
-    planted = ramp(heights - heights.min((1, 2), keepdims=True), *ABOVE_OTHERS) * seen.legs_seen[:, None, None]
+    if seen.estimate:
+        planted = ramp(seen.estimate.contacts, *LIKELY)
+    else:
+        planted = ramp(heights - heights.min((1, 2), keepdims=True), *ABOVE_OTHERS)
     if seen.anchored and len(points) > 1:
-        planted *= _still(seen)
-    planted = _lasting(planted, SHORTEST_S, seen.step)
+        planted = planted * _still(seen)
+    planted = _lasting(planted * seen.legs_seen[:, None, None], SHORTEST_S, seen.step)
     if floor_known and seen.anchored:
         planted = np.maximum(planted * ramp(heights, *ABOVE_FLOOR), _lasting(planted, PERCHED_S, seen.step))
     return planted

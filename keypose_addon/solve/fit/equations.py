@@ -43,13 +43,13 @@ class Ties:
         self.gradient += weight * (self._values - target)
         self.bands[0] += weight
 
-    def calm(self, order: int, weight: Array | float) -> None:
-        """Penalise the first or second differences."""
+    def calm(self, order: int, weight: Array | float, expected: Array | float = 0.0) -> None:
+        """Penalise the first or second differences, where they are not as expected."""
         stencil = {1: (-1, 1), 2: (1, -2, 1)}[order]
         count = len(self._values) - order
         if count <= 0:
             return
-        force = weight * np.diff(self._values, order, 0)
+        force = weight * (np.diff(self._values, order, 0) - expected)
         for first, factor in enumerate(stencil):
             self.gradient[first : first + count] += factor * force
             for apart, other in enumerate(stencil[first:]):

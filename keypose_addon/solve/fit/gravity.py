@@ -5,12 +5,13 @@ import numpy as np
 from ...arrays import Array
 from ...capture import landmarks as lm
 from ...geometry import length
+from ..series import blur
 from ..smoothing import ramp
 from .equations import Rows
 from .evidence import difference, robust
 from .model import CENTRE, POINTS, SOLE_RISE, SOLES
 from .scene import FLOOR, Scene
-from .sightings import Sightings, blur
+from .sightings import Sightings
 
 GRAVITY = 9.81  # m/s²
 PLANTED_SPREAD = 0.015  # metres from the floor

@@ -76,10 +76,10 @@ _DRIVEN = {
 
 # Landmark pair: its joint, its offset from that joint's centre on the left side, and its share of body weight.
 MARKERS: dict[tuple[int, int], tuple[str, tuple[float, float, float], float]] = {
-    lm.SHOULDER: ("upper_arm", (-0.005, 0, 0), 0.19),
+    lm.SHOULDER: ("upper_arm", (0, 0, 0), 0.19),
     lm.ELBOW: ("forearm", (0, 0, 0), 0.025),
     lm.WRIST: ("hand", (0, 0, 0), 0.015),
-    lm.HIP: ("thigh", (0.012, 0, 0), 0.17),
+    lm.HIP: ("thigh", (0, 0, 0), 0.17),
     lm.KNEE: ("shin", (0, 0, 0), 0.065),
     lm.ANKLE: ("foot", (0, 0, 0), 0.025),
     lm.HEEL: ("foot", (0, 0.04, -0.04), 0.005),

@@ -4,21 +4,22 @@ import numpy as np
 
 from ...arrays import Array
 from ...capture import landmarks as lm
-from ...geometry import Y, Z, about, align, slerp
+from ...geometry import Y, Z, about, align, nearest_rotation, slerp
 from ...settings import Settings
 from .. import skeleton
 from ..aiming import SEEN, aim_head, follow_parents, neck_between, part_confidence, relaxed_rotations
 from ..direct import standing_root
-from ..lifting import CAMERA_TO_WORLD
+from ..lifting import CAMERA_TO_WORLD, focal_length
 from ..motion import Camera, Motion
+from ..series import blur
 from ..smoothing import ramp
 from .gravity import OTHER_LEVEL
 from .model import Posed, offsets_for
-from .optimise import Fit, lifted
+from .optimise import Fit
 from .scene import SHAPE
-from .sightings import Sightings, blur
+from .sightings import Sightings
 
-_HEAD_BLUR_S = 0.06  # hides the jitter of ears and nose, and keeps a nod
+_HEAD_BLUR_S = 0.04  # hides the jitter of ears and nose, and keeps a nod
 _SOLE_BLUR_S = 0.04  # a sole takes about a tenth of a second to roll flat
 _FREE_TWIST = np.radians(45)  # the chest may turn this far before legs that are out of view follow it
 _STANCE_BLUR_S = 0.3  # about the time a body takes to shift its stance
@@ -48,12 +49,22 @@ def _still_legs(rotations: Array, hidden: Array, step: float) -> Array:
     """Stand legs that are out of view at ease, turning only when the chest turns far."""
     facing = np.unwrap(heading(rotations[:, skeleton.INDEX["chest"]]))
     if hidden.min() > 0.5:
-        # Somebody who sits at a camera faces it, whatever the tracker makes of their shoulders.
-        facing -= np.clip(facing, -_FREE_TWIST, _FREE_TWIST)
+        # Somebody who sits at a camera twists on their seat.
+        facing -= np.clip(facing - np.median(facing), -_FREE_TWIST, _FREE_TWIST)
     standing = about(Z, blur(facing, _STANCE_BLUR_S, step))[:, None] @ relaxed_rotations()[_LOWER_BODY]
     rotations = rotations.copy()
     rotations[:, _LOWER_BODY] = slerp(rotations[:, _LOWER_BODY], standing, hidden[:, None])
     return rotations
+
+
+def _head(seen: Sightings, to_world: Array, chest: Array, settings: Settings) -> Array:
+    spread_s = _HEAD_BLUR_S * settings.smoothing
+    if found := seen.estimate:
+        weights = found.head_doubt[:, None, None] ** -2
+        return to_world @ nearest_rotation(blur(found.head * weights, spread_s, seen.step))
+    head_seen = blur(ramp(seen.confidence[:, lm.EAR].mean(1), *SEEN), _STANCE_BLUR_S, seen.step)
+    points = blur(seen.points, spread_s, seen.step) @ to_world.T
+    return aim_head(points, head_seen, chest, settings.head_gain / Settings.head_gain)  # true turns need no gain
 
 
 def place(fit: Fit, seen: Sightings, size: tuple[int, int], settings: Settings) -> Motion:
@@ -62,11 +73,7 @@ def place(fit: Fit, seen: Sightings, size: tuple[int, int], settings: Settings) 
     offsets = offsets_for(scene.numbers[SHAPE])
     fitted = Posed(fit.pose, scene.numbers[SHAPE]).rotations
     turns = {skeleton.JOINTS[joint]: to_world @ rotation for joint, rotation in fitted.items()}
-    confidence = seen.weights.max(0)
-    head_points = blur(lifted(seen, scene.focal)[0], _HEAD_BLUR_S * settings.smoothing, seen.step) @ to_world.T
-    head_seen = blur(ramp(confidence[:, lm.EAR].mean(1), *SEEN), _STANCE_BLUR_S, seen.step)
-    gain = settings.head_gain / Settings.head_gain if seen.measured else settings.head_gain  # true turns need none
-    turns["head"] = aim_head(head_points, head_seen, turns["chest"], gain)
+    turns["head"] = _head(seen, to_world, turns["chest"], settings)
     turns["neck"] = neck_between(turns["chest"], turns["head"])
     _settle_feet(turns, fit.contacts, seen.step)
     hidden = 1 - seen.legs_seen
@@ -88,5 +95,7 @@ def place(fit: Fit, seen: Sightings, size: tuple[int, int], settings: Settings) 
 
     weights = travels + 1e-6
     position = np.average(root - path, 0, weights)
-    camera = None if seen.measured else Camera(to_world @ CAMERA_TO_WORLD, position, scene.focal, size)
-    return Motion(seen.times, root, rotations, part_confidence(confidence), offsets, contacts, camera=camera)
+    camera = (
+        Camera(to_world @ CAMERA_TO_WORLD, position, focal_length(size, settings.fov), size) if seen.estimate else None
+    )
+    return Motion(seen.times, root, rotations, part_confidence(seen.confidence), offsets, contacts, camera=camera)

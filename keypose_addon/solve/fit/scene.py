@@ -6,29 +6,43 @@ import numpy as np
 
 from ...arrays import Array
 from ...geometry import unit
+from ..learned.body import Estimate
+from ..learned.body_inputs import FPS
 from .model import PROPORTIONS
-from .sightings import FIT_FPS, Sightings
+from .sightings import Sightings
 
 SHAPE = slice(0, len(PROPORTIONS))
 ROLL, PITCH, FLOOR = range(len(PROPORTIONS), len(PROPORTIONS) + 3)
 COUNT = FLOOR + 1
 
-# Spreads of the priors, against one second of frames at FIT_FPS. The tracker's errors last for seconds, so a longer
+# Spreads of the priors, against one second of frames at FPS. The tracker's errors last for seconds, so a longer
 # shot is only a little more evidence, and the priors grow with it.
-PROPORTION_SPREAD = 0.012  # share of a bone's length
-ROLL_SPREAD, PITCH_SPREAD = 0.05, 0.1  # slopes
-LEGLESS_TILT_SHARE = 0.2  # with no feet in view little tells a tilted camera from a leaning body, and most are level
-USUAL_PITCH = 0.05  # people film from a little above the hips
+PROPORTION_SPREAD = 0.018  # share of a bone's length
+ROLL_SPREAD, PITCH_SPREAD = 0.05, 0.1  # slopes, for true 3D points
+UP_SPREAD = 0.3  # of the model's doubt in one frame, which a second of them narrows
+_STEEPEST = 0.3  # the least that up may point up the picture, which keeps the slopes finite
 PRIOR_GROWTH = 0.7  # the power of the shot's length
 _FLOOR_STEP_M = 1.0  # nothing is believed of the floor; this only keeps it in place where no foot is seen
 _STATURE_SPREAD = 1e-4  # as good as fixed
 
 
+def _tilt(found: Estimate) -> tuple[Array, float]:
+    """The roll and pitch that the model reads over the whole shot, and their spread."""
+    weights = found.up_doubt**-2
+    right, away, up = unit(weights @ found.up)
+    return np.array([right, -away]) / max(up, _STEEPEST), UP_SPREAD * float(weights.mean() ** -0.5)
+
+
 @dataclass(frozen=True)
 class Scene:
-    focal: float  # pixels
     anchor: Array  # a point near the performer, about which the floor tilts
     numbers: Array = field(default_factory=lambda: np.zeros(COUNT))
+
+    @classmethod
+    def first(cls, seen: Sightings) -> "Scene":
+        numbers = np.zeros(COUNT)
+        numbers[[ROLL, PITCH]] = _tilt(seen.estimate)[0] if seen.estimate else 0
+        return cls(seen.path.mean(0), numbers)
 
     @property
     def up(self) -> Array:
@@ -49,9 +63,10 @@ class Scene:
         """The Hessian and gradient of what is believed before looking."""
         spread, usual = np.full(COUNT, PROPORTION_SPREAD), np.zeros(COUNT)
         spread[[ROLL, PITCH, FLOOR]] = ROLL_SPREAD, PITCH_SPREAD, _FLOOR_STEP_M
-        spread[[ROLL, PITCH]] *= np.interp(seen.legs_seen.mean(), (0, 0.25), (LEGLESS_TILT_SHARE, 1))
-        usual[[PITCH, FLOOR]] = USUAL_PITCH, self.numbers[FLOOR]
-        hessian = np.diag(spread**-2.0) * max(len(seen.times) * seen.step, 1.0) ** PRIOR_GROWTH / (seen.step * FIT_FPS)
+        usual[[ROLL, PITCH, FLOOR]] = 0, 0, self.numbers[FLOOR]
+        if seen.estimate:
+            usual[[ROLL, PITCH]], spread[[ROLL, PITCH]] = _tilt(seen.estimate)
+        hessian = np.diag(spread**-2.0) * max(len(seen.times) * seen.step, 1.0) ** PRIOR_GROWTH / (seen.step * FPS)
         # One picture cannot tell size from distance, so legs and trunk together keep their length.
         stature = np.zeros(COUNT)
         stature[SHAPE] = [name in ("thigh", "shin", "trunk") for name in PROPORTIONS]

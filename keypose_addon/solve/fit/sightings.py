@@ -1,174 +1,111 @@
-"""A stretch of a capture made ready for fitting: repaired, weighted, and on an even grid of times."""
+"""A stretch of a capture made ready for fitting: on an even grid of times, and read by the motion model."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import ndimage, sparse
+from scipy import ndimage
 
 from ...arrays import Array
 from ...capture import landmarks as lm
-from ...capture.data import Body
 from ...capture.figure import middle
-from .. import lifting
+from ...geometry import dot
 from ..aiming import SEEN
+from ..learned.body import Estimate, estimate
+from ..learned.body_inputs import FPS, MARKS
+from ..learned.landmarks import Landmarks, toward
+from ..lifting import CAMERA_TO_WORLD
+from ..series import Grid, blur, bridge
 from ..smoothing import ramp
-from .guess import guess_depths
-from .repair import repaired_order
 
-FIT_FPS = 30.0  # bodies hold little above 10 Hz, so faster footage is averaged down to about this
-HIDDEN_TRUST = 0.2  # in a view of the whole body, the tracker's guess at a hidden limb beats no guess
-_GUESSED_DEPTH_TRUST = 0.3  # beside a tracker's own depths
 _PINNED_M = 0.03  # hips that never move further than this were centred by whatever wrote the file
 _BRIDGED_S = 0.5  # a part that is lost for less than this is bridged, and one found for less is ignored
 _EASE_S = 0.15  # spread of the change between a tracked part and its rest
+_DISTANCE_BLUR_S = 0.3  # apparent size swells and shrinks with each step, so the first distances are this smooth
+_LEAST_SIZE = 1e-3  # rays a metre: keeps the distance of nonsense finite
+_ARMS = np.array([lm.ELBOW, lm.WRIST]).T
 
 
 @dataclass(frozen=True)
 class Sightings:
-    """V counts the independent looks at the footage. Where a weight is 0 the value is finite but means nothing."""
+    """Points are in the fit's axes, X right, Y away and Z up the picture; the estimate's are turned to those too."""
 
     times: Array  # T, evenly spaced
     step: float  # seconds between frames
-    pixels: Array  # V x T x 33 x 2, from the middle of the picture, x right and y up
-    weights: Array  # V x T x 33
-    depths: Array  # V x T x 33, metres beyond the hips along the line of sight
-    depth_weights: Array  # V x T x 33
-    scale: Array  # T, rough metres per pixel at the body
+    points: Array  # T x 33 x 3 from the hips: true 3D points, or else the model's with NaN for those it lacks
+    path: Array  # T x 3, of the hips: true, or else rough
+    confidence: Array  # T x 33, the tracker's
     legs_seen: Array  # T in 0..1
     arms_seen: Array  # T x 2 x 2 in 0..1: left and right, elbow and wrist
     anchored: bool  # whether what stands still in the world stands still in the data
-    measured: bool  # the points are true 3D: `pixels` and `depths` are then metres, with no perspective
+    estimate: Estimate | None  # None for true 3D points
 
-    def mean(self, values: Array) -> Array:
-        """The weighted mean over the looks of V x T x 33 x ... values."""
-        weights = (self.weights + 1e-6).reshape(self.weights.shape + (1,) * (values.ndim - 3))
-        return (values * weights).sum(0) / weights.sum(0)
-
-
-def blur(values: Array, spread_s: float, step: float, order: int = 0) -> Array:
-    """Gaussian smoothing along the frames, with no lag."""
-    return ndimage.gaussian_filter1d(values.astype(float), max(spread_s / step, 1e-3), 0, order, mode="nearest")
+    @property
+    def in_view(self) -> Array:
+        """T x 33: how far each landmark belongs to a limb that is followed, and not left to rest."""
+        shares = np.ones_like(self.confidence)
+        shares[:, _ARMS], shares[:, lm.KNEE[0] :] = self.arms_seen, self.legs_seen[:, None]
+        shares[:, lm.ELBOW] = self.arms_seen.max(2)
+        return shares
 
 
-def bridge(values: Array, known: Array) -> Array:
-    """T x K x ... values, with those that are not `known` (T x K) drawn straight across from their neighbours."""
-    flat = values.reshape(*known.shape, -1).copy()
-    for column in np.flatnonzero(~known.all(0)):
-        frames = np.flatnonzero(known[:, column])
-        for series in flat[:, column].T:
-            series[:] = np.interp(np.arange(len(series)), frames, series[frames]) if len(frames) else 0
-    return flat.reshape(values.shape)
-
-
-def _grid(times: Array) -> tuple[Array, float]:
-    if len(times) == 1:
-        return times, 1 / FIT_FPS
-    spacing = float(np.median(np.diff(times)))
-    spacing *= max(round(1 / FIT_FPS / spacing), 1)
-    grid, step = np.linspace(times[0], times[-1], max(round((times[-1] - times[0]) / spacing), 1) + 1, retstep=True)
-    return grid, float(step)
-
-
-def _tent(times: Array, grid: Array, step: float) -> sparse.csr_matrix:
-    """Shares each frame between the two grid times around it."""
-    place = np.clip((times - grid[0]) / step, 0, len(grid) - 1)
-    before, frames = np.floor(place).astype(int), np.arange(len(times))
-    rows = np.concatenate([before, np.minimum(before + 1, len(grid) - 1)])
-    shares = np.concatenate([1 - (place - before), place - before])
-    return sparse.csr_matrix((shares, (rows, np.tile(frames, 2))), (len(grid), len(times)))
-
-
-def _resampled(tent: sparse.csr_matrix, values: Array, weights: Array) -> tuple[Array, Array]:
-    """T x K x C values and their T x K weights on the grid."""
-    finite = np.isfinite(values).all(-1)
-    pull = (weights + 1e-3) * finite  # points of no weight still give a place to start from
-    total = tent @ pull
-    sums = tent @ (np.nan_to_num(values) * pull[..., None]).reshape(len(values), -1)
-    means = sums.reshape(*total.shape, -1) / np.maximum(total, 1e-12)[..., None]
-    count = np.maximum(tent @ np.ones((len(values), 1)), 1e-3)
-    return bridge(means, total > 1e-6), tent @ (weights * finite) / count
-
-
-def _in_view(confidence: Array, step: float) -> Array:
+def _lasting(confidence: Array, step: float) -> Array:
     window = 2 * min(round(_BRIDGED_S / step), (len(confidence) - 1) // 2) + 1  # SciPy 1.15 misreads a longer one
     steady = ndimage.median_filter(confidence, (window, *[1] * (confidence.ndim - 1)), mode="reflect")
     return blur(ramp(steady, *SEEN), _EASE_S, step)
 
 
-class _Look(NamedTuple):
-    points: Array  # T x 33 x 3: pixels right and up, and metres of depth
-    trust: Array  # T x 33
-    depth_trust: Array  # T x 33
-    inside: Array  # T x 33, whether in the picture
-    scale: Array  # T
-
-
-def _filmed(times: Array, body: Body, size: tuple[int, int], stretch: float) -> _Look:
-    pixels = lifting.centred_pixels(body, size)
-    scale = lifting.metres_per_pixel(body, pixels)
-    metres = (pixels - middle(pixels, lm.HIP)[:, None]) * scale[:, None, None]
-    depths = lifting.depths(body, pixels, scale, stretch)
-    has_depth = np.isfinite(depths).any()
-    metres[..., 2] = pixels[..., 2] = depths if has_depth else guess_depths(metres[..., :2])
-    order, signs = repaired_order(times, metres)
-    frames = np.arange(len(times))[:, None]
-    points = pixels[frames, order] * np.stack([np.ones_like(signs), -np.ones_like(signs), signs], 1)[:, None]
-    depth_trust = np.full(order.shape, 1.0 if has_depth else _GUESSED_DEPTH_TRUST)
-    return _Look(
-        points, lifting.trust(body)[frames, order], depth_trust, lifting.in_picture(body)[frames, order], scale
-    )
-
-
-def _on_grid(look: _Look, tent: sparse.csr_matrix) -> _Look:
-    flat, trust = _resampled(tent, look.points[..., :2], look.trust)
-    depths, depth_trust = _resampled(tent, look.points[..., 2:], look.depth_trust)
-    scale = _resampled(tent, look.scale[:, None, None], np.ones((len(look.scale), 1)))[0][:, 0, 0]
-    inside = _resampled(tent, look.points[..., :2], look.inside)[1]
-    return _Look(np.concatenate([flat, depths], -1), trust, depth_trust, inside, scale)
-
-
-def _gathered(times: Array, looks: Sequence[_Look], anchored: bool, measured: bool) -> Sightings:
-    grid, step = _grid(times)
-    tent = _tent(times, grid, step)
-    points, trust, depth_trust, inside, scales = map(
-        np.array, zip(*(_on_grid(look, tent) for look in looks), strict=True)
-    )
+def _limbs_seen(trust: Array, inside: Array, step: float) -> tuple[Array, Array]:
     # The legs count as seen while a knee and an ankle are; side on, the far leg is always doubtful.
-    legs_seen = _in_view(trust.max(0)[:, [lm.KNEE, lm.ANKLE]].max(2).min(1), step)
-    weights = np.maximum(trust, HIDDEN_TRUST * inside * legs_seen[:, None])
-    arms = np.array([lm.ELBOW, lm.WRIST]).T
-    hidden_by_the_body = legs_seen[:, None, None] * _in_view(inside.max(0)[:, arms], step)
-    arms_seen = np.maximum(_in_view(trust.max(0)[:, arms], step), hidden_by_the_body)
-    weights[..., arms] *= arms_seen
-    weights[..., lm.KNEE[0] :] *= legs_seen[:, None]
-    return Sightings(
-        times=grid,
-        step=step,
-        pixels=points[..., :2],
-        weights=weights,
-        depths=points[..., 2],
-        depth_weights=weights * depth_trust,
-        scale=scales.max(0),  # a look that saw nothing has 0
-        legs_seen=legs_seen,
-        arms_seen=arms_seen,
-        anchored=anchored,
-        measured=measured,
+    legs = _lasting(trust[:, [lm.KNEE, lm.ANKLE]].max(2).min(1), step)
+    hidden_by_the_body = legs[:, None, None] * _lasting(inside[:, _ARMS], step)
+    return legs, np.maximum(_lasting(trust[:, _ARMS], step), hidden_by_the_body)
+
+
+def _rough_path(found: Estimate, step: float) -> Array:
+    """The hips' path at which the model's body is as large as the one in the picture."""
+    hips = [MARKS.index(hip) for hip in lm.HIP]
+    centre, weights = found.rays[:, hips].mean(1), found.shift_doubt[..., None] ** -1
+    flat = found.points[..., :2] - found.points[..., 2:] * centre[:, None]
+    flat, rays = (each - np.average(each, 1, weights + 0 * each, keepdims=True) for each in (flat, found.rays))
+    size = (weights * rays * flat).sum((1, 2)) / np.maximum((weights * flat * flat).sum((1, 2)), 1e-9)
+    distance = np.exp(-blur(np.log(np.maximum(size, _LEAST_SIZE)), _DISTANCE_BLUR_S, step))
+    return np.column_stack([centre, np.ones(len(centre))]) * distance[:, None]
+
+
+def _stretched(found: Estimate, stretch: float) -> Estimate:
+    sight = toward(found.rays.mean(1))[:, None, :, 2]
+    return replace(found, points=found.points + (stretch - 1) * dot(found.points, sight)[..., None] * sight)
+
+
+def sight_footage(times: Array, looks: Sequence[Landmarks], stretch: float, camera_still: bool) -> Sightings:
+    """`stretch` scales the model's depths."""
+    grid = Grid(times, FPS)
+    looks = [look.each(grid.mean) for look in looks]
+    belief = np.nan_to_num([look.belief for look in looks])
+    trust, inside = belief.prod(-1).max(0), belief[..., 1].max(0)
+    found = estimate(looks, grid.step, camera_still)
+    path, found, turn = _rough_path(found, grid.step), _stretched(found, stretch), CAMERA_TO_WORLD
+    found = replace(
+        found,
+        points=found.points @ turn.T,
+        rays=found.rays * (1, -1),
+        up=found.up @ turn.T,
+        head=turn @ found.head,
+        velocity=found.velocity @ turn.T,
     )
-
-
-def sight_footage(
-    times: Array, bodies: Sequence[Body], size: tuple[int, int], stretch: float, camera_still: bool
-) -> Sightings:
-    return _gathered(times, [_filmed(times, body, size, stretch) for body in bodies], camera_still, measured=False)
+    points = np.full((len(grid.times), lm.BODY_COUNT, 3), np.nan)
+    points[:, MARKS] = found.points
+    limbs = _limbs_seen(trust, inside, grid.step)
+    return Sightings(grid.times, grid.step, points, path @ turn.T, trust, *limbs, camera_still, found)
 
 
 def sight_points(times: Array, points: Array) -> Sightings:
     """From T x 33 x 3 true points in metres, Z up, for a performer of the skeleton's size."""
-    known = np.isfinite(points).all(-1).astype(float)
-    hips = middle(points, lm.HIP)
-    hips = hips[np.isfinite(hips).all(1)]
-    travels = len(hips) > 1 and np.ptp(hips, axis=0).max() > _PINNED_M
-    look = _Look(points[..., (0, 2, 1)], known, known, known, np.ones(len(times)))
-    return _gathered(times, [look], bool(travels), measured=True)
+    grid = Grid(times, FPS)
+    known, points = np.nan_to_num(grid.mean(1.0 * np.isfinite(points).all(-1))), grid.mean(points)
+    points = bridge(points, np.isfinite(points).all(-1))
+    path = middle(points, lm.HIP)
+    travels = bool(np.ptp(path, axis=0).max() > _PINNED_M)
+    limbs = _limbs_seen(known, known, grid.step)
+    return Sightings(grid.times, grid.step, points - path[:, None], path, known, *limbs, travels, None)

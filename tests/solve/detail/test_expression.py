@@ -9,41 +9,41 @@ from keypose_addon.errors import KeyposeError
 from keypose_addon.retarget.face.face_keys import match_keys, shape_values
 from keypose_addon.settings import Settings
 
-from . import staging
+from . import sightings
 
-TIMES = staging.clock(4)
+TIMES = sightings.clock(4)
 COUNT = len(TIMES)
 LATE = TIMES > 3
 
 
 def test_the_resting_face_is_found_chosen_or_kept():
-    seen = staging.face(COUNT, browDownLeft=np.where(LATE, 0.7, 0.4))
+    seen = sightings.face(COUNT, browDownLeft=np.where(LATE, 0.7, 0.4))
     for settings, expected in (
         ({}, (0, 0.5)),
         ({"face_rest": "none"}, (0.4, 0.7)),
         ({"face_rest": "frame", "face_rest_time": 3.6}, (0, 0)),
         ({"face_strength": 1.5}, (0, 0.75)),
     ):
-        assert staging.solved_face(TIMES, seen, **settings)["browDownLeft"][[0, -1]] == pytest.approx(
+        assert sightings.solved_face(TIMES, seen, **settings)["browDownLeft"][[0, -1]] == pytest.approx(
             expected, abs=0.01
         )
 
 
 def test_a_smile_held_all_through_is_not_the_resting_face():
-    assert staging.solved_face(TIMES, staging.face(COUNT, mouthSmileLeft=0.8))["mouthSmileLeft"].min() > 0.7
+    assert sightings.solved_face(TIMES, sightings.face(COUNT, mouthSmileLeft=0.8))["mouthSmileLeft"].min() > 0.7
 
 
 def test_a_rest_time_without_a_face_is_refused():
     with pytest.raises(KeyposeError, match=r"no face is seen at 1 s.*between 3\.03 and 3\.97"):
-        staging.solved_face(TIMES, staging.face(COUNT, seen=LATE), face_rest="frame", face_rest_time=1)
+        sightings.solved_face(TIMES, sightings.face(COUNT, seen=LATE), face_rest="frame", face_rest_time=1)
 
 
 @pytest.mark.parametrize("strength", [0.5, 1])
 def test_a_one_frame_blink_closes_fully_and_a_wink_closes_one_eye(strength):
     left, right = np.full((2, COUNT), 0.1)
     left[[30, 60]], right[[30, 60]] = 0.7, (0.62, 0.28)
-    seen = staging.face(COUNT, eyeBlinkLeft=left, eyeBlinkRight=right)
-    shapes = staging.solved_face(TIMES, seen, smoothing=3, face_strength=strength)
+    seen = sightings.face(COUNT, eyeBlinkLeft=left, eyeBlinkRight=right)
+    shapes = sightings.solved_face(TIMES, seen, smoothing=3, face_strength=strength)
     assert shapes["eyeBlinkLeft"][[29, 30, 31, 60]] == pytest.approx([0, 1, 0, 1])
     assert shapes["eyeBlinkRight"][[30, 60]] == pytest.approx([1, 0])
 
@@ -51,22 +51,22 @@ def test_a_one_frame_blink_closes_fully_and_a_wink_closes_one_eye(strength):
 def test_lips_that_meet_for_one_frame_are_shut():
     jaw, gap = np.where(LATE, 0.5, 0), np.where(LATE, 0.25, 0)
     jaw[105], gap[105] = 0.2, 0.005
-    shapes = staging.solved_face(TIMES, staging.face(COUNT, jawOpen=jaw, lip_gap=gap))
+    shapes = sightings.solved_face(TIMES, sightings.face(COUNT, jawOpen=jaw, lip_gap=gap))
     parted = shapes["jawOpen"] - shapes["mouthClose"]
     assert parted[105] == 0 and parted[[104, 106]].min() > 0.4
 
 
 def test_gaze_follows_the_irises():
-    shapes = staging.solved_face(TIMES, staging.face(COUNT, iris=(0.12 * LATE, -0.05 * LATE)))
+    shapes = sightings.solved_face(TIMES, sightings.face(COUNT, iris=(0.12 * LATE, -0.05 * LATE)))
     assert np.allclose(shapes["gaze"][-1], (0.3, -0.175), atol=0.01) and np.allclose(shapes["gaze"][0], 0, atol=0.01)
     assert min(shapes[name][-1] for name in ("eyeLookOutLeft", "eyeLookInRight", "eyeLookDownLeft")) > 0.3
     assert max(shapes[name][-1] for name in ("eyeLookInLeft", "eyeLookOutRight", "eyeLookUpLeft")) == 0
 
 
 def test_a_lost_face_eases_to_rest_and_a_tiny_one_is_left_alone():
-    jaw = staging.solved_face(TIMES, staging.face(COUNT, seen=TIMES < 2, jawOpen=0.9))["jawOpen"]
+    jaw = sightings.solved_face(TIMES, sightings.face(COUNT, seen=TIMES < 2, jawOpen=0.9))["jawOpen"]
     assert jaw[0] > 0.8 and jaw[-1] == 0 and np.abs(np.diff(jaw)).max() < 0.07
-    assert staging.solved(TIMES, Person(staging.body(COUNT), face=staging.face(COUNT, height=0.04))).face is None
+    assert sightings.solved(TIMES, Person(sightings.body(COUNT), face=sightings.face(COUNT, height=0.04))).face is None
 
 
 @pytest.mark.parametrize(

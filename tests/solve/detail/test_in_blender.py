@@ -20,7 +20,7 @@ from keypose_addon.settings import Settings
 from keypose_addon.solve.skeleton import PARTS
 from keypose_addon.take import Take
 
-from . import staging
+from . import sightings
 
 pytestmark = pytest.mark.blender
 TIMES = np.array([0.0, 0.5])
@@ -30,7 +30,7 @@ LOOK = (0.4, 0.2)
 
 def take_of(parts, turn=0.0, seconds=0.5, **shapes):
     """From rest to a turn of every joint, an expression and a look to the upper left."""
-    motion = staging.standing(TIMES / 0.5 * seconds, parts)
+    motion = sightings.standing(TIMES / 0.5 * seconds, parts)
     motion.rotations[1, 3:] = about(np.eye(3)[2], turn)
     if "face" in parts:
         face = np.outer([0, 1], [shapes.get(name, 0.0) for name in BLENDSHAPES])
@@ -125,7 +125,7 @@ def test_a_key_and_a_bone_never_make_the_same_movement(character):
 
 
 def test_a_face_take_goes_over_a_body_take_which_is_kept(character):
-    body = baked(take_of(staging.BODY_PARTS, turn=0.3, seconds=1), character).action
+    body = baked(take_of(sightings.BODY_PARTS, turn=0.3, seconds=1), character).action
     before = curves(character)
     baked(take_of(["head", "face"], turn=-0.5, jawOpen=1), character)
     after = curves(character)
@@ -157,7 +157,7 @@ def test_a_take_without_a_face_puts_the_last_face_away_but_not_the_users_keys(ch
     own = keys.write_action(extra, "Own", [Curve('key_blocks["tall"].value', 0, np.ones(1), np.ones(1))])
     baked(take_of(PARTS, jawOpen=1), character)
     assert [key.value for key in extra.key_blocks[1:]] == [1, 1] and keys.current_action(extra) != own
-    baked(take_of(staging.BODY_PARTS), character)
+    baked(take_of(sightings.BODY_PARTS), character)
     assert [key.value for key in extra.key_blocks[1:]] == [0, 1]
     assert keys.current_action(bpy.data.objects["Face"].data.shape_keys) is None
 

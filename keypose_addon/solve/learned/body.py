@@ -1,0 +1,108 @@
+"""What the motion model makes of a shot."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import ndimage
+
+from ...arrays import Array
+from ...capture import landmarks as lm
+from ...geometry import Y, inverse, length, nearest_rotation, rotate, unit
+from ..smoothing import ramp
+from .body_inputs import BONES, FPS, MARKS, body_inputs
+from .body_outputs import named_outputs
+from .landmarks import Landmarks
+from .network import shipped
+
+_FLIP = np.array([-1.0, 1, 1])
+_OTHER_MARK = [MARKS.index(lm.OTHER_SIDE[mark]) for mark in MARKS]
+_OTHER_BONE = [[set(bone) for bone in BONES].index({lm.OTHER_SIDE[end] for end in bone}) for bone in BONES]
+_MOST_LOG_DOUBT = (-6.0, 1.0)  # 2 mm to 3 m: keeps the weights that are made of them finite
+# A shift this small mostly moves a landmark to where the avatars have their joints, and one this large mends a blunder.
+_MENDED_M = (0.06, 0.2)
+# The model takes the tip of a swing for a blunder too, so a brief shift must be larger.
+_BRIEF_FRAMES, _BRIEFLY_MENDED_M = 3, (0.2, 0.35)
+_LOST_SHARE = 1e-3  # of the say of a look that holds the body
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """In the camera's axes, for a performer of the skeleton's size. A doubt is the mean error to expect."""
+
+    points: Array  # T x 16 x 3: the MARKS, in metres from the middle of the hips
+    rays: Array  # T x 16 x 2: where they really are in the picture
+    up: Array  # T x 3
+    head: Array  # T x 3 x 3
+    contacts: Array  # T x 2 x 2 in 0..1: left and right, heel and toe
+    velocity: Array  # T x 3, of the hips in metres a second
+    bone_doubt: Array  # T x BONES x 2 metres: across the line of sight, and along it
+    shift_doubt: Array  # T x 16 metres, of the rays
+    up_doubt: Array  # T radians
+    head_doubt: Array  # T radians
+    velocity_doubt: Array  # T metres a second
+
+
+def _unmirrored(found: dict[str, Array]) -> dict[str, Array]:
+    changed = {
+        "points": found["points"][..., _OTHER_MARK, :] * _FLIP,
+        "rays": found["rays"][..., _OTHER_MARK, :] * _FLIP[:2],
+        "up": found["up"] * _FLIP,
+        "head": found["head"] * np.outer(_FLIP, _FLIP),
+        "contacts": found["contacts"][..., ::-1, :],
+        "velocity": found["velocity"] * _FLIP,
+        "bone_doubt": found["bone_doubt"][..., _OTHER_BONE, :],
+        "shift_doubt": found["shift_doubt"][..., _OTHER_MARK],
+    }
+    return found | changed
+
+
+def _mendings(shifts: Array) -> Array:
+    """The shifts that are worth making."""
+    sizes = length(shifts)
+    lasting = ndimage.minimum_filter1d(sizes, _BRIEF_FRAMES, 0)
+    lasting = ndimage.maximum_filter1d(lasting, _BRIEF_FRAMES, 0)
+    return shifts * np.maximum(ramp(lasting, *_MENDED_M), ramp(sizes, *_BRIEFLY_MENDED_M))[..., None]
+
+
+def _read(seen: Landmarks, camera_still: bool) -> dict[str, Array]:
+    inputs = body_inputs(seen, camera_still)
+    found, turn = named_outputs(shipped("body")(inputs.values).astype(float)), inputs.aim.turn
+    doubts = {name: np.exp(np.clip(values, *_MOST_LOG_DOUBT)) for name, values in found.items() if "doubt" in name}
+    return doubts | {
+        "points": (inputs.points + found["points"]) @ inverse(turn),
+        "rays": inputs.aim.rays(inputs.places + _mendings(found["shifts"])),
+        "up": rotate(turn, unit(found["up"] - Y)),
+        "head": turn @ (inputs.head + found["head"]),
+        "contacts": 0.5 + 0.5 * np.tanh(found["contacts"] / 2),
+        "velocity": rotate(turn, found["velocity"]),
+    }
+
+
+def _spread_out(values: Array, every: int) -> Array:
+    result = np.full(((len(values) - 1) * every + 1, *values.shape[1:]), np.nan)
+    result[::every] = values
+    return result
+
+
+def estimate(looks: Sequence[Landmarks], step: float, camera_still: bool) -> Estimate:
+    """From independent looks at the same frames, `step` seconds apart. Each is also read in a mirror."""
+    every = min(max(round(step * FPS), 1), int(FPS))  # slow footage gets gaps, as in training
+    readings = []
+    looks = [look for look in looks if np.isfinite(look.rays).any()]
+    for look in looks:
+        both = look.each(lambda *pair: _spread_out(np.stack(pair, 1), every), look.mirrored())
+        found = {name: values[::every] for name, values in _read(both, camera_still).items()}
+        straight, mirrored = ({name: values[:, k] for name, values in found.items()} for k in range(2))
+        readings += [straight, _unmirrored(mirrored)]
+    # A look has its say as far as it is sure, and none where it has lost a body that another one holds.
+    holds = np.repeat([np.isfinite(look.rays).any((1, 2)) + _LOST_SHARE for look in looks], 2, 0)
+    shares = holds * np.array([reading["shift_doubt"].mean(1) ** -2 for reading in readings])
+    shares /= shares.sum(0)
+    mean: dict[str, Any] = {
+        name: np.einsum("vt,vt...->t...", shares, np.array([reading[name] for reading in readings]))
+        for name in readings[0]
+    }
+    mean["velocity"] *= every / (step * FPS)
+    return Estimate(**mean | {"up": unit(mean["up"]), "head": nearest_rotation(mean["head"])})
