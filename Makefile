@@ -34,7 +34,7 @@ test-gui: dev
 lint: dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/mypy keypose_addon sample_rigs tools benchmarks blender_cli.py
+	$(BIN)/mypy keypose_addon sample_rigs tools training benchmarks blender_cli.py
 	mkdir -p build/linked/keypose
 	ln -sf ../../../__init__.py ../../../operators ../../../keypose_addon build/linked/keypose/
 	cd build/linked && ../../$(BIN)/mypy --config-file ../../pyproject.toml keypose/__init__.py keypose/operators

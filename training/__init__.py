@@ -1,0 +1,1 @@
+"""Making the learned models: rendering and tracking pairs, training on them, and evaluating. See docs/model.md."""

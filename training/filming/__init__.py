@@ -1,0 +1,1 @@
+"""Pictures of an avatar in motion, with the truth behind them."""

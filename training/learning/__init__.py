@@ -1,0 +1,1 @@
+"""Fitting the networks to the pairs. Only this package needs PyTorch."""

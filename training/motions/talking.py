@@ -1,0 +1,67 @@
+"""Generated upper-body motion before a webcam: head turns, leaning, gestures and signs."""
+
+import numpy as np
+
+from keypose_addon.arrays import Array
+from keypose_addon.geometry import X, about, from_rotvec, twist_angle
+from keypose_addon.solve.motion import Motion
+from keypose_addon.solve.skeleton import OFFSETS
+
+from . import posing
+from .hands import finger_movement
+from .performance import FRAMES, TIMES, Performance, key_times, keyed, wander
+from .recorded import swinging_arm
+
+# The least and most of an arm's four angles in degrees: hanging, on a desk, gesturing, and with the hand held up.
+_ARMS = np.array([
+    [(-8, 4, -10, 5), (15, 18, 40, 45)], [(5, 5, 10, 60), (40, 30, 55, 100)],
+    [(5, 0, -25, 80), (60, 45, 55, 135)], [(10, 3, -40, 105), (70, 55, 25, 148)],
+])  # fmt: skip
+_MOST_HEAD = (38, 32, 98)  # degrees of nod, tilt and turn on the chest
+
+
+def _head(random: np.random.Generator) -> Array:
+    times = key_times(random, 0.4, 1.3)
+    keys = random.normal(size=(len(times), 3)) * (8, 6, 13)
+    far = random.random((len(times), 3)) < random.choice([0.1, 0.5]) * np.array([0.6, 0.5, 1.4])
+    keys = np.where(far, random.uniform(-1, 1, far.shape) * _MOST_HEAD, keys)
+    keys[:, 2] = np.where(np.abs(keys[:, 2]) > 75, keys[:, 2], keys[:, 2] * random.uniform(1, 1.25))
+    return keyed(times, keys) + wander(random, 0.25, 3) * random.uniform(0, 2.5)
+
+
+def _arm(random: np.random.Generator, raised: bool) -> Array:
+    if random.random() < 0.08:
+        return swinging_arm(random, 0.4)
+    times = key_times(random, 0.4, 1.5)
+    habit = random.choice(len(_ARMS), p=(0, 0, 0.3, 0.7) if raised else (0.4, 0.25, 0.15, 0.2))
+    kinds = np.where(random.random(len(times)) < 0.85, habit, random.integers(0, len(_ARMS), len(times)))
+    shares = random.random(4) + (random.random((len(times), 4)) - 0.5) * random.uniform(0.1, 1)
+    return keyed(times, _ARMS[kinds, 0] + (_ARMS[kinds, 1] - _ARMS[kinds, 0]) * np.clip(shares, 0, 1))
+
+
+def _turn_wrist(random: np.random.Generator, rotations: Array, side: int) -> None:
+    """The palm faces the camera more often than not. The forearm takes half of the roll, to spare the skin."""
+    _, forearm, hand = posing.joints(posing.ARM, side)
+    times = key_times(random, 0.4, 1.3)
+    usual = random.normal(-65, 25) if random.random() < 0.65 else random.uniform(-90, 90)
+    keys = (usual, -5, 0) + random.normal(size=(len(times), 3)) * (random.uniform(5, 45), 18, 9)
+    roll, *bend = np.radians(keyed(times, np.clip(keys, (-100, -65, -28), (95, 65, 28)))).T
+    mirror = posing.MIRRORS[side]
+    wrist = mirror @ about(X, -roll) @ from_rotvec(np.column_stack([0 * roll, *bend])) @ mirror
+    rotations[:, hand] = rotations[:, forearm] @ wrist
+    rotations[:, forearm] = rotations[:, forearm] @ about(X, twist_angle(wrist, X) / 2)
+
+
+def talking(random: np.random.Generator, hands_up: bool) -> Performance:
+    head, lively = _head(random), random.uniform(0, 1) ** 2
+    spine = random.normal(size=3) * (5, 2, 4) + wander(random, 1.2, 3) * (7, 6, 14) * lively
+    spine[:, 2] += head[:, 2] * random.uniform(0, 0.3) * (random.random() < 0.4)  # some turn their chest along
+    rotations = posing.trunk(random.normal(size=3) * (4, 1, 3) + wander(random, 1.5, 3) * (3, 2, 6) * lively, spine)
+    posing.set_head(rotations, head, random.uniform(0, 0.55))
+    leg = (85, 8, 0, 90, 0) if random.random() < 0.5 else (2, 3, 5, 5, 0)
+    for side in range(2):
+        posing.set_arm(rotations, side, _arm(random, hands_up))
+        posing.set_leg(rotations, side, np.tile(leg, (FRAMES, 1)))
+        _turn_wrist(random, rotations, side)
+    root = OFFSETS[0] + wander(random, 1.5, 3) * (0.03, 0.03, 0.003) * lively
+    return Performance(Motion(TIMES, root, rotations, {}), finger_movement(random))
