@@ -19,12 +19,12 @@ ROOT = Path(__file__).resolve().parent.parent
 PLATFORMS = {
     "linux-x64": ["manylinux_2_28_x86_64", "manylinux_2_27_x86_64", "manylinux2014_x86_64"],
     "windows-x64": ["win_amd64"],
-    "macos-arm64": ["macosx_13_0_arm64"],
+    "macos-arm64": ["macosx_14_0_arm64"],
 }
 PYTHONS = ("3.11", "3.13")
 # Never NumPy: all extensions share one wheels folder, which comes ahead of Blender's own packages.
 BUNDLED = (
-    "absl-py", "cssselect2", "flatbuffers", "mediapipe", "opencv-python-headless", "pillow", "platformdirs", "pyyaml",
+    "absl-py", "av", "cssselect2", "flatbuffers", "mediapipe", "opencv-python-headless", "platformdirs", "pyyaml",
     "scipy", "svgelements", "tinycss2", "webencodings",
 )  # fmt: skip
 SAMPLES = ("sample.blend", "sample.mp4", "fox.svg")

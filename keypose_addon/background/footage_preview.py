@@ -23,7 +23,7 @@ _JPEG_QUALITY = 80
 
 def _pictures_of_take(take: "Take", source_fps: float, progress: Progress) -> Iterator[Array]:
     """First the times of all the pictures, then each as a JPEG."""
-    from ..capture.footage.decoder import cv2
+    from ..files.ffmpeg import cv2
     from ..review.overlay import footage_frames
 
     if take.capture is None or take.person is None:
@@ -78,7 +78,7 @@ class FootagePreview:
 
     def picture(self, index: int) -> Array:
         """RGB, top row first."""
-        from ..capture.footage.decoder import cv2
+        from ..files.ffmpeg import cv2
 
         picture = cv2.imdecode(self.job.values[index + 1], cv2.IMREAD_COLOR)
         assert picture is not None

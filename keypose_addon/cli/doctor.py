@@ -14,7 +14,7 @@ from ..errors import KeyposeError
 from ..files import cache_folder, sample_file, written_whole
 
 # Module, and the package that installs it.
-_LIBRARIES = {"numpy": "numpy", "scipy": "scipy", "cv2": "opencv-contrib-python", "PIL": "pillow", "bpy": "bpy"}
+_LIBRARIES = {"numpy": "numpy", "scipy": "scipy", "cv2": "opencv-contrib-python", "av": "av", "bpy": "bpy"}
 # What MediaPipe, OpenCV and Blender load on Linux, and the Debian or Ubuntu package of each.
 _SYSTEM_LIBRARIES = {
     "libEGL.so.1": "libegl1",

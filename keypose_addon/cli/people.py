@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ..errors import KeyposeError
 from ..files import written_whole
+from ..files.pictures import encode
 from ..pipeline import load_capture
 from ..review.portraits import people_picture, when_seen
 from .console import progress_line, warn
@@ -38,7 +39,7 @@ def run(arguments: argparse.Namespace) -> int:
     with progress_line() as progress:
         capture = load_capture(source, settings, progress)
     with written_whole(output) as draft:
-        people_picture(source, capture, settings.source_fps).save(draft)
+        draft.write_bytes(encode(people_picture(source, capture, settings.source_fps), output.suffix.lower()))
     warn(capture.warnings)
     for number, person in enumerate(capture.people, start=1):
         print(f"--person {number}  {when_seen(capture, person)}{'  (main performer)' if number == 1 else ''}")

@@ -1,10 +1,8 @@
 """`keypose scene`: run an AnimatedDrawings scene file."""
 
 import argparse
-from collections.abc import Iterator
 from pathlib import Path
 
-from ..arrays import Array
 from ..errors import KeyposeError, suggest
 from ..files.movie import write_movie
 from ..files.suffixes import PICTURE_OUTPUTS
@@ -24,12 +22,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _encode_h264(path: Path, pictures: Iterator[Array], fps: float) -> None:
-    from ..blender.export.h264 import encode_h264
-
-    encode_h264(path, pictures, fps)
-
-
 def run(arguments: argparse.Namespace) -> int:
     scene = read_scene(arguments.scene)
     output = arguments.output or scene.output
@@ -41,7 +33,7 @@ def run(arguments: argparse.Namespace) -> int:
     elif suffix in PICTURE_OUTPUTS:
         with progress_line() as progress:
             frames = scene_frames(scene, suffix == ".mp4", progress)
-            warnings += write_movie(output, frames, 1 / scene.frame_time, scene.codec, h264=_encode_h264)
+            warnings += write_movie(output, frames, 1 / scene.frame_time, scene.codec)
     else:
         raise KeyposeError(
             output, "a scene cannot be written as this kind of file", suggest(suffix, (*PICTURE_OUTPUTS, ".blend"))

@@ -1,3 +1,3 @@
-"""The kinds of movie that Keypose writes. Apart from `movie`, so that naming them loads no OpenCV."""
+"""The kinds of movie that Keypose writes. Apart from `movie`, so that naming them loads no FFmpeg."""
 
 PICTURE_OUTPUTS = (".mp4", ".gif", ".png")

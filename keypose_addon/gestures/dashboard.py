@@ -87,9 +87,8 @@ def _pictures(recording: Recording, times: Array, size: tuple[int, int]) -> list
     """Base64 JPEGs; none where the input holds no footage."""
     if recording.source.suffix.lower() not in VIDEO_SUFFIXES and not still_files(recording.source):
         return []
-    from ..capture.footage.video import Video  # before cv2, whose logging it turns off
-
-    import cv2  # isort: skip
+    from ..capture.footage.video import Video
+    from ..files.ffmpeg import cv2
 
     early = 0.25 / recording.fps
     pictures: list[str] = []

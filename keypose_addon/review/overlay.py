@@ -5,13 +5,13 @@ from pathlib import Path
 
 import cv2
 import numpy as np
-from PIL import Image
 
 from ..arrays import Array
 from ..capture import landmarks as lm
 from ..capture.data import Capture, Person
 from ..capture.footage.video import Video
 from ..errors import KeyposeError
+from ..files.pictures import laid_over
 
 _LEFT, _RIGHT, _MIDDLE = (255, 150, 40), (60, 190, 255), (245, 245, 245)
 _BACKDROP = (40, 42, 46)
@@ -88,7 +88,6 @@ def footage_frames(
 
 def centred_on_white(picture: Array, size: tuple[int, int]) -> Array:
     """An RGBA picture in the middle of a white RGB page."""
-    page = Image.new("RGB", size, "white")
-    drawing = Image.fromarray(picture)
-    page.paste(drawing, ((size[0] - drawing.width) // 2, (size[1] - drawing.height) // 2), drawing)
-    return np.asarray(page)
+    across, down = (np.subtract(size, picture.shape[1::-1]) // 2).tolist()
+    middle = np.array([[1.0, 0, across], [0, 1, down]])
+    return laid_over(cv2.warpAffine(picture, middle, size, flags=cv2.INTER_NEAREST), 255)

@@ -3,8 +3,8 @@
 import math
 from pathlib import Path
 
+import cv2
 import numpy as np
-from PIL import Image, ImageDraw, ImageFont
 
 from ..arrays import Array
 from ..capture import figure
@@ -16,6 +16,7 @@ from .overlay import draw_person
 _CARD_PX = 480  # the longer side of each person's picture
 _CAPTION_PX, _GAP_PX = 44, 8
 _PAPER, _INK, _FRAME = (30, 32, 36), (245, 245, 245), (255, 210, 60)
+_FONT = cv2.FONT_HERSHEY_DUPLEX
 _DIMMED = 0.45  # the brightness of all but the person
 _MARGIN_REACHES = 0.22  # around the body's points, for hair and clothes
 
@@ -25,7 +26,7 @@ def when_seen(capture: Capture, person: Person) -> str:
     return f"{times[0]:.1f} to {times[-1]:.1f} s" if len(times) else "not seen"
 
 
-def people_picture(source: Path, capture: Capture, source_fps: float = 0.0) -> Image.Image:
+def people_picture(source: Path, capture: Capture, source_fps: float = 0.0) -> Array:
     """One numbered card a person, each showing them picked out in the frame where they are clearest."""
     frames = [_clearest_frame(person) for person in capture.people]
     scale = _CARD_PX / max(capture.size)
@@ -33,14 +34,15 @@ def people_picture(source: Path, capture: Capture, source_fps: float = 0.0) -> I
     backdrops = _pictures(source, source_fps, capture.times[frames].tolist(), (width, height))
     columns = math.ceil(math.sqrt(len(frames)))
     across, down = width + _GAP_PX, height + _CAPTION_PX + _GAP_PX
-    sheet = Image.new("RGB", (columns * across + _GAP_PX, math.ceil(len(frames) / columns) * down + _GAP_PX), _PAPER)
-    draw, large, small = ImageDraw.Draw(sheet), ImageFont.load_default(32), ImageFont.load_default(18)
+    rows = math.ceil(len(frames) / columns)
+    sheet = np.full((rows * down + _GAP_PX, columns * across + _GAP_PX, 3), _PAPER, np.uint8)
     for index, (person, frame) in enumerate(zip(capture.people, frames, strict=True)):
         left, top = _GAP_PX + index % columns * across, _GAP_PX + index // columns * down
         backdrop = backdrops.get(float(capture.times[frame]), np.full((height, width, 3), 70, np.uint8))
-        sheet.paste(_picked_out(backdrop, person, frame), (left, top + _CAPTION_PX))
-        draw.text((left + 4, top + _CAPTION_PX - 10), str(index + 1), _FRAME, large, "ls")
-        draw.text((left + 52, top + _CAPTION_PX - 10), when_seen(capture, person), _INK, small, "ls")
+        card_top, baseline = top + _CAPTION_PX, top + _CAPTION_PX - 10
+        sheet[card_top : card_top + height, left : left + width] = _picked_out(backdrop, person, frame)
+        cv2.putText(sheet, str(index + 1), (left + 4, baseline), _FONT, 1.05, _FRAME, 2, cv2.LINE_AA)
+        cv2.putText(sheet, when_seen(capture, person), (left + 56, baseline), _FONT, 0.6, _INK, 1, cv2.LINE_AA)
     return sheet
 
 
@@ -56,22 +58,20 @@ def _pictures(source: Path, fps: float, times: list[float], size: tuple[int, int
     except KeyposeError:
         return {}
     return {
-        time: np.asarray(Image.fromarray(picture).resize(size))
+        time: cv2.resize(picture, size, interpolation=cv2.INTER_AREA)
         for time in sorted(set(times))
         for _, picture in video.frames(time, max(time, 1e-6))
     }
 
 
-def _picked_out(backdrop: Array, person: Person, frame: int) -> Image.Image:
+def _picked_out(backdrop: Array, person: Person, frame: int) -> Array:
     picture = (backdrop * _DIMMED).astype(np.uint8)
     points = figure.in_pixels(person.body.image[frame], picture)
     if np.isnan(points).all():
-        return Image.fromarray(backdrop)
+        return backdrop
     margin = _MARGIN_REACHES * figure.reach(points)
     box = np.clip([np.nanmin(points, 0) - margin, np.nanmax(points, 0) + margin], 0, picture.shape[1::-1])
     left, top, right, bottom = box.astype(int).ravel().tolist()
     picture[top:bottom, left:right] = backdrop[top:bottom, left:right]
     draw_person(picture, Person(person.body), frame)
-    card = Image.fromarray(picture)
-    ImageDraw.Draw(card).rectangle((left, top, right, bottom), outline=_FRAME, width=3)
-    return card
+    return cv2.rectangle(picture, (left, top), (right, bottom), _FRAME, 2)

@@ -45,6 +45,14 @@ def test_an_mp4_has_its_rate_its_colours_and_a_white_ground(tmp_path, capfd):
     assert picture[2, 40].min() > 240
 
 
+@pytest.mark.parametrize(("asked", "stored"), [(None, b"h264"), ("mp4v", b"fmp4"), ("VP09", b"vp90")])
+def test_an_mp4_has_the_codec_and_rate_that_were_asked_for(tmp_path, asked, stored):
+    assert write_movie(tmp_path / "a.mp4", moving_square(5), 30000 / 1001, asked) == ()
+    video = cv2.VideoCapture(str(tmp_path / "a.mp4"))
+    assert int(video.get(cv2.CAP_PROP_FOURCC)).to_bytes(4, "little").lower() == stored
+    assert video.get(cv2.CAP_PROP_FPS) == pytest.approx(29.97, abs=1e-3)
+
+
 def test_a_missing_encoder_is_replaced_with_a_warning(tmp_path):
     (warning,) = write_movie(tmp_path / "a.mp4", moving_square(2), 24, "zzzz")
     assert "zzzz" in warning

@@ -6,7 +6,6 @@ from pathlib import Path
 from ...files.movie import write_movie
 from ..characters.character import Character
 from .format import Export, Format
-from .h264 import encode_h264
 
 
 class Movie(Format):
@@ -16,7 +15,7 @@ class Movie(Format):
 
     def write(self, export: Export) -> tuple[str, ...]:
         pictures = export.character.pictures(export.frames, export.size, export.progress, export.characters[1:])
-        return write_movie(export.path, pictures, export.fps, h264=encode_h264)
+        return write_movie(export.path, pictures, export.fps)
 
 
 FORMAT = Movie

@@ -12,7 +12,6 @@ from ...review.overlay import centred_on_white, footage_frames
 from ...take import Take
 from ..characters.kinds import character_of
 from ..scene.state import fps_of, frames_of
-from .h264 import encode_h264
 
 _SIZE = 480  # pixels: rendering time goes with the area, and this still shows fingers
 _FPS = 15.0  # at least; enough to judge motion, at half the rendering time
@@ -35,4 +34,4 @@ def write_preview(
         people = [take.person for take in takes if take.person]
         footage = footage_frames(takes[0].source, takes[0].capture, people, times, _SIZE, source_fps)
         pictures = (np.hstack(pair) for pair in zip(footage, pictures, strict=True))
-    return write_movie(path, pictures, fps / step, h264=encode_h264)
+    return write_movie(path, pictures, fps / step)

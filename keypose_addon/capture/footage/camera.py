@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ...arrays import Array
 from ...errors import KeyposeError
-from .decoder import cv2
+from ...files.ffmpeg import cv2
 from .video import Video
 
 _WANTED_SIZE, _WANTED_FPS = (1280, 720), 30  # enough for fingers at a desk; a camera gives the nearest it has

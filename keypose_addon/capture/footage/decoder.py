@@ -1,87 +1,122 @@
-"""A video file, decoded by OpenCV's FFmpeg into upright frames with square pixels and true timestamps."""
+"""A video file, decoded by FFmpeg into frames with true timestamps."""
 
-import os
 from collections.abc import Callable, Iterator
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from ...arrays import Array
 from ...errors import KeyposeError
-from . import containers
+from ...files.ffmpeg import av
+from .conversion import Conversion
 
-# FFmpeg would print its own complaints beside our one line.
-os.environ.setdefault("OPENCV_FFMPEG_LOGLEVEL", "-8")
-os.environ.setdefault("OPENCV_LOG_LEVEL", "OFF")
-
-import cv2
-
+# Left to itself, FFmpeg would also play a text file as terminal art, or follow it as a playlist.
+_CONTAINERS = (
+    "mov,matroska,avi,gif,mpeg,mpegts,asf,flv,ogg,mxf,yuv4mpegpipe,dv,nut,rm,wtv,ivf,obu,h264,hevc,m4v,mpegvideo,mjpeg,"
+    "apng,jpeg_pipe,png_pipe"
+)
+_INDEXED = ("mov", "matroska")  # these state their length, and a jump lands on frames that know their time
+_CLOCK_RATE = 1000  # a "frame rate" from here on is only the tick of the container's clock
 _SEEK_FRAMES = 150  # a seek decodes from the keyframe before, so a shorter way is quicker walked
-_SEEK_MARGIN_S = 0.5  # OpenCV aims by the mean frame rate
-_MOST_BAD_PACKETS = 30  # in a row, before the file counts as ended
-_CONVERT = "Convert it to an H.264 .mp4"
+_SEEK_MARGIN_S = 0.5  # frames are stored out of order, so a jump can land a little late
+_MISSING_S = 0.25  # of the stated length, beyond two frames, from which a file counts as cut short
 
 
 class Decoder:
+    _file: av.container.InputContainer
+    _stream: av.VideoStream
+    _frame: av.VideoFrame  # grabbed, and not yet given
+
     def __init__(self, path: Path, fallback_fps: float, threads: int) -> None:
-        self._path, self._threads = path, threads
-        self._open()
-        stated = self._reader.get(cv2.CAP_PROP_FPS)
-        self.fps = stated if stated > 0 else fallback_fps
-        # Only a guess: the header's count is wrong in trimmed files, and absent from some recordings.
-        self.stated_duration = max(self._reader.get(cv2.CAP_PROP_FRAME_COUNT), 0) / self.fps
-        self._stretch = self._pixel_stretch()
-        self._can_seek = containers.has_index(path)
+        self._path, self._threads, self.fps = path, threads, fallback_fps
+        self._closing = ExitStack()
         self.warnings: list[str] = []
+        self._open()
+        # Only a guess: it is absent from some recordings, and may be the sound's.
+        ticks, whole = self._stream.duration, self._file.duration or 0
+        self.stated_duration = max(ticks * self._tick_s if ticks else whole / av.time_base, 0.0)
+        self._can_seek = self._is_indexed
+        self._picture_of = Conversion(self._frame, float(self._stream.sample_aspect_ratio or 1))
 
     def _open(self) -> None:
-        name = str(self._path.absolute())
-        if any("\ud800" <= letter <= "\udfff" for letter in name):  # OpenCV crashes on these
-            raise KeyposeError(ascii(name), "its path is in an old text encoding", "Rename the file or its folder")
-        if containers.is_text(self._path):
-            raise self._refusal(opened=False)
-        self._reader = cv2.VideoCapture(name, cv2.CAP_FFMPEG, [cv2.CAP_PROP_N_THREADS, self._threads])
-        self._reader.set(cv2.CAP_PROP_ORIENTATION_AUTO, 1)
-        if self._is_text_art():
-            raise self._refusal(opened=False)
+        self.close()
+        options = {"format_whitelist": _CONTAINERS, "protocol_whitelist": "file"}
+        try:
+            file = av.open(str(self._path.absolute()), container_options=options, metadata_errors="ignore")
+        except av.FFmpegError as error:
+            raise self._refusal(is_cut_short=self._begins_as_mp4()) from error
+        self._file = self._closing.enter_context(file)
+        films = [each for each in file.streams.video if not each.disposition & av.stream.Disposition.attached_pic]
+        if not films:
+            raise self._refusal(is_cut_short=not file.streams and self._begins_as_mp4())
+        self._stream = films[0]
+        if self._stream.codec_context is None:
+            raise self._refusal(is_cut_short=False)
+        self._stream.thread_type, self._stream.codec_context.thread_count = "AUTO", self._threads
+        self._tick_s: float = float(self._stream.time_base or 0)
+        rates = (float(rate or 0) for rate in (self._stream.average_rate, self._stream.guessed_rate))
+        self.fps = next((rate for rate in rates if 0 < rate < _CLOCK_RATE), self.fps)
+        self._is_indexed: bool = file.format.name.startswith(_INDEXED)
+        self._read_to_s, self._ends_in_a_packet = 0.0, False
+        self._coming = self._decoded()
         if not self._grab():
-            raise self._refusal(self._reader.isOpened())
-        self._first_ms = self._reader.get(cv2.CAP_PROP_POS_MSEC)
+            raise self._refusal(self._is_cut_short())
+        self._first_tick = self._tick()
         # Of the frame grabbed and not yet given, and of the one before.
         self._time, self._previous, self._ended = 0.0, -1.0, False
 
-    def _codec(self) -> bytes:
-        return (int(self._reader.get(cv2.CAP_PROP_FOURCC)) & 0xFFFFFFFF).to_bytes(4, "little").rstrip(b"\0").lower()
+    def _begins_as_mp4(self) -> bool:
+        """Its index is written last, so a recording that was broken off cannot even be opened."""
+        with self._path.open("rb") as file:
+            return file.read(8)[4:] == b"ftyp"
 
-    def _is_text_art(self) -> bool:
-        """Going by a file's suffix, FFmpeg draws any bytes as a screen of characters."""
-        paletted = self._reader.get(cv2.CAP_PROP_CODEC_PIXEL_FORMAT) == int.from_bytes(b"PAL\x08", "little")
-        return self._codec() == b"ansi" or (paletted and self._reader.get(cv2.CAP_PROP_FRAME_COUNT) <= 0)
-
-    def _refusal(self, opened: bool) -> KeyposeError:
-        if self._path.suffix.lower() in (".heic", ".heif", ".avif", ".exr"):
+    def _refusal(self, is_cut_short: bool) -> KeyposeError:
+        self.close()
+        if self._path.suffix.lower() == ".exr":
             return KeyposeError(self._path, "this kind of picture cannot be decoded", "Save it as .jpg or .png")
-        if containers.is_cut_short(self._path):
+        if is_cut_short:
             cause = "the video is cut short, and no frame of it can be decoded"
             return KeyposeError(self._path, cause, "Copy or export it again")
-        if opened and self._codec() == b"av01":
-            return KeyposeError(self._path, "AV1 video cannot be decoded", _CONVERT)
         return KeyposeError(
             self._path, "it is not a video that can be decoded", "Use an .mp4, .mov, .webm or .avi file"
         )
 
-    def _pixel_stretch(self) -> tuple[float, float]:
-        """What makes the upright picture's pixels square, without losing any."""
-        across, down = self._reader.get(cv2.CAP_PROP_SAR_NUM), self._reader.get(cv2.CAP_PROP_SAR_DEN)
-        if min(across, down) <= 0:
-            return 1.0, 1.0
-        if self._reader.get(cv2.CAP_PROP_ORIENTATION_META) % 180:
-            across, down = down, across
-        return max(across / down, 1.0), max(down / across, 1.0)
+    def _decoded(self) -> Iterator[av.VideoFrame]:
+        """The frames from here on, but for those that are damaged. Sound is read only to see how far the file goes."""
+        decoder = self._stream.codec_context
+        with suppress(av.FFmpegError, IndexError):  # PyAV's error for a stream that the header did not list
+            for packet in self._file.demux():
+                if not packet.size:
+                    continue
+                self._ends_in_a_packet = packet.is_corrupt
+                if packet.pts is not None and packet.time_base:
+                    end = (packet.pts + (packet.duration or 0)) * float(packet.time_base)
+                    self._read_to_s = max(self._read_to_s, end)
+                if packet.stream.index == self._stream.index:
+                    with suppress(av.FFmpegError):
+                        yield from decoder.decode(packet)
+        with suppress(av.FFmpegError):
+            yield from decoder.decode(None)
+
+    def _is_cut_short(self) -> bool:
+        """Once all has been read. Frame counts cannot tell: trimmed files overstate them."""
+        if self._file.format.name == "gif":
+            with self._path.open("rb") as file:
+                file.seek(max(self._path.stat().st_size - 16, 0))
+                return b"\0;" not in file.read()
+        missing_s = (self._file.duration or 0) / av.time_base - self._read_to_s
+        return self._ends_in_a_packet or (self._is_indexed and missing_s > _MISSING_S + 2 / self.fps)
 
     def _grab(self) -> bool:
-        return any(self._reader.grab() for _ in range(_MOST_BAD_PACKETS))
+        if frame := next(self._coming, None):
+            self._frame = frame
+        return frame is not None
+
+    def _tick(self) -> int:
+        """An AVI knows only when its frames are decoded, which is the order in which they come out."""
+        return (self._frame.dts if self._file.format.name == "avi" else self._frame.best_effort_timestamp) or 0
 
     def _stamp(self) -> float:
-        return round((self._reader.get(cv2.CAP_PROP_POS_MSEC) - self._first_ms) / 1000, 6)
+        return round((self._tick() - self._first_tick) * self._tick_s, 6)
 
     def _advance(self) -> None:
         if self._grab():
@@ -92,17 +127,19 @@ class Decoder:
             )
             return
         self._ended = True
-        if containers.is_cut_short(self._path):
-            self.warnings.append(f"{self._path.name} is cut short: only its first {self._time:.1f} s could be read.")
+        if self._is_cut_short():
+            self.warnings[:] = [f"{self._path.name} is cut short: only its first {self._time:.1f} s could be read."]
 
     def _seek(self, time: float) -> None:
         """Jump to shortly before `time`, or else go back to the first frame and never try again."""
-        self._reader.set(cv2.CAP_PROP_POS_MSEC, (time - _SEEK_MARGIN_S) * 1000)
-        if self._reader.grab() and 0 < self._stamp() < time:
-            self._time = self._stamp()
-        else:
-            self._can_seek = False
-            self._open()
+        with suppress(av.FFmpegError, OverflowError):
+            self._file.seek(self._first_tick + int((time - _SEEK_MARGIN_S) / self._tick_s), stream=self._stream)
+            self._coming = self._decoded()
+            if self._grab() and 0 <= self._stamp() < time:
+                self._time = self._stamp()
+                return
+        self._can_seek = False
+        self._open()
 
     def reaches(self, time: float) -> bool:
         """Whether there is a frame from `time` on. Those before it are passed over."""
@@ -116,11 +153,10 @@ class Decoder:
         if max(start, 0) <= self._previous:
             self._open()
         while self.reaches(start) and self._time < end:
-            if wanted(self._previous, self._time) and (picture := self._reader.retrieve()[1]) is not None:
-                if self._stretch != (1, 1):
-                    picture = cv2.resize(picture, None, fx=self._stretch[0], fy=self._stretch[1])
-                yield self._time, cv2.cvtColor(picture, cv2.COLOR_BGR2RGB)
+            if wanted(self._previous, self._time):
+                yield self._time, self._picture_of(self._frame)
             self._advance()
 
     def close(self) -> None:
-        self._reader.release()
+        self._coming = iter(())
+        self._closing.close()

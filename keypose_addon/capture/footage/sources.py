@@ -10,7 +10,7 @@ VIDEO_SUFFIXES = (
     ".mp4", ".mov", ".m4v", ".webm", ".mkv", ".avi", ".gif", ".mpg", ".mpeg", ".mts", ".m2ts", ".ts", ".wmv", ".flv",
     ".3gp", ".ogv", ".mxf", ".y4m",
 )  # fmt: skip
-PHOTO_SUFFIXES = (".jpg", ".jpeg", ".png", ".webp", ".tif", ".tiff", ".bmp", ".tga")
+PHOTO_SUFFIXES = (".jpg", ".jpeg", ".png", ".webp", ".tif", ".tiff", ".bmp", ".tga", ".heic", ".heif", ".hif", ".avif")
 
 _PLACEHOLDER = re.compile(r"#+|%0?\d*d|\*")
 _LAST_NUMBER = re.compile(r"(\d+)\D*$")
@@ -34,13 +34,11 @@ def _pictures_in(folder: Path, name: str = ".*") -> list[Path]:
 
 
 def _is_from_camera(photo: Path) -> bool:
-    from PIL import Image
+    from ...files.pictures import is_from_camera
 
-    make = 0x010F  # the EXIF tag
     try:
-        with Image.open(photo) as picture:
-            return make in picture.getexif()
-    except Exception:  # decoding it reports the damage
+        return is_from_camera(photo.read_bytes())
+    except OSError:  # reading it as footage reports that
         return False
 
 

@@ -5,14 +5,13 @@ from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
-from PIL import Image
 
 from ...arrays import Array
 from ...errors import KeyposeError
 from ...files import pictures
 from .sources import frame_number
 
-_BACKDROP = (200, 200, 200, 255)  # behind a transparent render; both dark and white clothes show against it
+_BACKDROP = 200  # the grey behind a transparent render; both dark and white clothes show against it
 _MOST_MISSING = 0.5  # of a numbered run's frames; beyond it the numbers are not frame numbers
 
 
@@ -20,7 +19,7 @@ class Stills:
     def __init__(self, files: Sequence[Path], fps: float) -> None:
         self._files = files
         self._times = np.round(np.array(_places(files)) / fps, 6)
-        self._size = read_picture(files[0]).size
+        self._size = read_picture(files[0]).shape
         self.fps = fps
         self.stated_duration = float(self._times[-1]) + 1 / fps
         self.warnings: list[str] = []
@@ -35,10 +34,10 @@ class Stills:
             except KeyposeError:
                 self.warnings.append(f"{file.name} is damaged and was left out.")
                 continue
-            if picture.size != self._size:
+            if picture.shape != self._size:
                 cause = f"it is not the size of {self._files[0].name}, so the two are no frames of one shot"
                 raise KeyposeError(file, cause, "Name one picture, or a pattern such as walk_####.png")
-            yield time, np.asarray(picture)
+            yield time, picture
 
     def reaches(self, time: float) -> bool:
         return bool(self._times[-1] >= time)
@@ -56,14 +55,11 @@ def _places(files: Sequence[Path]) -> list[int]:
     return list(range(len(files)))
 
 
-def read_picture(file: Path) -> Image.Image:
+def read_picture(file: Path) -> Array:
     """A picture file as upright 8-bit RGB."""
     try:
-        picture = pictures.decode(file)
+        return pictures.laid_over(pictures.decode(file.read_bytes()), _BACKDROP)
     except pictures.TooLarge as error:
         raise KeyposeError(file, "the picture is too large", "Scale it down to under 100 megapixels") from error
-    except pictures.Undecodable as error:
+    except (pictures.Undecodable, OSError) as error:
         raise KeyposeError(file, "it is not a picture that can be decoded", "Save it again as .png or .jpg") from error
-    if picture.mode == "RGBA":
-        return Image.alpha_composite(Image.new("RGBA", picture.size, _BACKDROP), picture).convert("RGB")
-    return picture

@@ -5,7 +5,6 @@ from pathlib import Path
 
 import cv2
 import numpy as np
-from PIL import Image
 
 from ...arrays import Array
 from ...errors import KeyposeError
@@ -18,7 +17,7 @@ from .skin import Skin, bind
 from .starter import starting_skeleton
 
 _VISIBLE = 16  # alpha out of 255 from which a pixel belongs to the figure
-_FORMATS = ("PNG", "JPEG", "WEBP", "BMP", "TIFF", "GIF")
+_FORMATS = ("PNG", "JPEG", "WEBP", "BMP", "TIFF", "GIF", "HEIF")
 _MOST_PIXELS = 50_000_000
 _LONGEST_TEXTURE = 2048  # pixels; a larger picture is reduced to this
 _MOST_JOINTS = 200
@@ -46,7 +45,7 @@ def read_picture(path: Path, turned: bool = True) -> Array:
     """Any still picture as H x W x 4 uint8."""
     require_file(path)
     try:
-        return np.array(pictures.decode(path, _FORMATS, _MOST_PIXELS, turned).convert("RGBA"))
+        return pictures.decode(path.read_bytes(), _FORMATS, _MOST_PIXELS, turned)
     except pictures.TooLarge as error:
         raise KeyposeError(path, f"it has over {_MOST_PIXELS // 10**6} million pixels", "Make it smaller") from error
     except pictures.Undecodable as error:
@@ -129,9 +128,7 @@ def _joints(listed: Entry) -> dict[str, tuple[str | None, float, float]]:
 
 def _finished(path: Path, picture: Array) -> Array:
     """Reduced if huge. Hidden pixels take the figure's colour at its rim, so that filtering shows no halo."""
-    image = Image.fromarray(picture)
-    image.thumbnail((_LONGEST_TEXTURE, _LONGEST_TEXTURE))
-    texture = np.array(image)
+    texture = pictures.shrunk(picture, _LONGEST_TEXTURE).copy()
     if texture[..., 3].max() < _VISIBLE:
         raise KeyposeError(path, "it shows no figure", "Make the figure white in the mask and opaque in the picture")
     shown = (texture[..., 3] > 0).astype(np.float32)

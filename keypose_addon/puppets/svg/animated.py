@@ -1,15 +1,14 @@
 """Writing a puppet's movement as an SVG that plays by itself (SMIL), in which every curve is still a curve."""
 
 import base64
-import io
 import re
 from dataclasses import dataclass
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 import numpy as np
-from PIL import Image
 
 from ...arrays import Array
+from ...files.pictures import encode
 from ..flat import flipped
 from .reading.artwork import Paint, Pen
 from .rigging.parts import Area, Grid, Part, Plan
@@ -148,16 +147,14 @@ class _Writer:
 
     def _picture(self, parent: Element, index: int, grid: Grid) -> Element:
         """SVG cannot bend a picture, so each triangle of its grid shows its own piece."""
-        encoded = io.BytesIO()
-        picture = Image.fromarray(self.take.pictures[index])
-        picture.save(encoded, "PNG")
+        encoded, size = encode(self.take.pictures[index]), self.take.pictures[index].shape[1::-1]
         image, address = self._define("image")
-        image.attrib |= {"width": str(picture.width), "height": str(picture.height)}
-        image.set("xlink:href", "data:image/png;base64," + base64.b64encode(encoded.getvalue()).decode())
-        group, places = SubElement(parent, "g"), flipped(np.array(grid.uv)) * picture.size
+        image.attrib |= {"width": str(size[0]), "height": str(size[1])}
+        image.set("xlink:href", "data:image/png;base64," + base64.b64encode(encoded).decode())
+        group, places = SubElement(parent, "g"), flipped(np.array(grid.uv)) * size
         for triangle in grid.triangles:
             corners = places[triangle]
-            outward = (corners - corners.mean(0)) / np.ptp(corners, axis=0) * picture.size
+            outward = (corners - corners.mean(0)) / np.ptp(corners, axis=0) * size
             clip, clip_address = self._define("clipPath")
             SubElement(clip, "polygon", points=_list(corners + 3 * _SEAM * outward))
             piece = SubElement(group, "g")

@@ -77,8 +77,14 @@ def test_pictures_of_different_sizes_are_no_sequence(tmp_path):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems have no such names")
-def test_name_in_an_old_encoding(wave_video, tmp_path):
+def test_a_name_in_an_old_encoding_is_read(wave_video, tmp_path):
     path = tmp_path / os.fsdecode(b"caf\xe9.mp4")
     path.write_bytes(wave_video.read_bytes())
-    with pytest.raises(KeyposeError, match="Rename"):
-        Video(path)
+    assert len(list(Video(path).frames())) == 15
+
+
+def test_sound_with_a_cover_picture_is_no_video(ffmpeg, tmp_path):
+    Image.new("RGB", (8, 8)).save(tmp_path / "cover.png")
+    cover = ["-i", tmp_path / "cover.png", "-map", "0", "-map", "1", "-c:v", "png", "-disposition:v", "attached_pic"]
+    with pytest.raises(KeyposeError, match="not a video"):
+        Video(ffmpeg("-f", "lavfi", "-i", "sine=d=0.3", *cover, tmp_path / "song.mp4"))

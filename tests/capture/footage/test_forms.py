@@ -4,13 +4,17 @@ import shutil
 
 import cv2
 import numpy as np
+import pillow_heif
 import pytest
 from PIL import Image
 
+from keypose_addon.capture.footage.interlace import is_combed
 from keypose_addon.capture.footage.video import Video
 
 H264 = ["-c:v", "libx264", "-preset", "ultrafast", "-pix_fmt", "yuv420p"]
 HEVC = ["-c:v", "libx265", "-preset", "ultrafast", "-x265-params", "log-level=none"]
+AV1 = ["-c:v", "libaom-av1", "-usage", "realtime", "-cpu-used", "8"]
+QUICK = {"enc_params": {"preset": "ultrafast"}}
 SDR = "setparams=color_primaries=bt709:color_trc=bt709:colorspace=smpte170m:range=tv"
 HDR = SDR + ",zscale=p=bt2020:m=bt2020nc:t={}:npl=203,format=yuv420p10le"
 FORMS = {
@@ -20,6 +24,10 @@ FORMS = {
     "vp8.webm": ["-c:v", "libvpx", "-deadline", "realtime", "-b:v", "1M"],
     "vp9.webm": ["-c:v", "libvpx-vp9", "-deadline", "realtime", "-cpu-used", "8"],
     "unindexed.webm": ["-c:v", "libvpx", "-deadline", "realtime", "-b:v", "1M", "-live", "1"],
+    "av1.mp4": AV1,
+    "av1.webm": [*AV1, "-pix_fmt", "yuv420p10le"],
+    "b_frames.avi": ["-c:v", "libx264", "-preset", "veryfast", "-bf", "3"],
+    "longer_sound.mkv": ["-f", "lavfi", "-i", "sine=d=3", *H264],
     "mjpeg.avi": ["-c:v", "mjpeg", "-q:v", "4"],
     "camcorder.mts": H264,
     "b_frames.mkv": ["-c:v", "libx264", "-preset", "veryfast", "-bf", "3"],
@@ -36,8 +44,7 @@ HDR_FORMS = {
 
 
 def small(picture):
-    # Without the bottom edge, of which OpenCV leaves three rows black in some 10-bit files.
-    return cv2.resize(picture, (120, 90), interpolation=cv2.INTER_AREA)[:-1].astype(float)
+    return cv2.resize(picture, (120, 90), interpolation=cv2.INTER_AREA).astype(float)
 
 
 def assert_shows(path, waving, frames=range(15), **options):
@@ -57,6 +64,48 @@ def test_codecs_and_containers(name, ffmpeg, wave_video, waving, tmp_path):
     assert_shows(path, waving)
     video = Video(path)
     assert not video.reaches(9) and not video.warnings
+
+
+@pytest.mark.parametrize("name", HDR_FORMS)
+def test_hdr_keeps_the_colours_that_an_ordinary_screen_shows(name, ffmpeg, wave_video, waving, tmp_path):
+    assert_shows(ffmpeg("-i", wave_video, *HDR_FORMS[name], tmp_path / name), waving)
+
+
+@pytest.mark.parametrize("white_nits", [100, 1000])
+def test_dim_and_bright_hdr_keep_their_contrast(white_nits, ffmpeg, wave_video, waving, tmp_path):
+    exposed = HDR.format("smpte2084").replace("npl=203", f"npl={white_nits}")
+    _, picture = next(Video(ffmpeg("-i", wave_video, "-vf", exposed, *HEVC, tmp_path / "take.mp4")).frames())
+    assert picture.std() == pytest.approx(waving[0].std(), rel=0.15)
+
+
+@pytest.mark.parametrize(
+    ("name", "fields", "options"),
+    [
+        ("camcorder.mts", "tff", ["-flags", "+ilme+ildct", "-top", "1", "-q:v", "2", "-c:v", "mpeg2video"]),
+        ("tape.mts", "bff", ["-flags", "+ilme+ildct", "-top", "0", "-c:v", "libx264", "-preset", "veryfast"]),
+        ("lost_its_flag.mp4", "tff,setfield=prog", [*H264, "-crf", "15"]),
+    ],
+)
+def test_interlaced_video_shows_one_moment_a_frame(name, fields, options, ffmpeg, tmp_path):
+    moving = "color=black:160x120:60:d=0.2[a];color=white:20x60:60[b];[a][b]overlay=x=t*480:y=30:shortest=1"
+    path = ffmpeg("-f", "lavfi", "-i", f"{moving},interlace=lowpass=0:scan={fields}", *options, tmp_path / name)
+    frames = list(Video(path).frames())
+    assert len(frames) == 6
+    for time, picture in frames:
+        lit = picture[34:86, :, 1] > 128
+        assert (lit == lit[0]).all()
+        left = (time + (fields == "bff") / 60) * 480
+        assert np.flatnonzero(lit[0])[[0, -1]] == pytest.approx([left, left + 19], abs=2.1)
+
+
+def test_progressive_video_is_not_taken_for_interlaced(waving):
+    assert not any(map(is_combed, waving))
+
+
+def test_a_recording_that_changes_size_keeps_its_first(ffmpeg, wave_video, tmp_path):
+    parts = [ffmpeg("-i", wave_video, "-s", size, *H264, tmp_path / f"{size}.ts") for size in ("160x120", "80x60")]
+    (tmp_path / "call.ts").write_bytes(b"".join(part.read_bytes() for part in parts))
+    assert [picture.shape for _, picture in Video(tmp_path / "call.ts").frames()] == [(120, 160, 3)] * 30
 
 
 @pytest.mark.parametrize(
@@ -146,6 +195,12 @@ def test_photo_with_exif_rotation(orientation, turns, waving, tmp_path):
     exif[0x0112] = orientation
     Image.fromarray(np.rot90(waving[7], turns)).save(tmp_path / "photo.jpg", exif=exif, quality=95)
     assert_shows(tmp_path / "photo.jpg", waving, [7])
+
+
+def test_an_iphones_numbered_photo_is_one_photo(waving, tmp_path):
+    for number in range(5):
+        pillow_heif.from_pillow(Image.fromarray(waving[number * 3])).save(tmp_path / f"IMG_{number:04}.HEIC", **QUICK)
+    assert_shows(tmp_path / "IMG_0000.HEIC", waving, [0])
 
 
 def test_deep_and_transparent_pictures(tmp_path):

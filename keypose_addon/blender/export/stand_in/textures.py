@@ -1,20 +1,18 @@
 """Copies of images as PNG or JPEG files, each under a name of its own, as FBX and the engines need them."""
 
-import io
 import re
 from pathlib import Path
 
 import bpy
 import numpy as np
-from PIL import Image
 
+from ....files.pictures import encode
 from ...scene.scratch import Scratch
 
 ALPHA = 3
 _SIGNATURES = {b"\x89PNG": ".png", b"\xff\xd8\xff": ".jpg"}
 _UNSAFE = re.compile(r'[\x00-\x1f<>:"/\\|?*]')
 _FILE_SUFFIX = re.compile(r"\.(png|jpe?g|webp|tga|bmp|tiff?|exr|dds|psd)(\.\d+)?$", re.IGNORECASE)
-_QUICK_PNG = 3  # zlib's level: much quicker than its default, and little larger
 _LISTED = 3
 
 
@@ -50,9 +48,7 @@ def _as_png(image: bpy.types.Image, channel: int | None) -> bytes:
         levels = levels[..., min(channel or 0, image.channels - 1)]
     elif (levels[..., 3:] == 255).all():
         levels = levels[..., :3]
-    file = io.BytesIO()
-    Image.fromarray(np.ascontiguousarray(levels)).save(file, "PNG", compress_level=_QUICK_PNG)
-    return file.getvalue()
+    return encode(np.ascontiguousarray(levels))
 
 
 class Textures:

@@ -1,7 +1,6 @@
 """Gradients and embedded pictures."""
 
 import base64
-import io
 from urllib.parse import unquote
 from xml.etree.ElementTree import Element
 
@@ -68,11 +67,9 @@ def decode_picture(address: str, pixels_left: float) -> tuple[Array, tuple[int, 
     """The RGBA pixels of a `data:` address, and the picture's own width and height. Raises ValueError."""
     try:
         data = base64.b64decode(unquote(address.partition(",")[2]) + "==")
-        image = pictures.decode(io.BytesIO(data), _FORMATS, pixels_left).convert("RGBA")
+        picture = pictures.decode(data, _FORMATS, pixels_left)
     except pictures.TooLarge as error:
         raise ValueError(f"the pictures are over the limit of {MAX_MEGAPIXELS} megapixels in all") from error
     except (pictures.Undecodable, ValueError) as error:
         raise ValueError("its picture is not a whole PNG, JPEG, GIF or WebP") from error
-    size = image.size
-    image.thumbnail((_LONGEST_SIDE, _LONGEST_SIDE))
-    return np.array(image), size
+    return pictures.shrunk(picture, _LONGEST_SIDE), (picture.shape[1], picture.shape[0])
