@@ -26,3 +26,11 @@ def ranges(starts: Array, stops: Array) -> tuple[Array, Array]:
     counts = stops - starts
     owners = np.repeat(np.arange(len(counts)), counts)
     return owners, np.arange(len(owners)) + (stops - counts.cumsum())[owners]
+
+
+def resample(values: Array, times: Array, at: Array) -> Array:
+    """Drawn straight from frame to frame, and held beyond the ends."""
+    place = np.interp(at, times, np.arange(len(times)))
+    before = place.astype(int)
+    share = (place - before).reshape(-1, *[1] * (values.ndim - 1))
+    return values[before] + (values[np.minimum(before + 1, len(times) - 1)] - values[before]) * share

@@ -16,5 +16,9 @@ class Take:
     start: float = 0.0  # the second of the video that is the motion's time 0
 
     @property
+    def notes(self) -> tuple[str, ...]:
+        return self.motion.notes
+
+    @property
     def warnings(self) -> tuple[str, ...]:
         return (self.capture.warnings if self.capture else ()) + self.motion.warnings

@@ -1,11 +1,13 @@
 """Keeping the last solved take, so that a change to how it is keyed needs no solving, and no worker."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..capture.footage.sources import VIDEO_SUFFIXES
 from ..settings import ExportSettings, KeySettings, PuppetSettings, RigSettings, Settings, options
+from ..settings.views import ViewSource
 
 if TYPE_CHECKING:
     from ..take import Take
@@ -19,16 +21,17 @@ _AFTER_SOLVING = {
 _last: "tuple[object, Take] | None" = None
 
 
-def key_of(source: Path, settings: Settings) -> object | None:
+def key_of(source: Path, settings: Settings, views: Sequence[ViewSource] = ()) -> object | None:
     """All that a take depends on, or None if it must not be kept. Ask before solving: the file may change meanwhile."""
+    files = [source, *(view.path for view in views)]
     # A take made of many files could change unnoticed, and a BVH is read with the rig's settings.
-    if not settings.cache or source.suffix.lower() not in (*VIDEO_SUFFIXES, ".npz"):
+    if not settings.cache or any(file.suffix.lower() not in (*VIDEO_SUFFIXES, ".npz") for file in files):
         return None
     try:
-        status = source.stat()
+        states = [(status.st_size, status.st_mtime_ns) for status in map(Path.stat, files)]
     except (OSError, ValueError):  # a pattern, or a fault that loading will put into words
         return None
-    return source, status.st_size, status.st_mtime_ns, replace(settings, **_AFTER_SOLVING)
+    return source, tuple(views), states, replace(settings, **_AFTER_SOLVING)
 
 
 def recall(key: object | None) -> "Take | None":

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from ..progress import Progress
 from ..settings import Settings
+from ..settings.views import Views
 
 if TYPE_CHECKING:
     from ..gestures.config import Source
@@ -13,10 +14,10 @@ if TYPE_CHECKING:
     from ..take import Take
 
 
-def solve(source: Path, settings: Settings, progress: Progress) -> "Take":
+def solve(source: Path, settings: Settings, progress: Progress, views: Views = ()) -> "Take":
     from ..pipeline import load_take
 
-    return load_take(source, settings, progress)
+    return load_take(source, settings, progress, views=views)
 
 
 def find_loop(source: Path, settings: Settings, progress: Progress) -> list[float]:

@@ -18,6 +18,7 @@ class Job:
     rig: str = ""
     armature: str = ""
     settings: dict[str, Any] = field(default_factory=dict)  # those that differ from the default
+    views: list[tuple[str, float | None]] = field(default_factory=list)  # further videos, with their offsets
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,12 @@ from typing import Any
 from ..errors import KeyposeError, suggest
 from ..files.text import read_json, read_text
 from ..settings import Settings, options
+from ..settings.views import with_offsets
 
 VERSION = 1
 _LIMIT_MB = 50  # about half a million jobs
 _OWN_KEYS = ("input", "output", "rig", "armature")
+_VIEW_KEY = re.compile(r"views?_?(\d{1,2})?(_offset)?s?_?(\d{1,2})?")  # view, views, view 2, view 2 offset
 _REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks")
 _DEFAULTS = dict.fromkeys(_OWN_KEYS, "") | {name: default for name, default, _ in options(Settings)}
 _SWITCHES = dict.fromkeys(("true", "yes", "on", "1"), True) | dict.fromkeys(("false", "no", "off", "0"), False)
@@ -76,17 +78,36 @@ def _from_table(path: Path, lines: list[tuple[int, str]]) -> dict[str, Any]:
 
 
 def _checked(subject: str, entry: Any) -> dict[str, Any]:
-    values = {}
+    values: dict[str, Any] = {}
+    views: dict[str, dict[int, str]] = {"view": {}, "view_offset": {}}
     for key, value in (entry if isinstance(entry, dict) else {"input": entry}).items():
         name = re.sub(r"[-\s]+", "_", key.strip().lstrip("-").casefold())
         if name in _REMARKS or value is None or (isinstance(value, str) and not value.strip()):
             continue
+        if found := _VIEW_KEY.fullmatch(name):
+            items = enumerate(value if isinstance(value, list) else [value], int(found[1] or found[3] or 1))
+            views[f"view{found[2] or ''}"] |= {place: _view_text(subject, name, item) for place, item in items}
+            continue
         if name not in _DEFAULTS:
-            raise KeyposeError(subject, f"'{key}' is not something a job can set", suggest(name, _DEFAULTS))
+            raise KeyposeError(subject, f"'{key}' is not something a job can set", suggest(name, [*_DEFAULTS, *views]))
         values[name] = _typed(subject, name, value)
     if "input" not in values:
         raise KeyposeError(subject, "it names no input", "Give each job an 'input'")
+    paths, offsets = views.values()
+    if offsets.keys() - paths.keys():
+        raise KeyposeError(subject, "it has an offset for a view that it does not name", "Give it that 'view'")
+    try:
+        if paths:
+            values["views"] = with_offsets([*paths.values()], [offsets.get(place, "") for place in paths])
+    except KeyposeError as error:
+        raise KeyposeError(f"{subject}, {error.args[0]}", *error.args[1:]) from error
     return values
+
+
+def _view_text(subject: str, name: str, value: Any) -> str:
+    if isinstance(value, list | dict) or "\0" in str(value):
+        raise KeyposeError(subject, f"its {name} is not a list of single values", "Give it text or numbers")
+    return "" if value is None else str(value).strip()
 
 
 def _typed(subject: str, name: str, value: Any) -> Any:

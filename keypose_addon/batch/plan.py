@@ -58,7 +58,10 @@ def plan_jobs(source: Path, folder: Path, kind: str, settings: Settings, rig: Pa
 
 def _paths(values: dict[str, Any], folder: Path) -> dict[str, Any]:
     names = ("input", "rig", *(name for name, _, about in options(Settings) if about.is_path))
-    return {name: str(absolute(values[name], folder)) for name in names if values.get(name)}
+    found: dict[str, Any] = {name: str(absolute(values[name], folder)) for name in names if values.get(name)}
+    if views := values.get("views"):
+        found["views"] = [(str(absolute(path, folder)), offset) for path, offset in views]
+    return found
 
 
 def _output_names(inputs: list[Path], base: Path) -> list[Path]:
@@ -78,13 +81,15 @@ def _job(subject: str, entry: dict[str, Any], output: Path, settings: Settings) 
         raise KeyposeError(f"{subject}, {error.args[0]}", *error.args[1:]) from error
     changed = {name: value for name, default, _ in options(Settings) if (value := getattr(settings, name)) != default}
     changed.pop("cores", None)  # the batch shares them out
-    return Job(entry["input"], str(output), entry["rig"], entry["armature"], changed)
+    return Job(entry["input"], str(output), entry["rig"], entry["armature"], changed, entry.get("views", []))
 
 
 def _check_together(jobs: list[Job]) -> None:
     for needed in {path for job in jobs for path in (job.rig, job.settings.get("map")) if path}:
         require_file(Path(needed))
-    read = {os.path.realpath(path).casefold() for job in jobs for path in (job.input, job.rig) if path}
+    read = {
+        os.path.realpath(path).casefold() for job in jobs for path in (job.input, job.rig, *dict(job.views)) if path
+    }
     written = set()
     for job in jobs:
         key = os.path.realpath(job.output).casefold()

@@ -11,6 +11,7 @@ from ..files.suffixes import PICTURE_OUTPUTS
 from ..pipeline import load_takes
 from ..progress import Progress, silent
 from ..settings import Settings
+from ..settings.views import Views, view_sources
 from .export.formats import OUTPUTS
 
 if TYPE_CHECKING:
@@ -47,18 +48,23 @@ def bake_file(
     cast: Mapping[int, str] | None = None,
     preview: Path | str | None = None,
     progress: Progress = silent,
+    views: Views = (),
+    notes: list[str] | None = None,
 ) -> tuple[str, ...]:
     """Bake `source` onto the character in `rig`, write `output`, and return the warnings.
 
     `cast` bakes several people in one shared space: it maps each person's number to an armature's name.
+    `views` are further videos of the performance. `notes` is given a line on each, and on a camera that moves.
     """
     source, output = Path(source), Path(output)
     rig, preview = Path(rig) if rig else None, Path(preview) if preview else None
     # A .blend may be baked in place, since it keeps all it held; any other rig file would lose something.
     kept_rig = None if output.suffix.lower() == ".blend" else rig
-    _check_output(output, OUTPUTS, [source, kept_rig])
+    views = view_sources(views)
+    inputs = [source, *(view.path for view in views)]
+    _check_output(output, OUTPUTS, [*inputs, kept_rig])
     if preview:
-        _check_output(preview, PICTURE_OUTPUTS, [source, rig, output])
+        _check_output(preview, PICTURE_OUTPUTS, [*inputs, rig, output])
     cast = cast or {settings.person: armature}
 
     characters = cache(lambda: _open_characters(rig, list(cast.values()), (output, preview)))
@@ -69,7 +75,9 @@ def bake_file(
             characters()
         progress(stage, share)
 
-    takes = load_takes(source, settings, list(cast), report)
+    takes = load_takes(source, settings, list(cast), report, views)
+    if notes is not None:
+        notes += takes[0].notes
     armatures = characters()
     from .bake import bake
     from .export.outputs import is_for_games, write_output

@@ -18,6 +18,7 @@ from .landmarks import BODY_COUNT
 Part = TypeVar("Part")
 
 MOST_PEOPLE = 16  # in a capture: each takes memory for the whole clip
+CORNERS = 80  # of the background, that are followed at a time
 RIVAL_SHARE = 0.25  # of the main performer's prominence, from which somebody else is worth a warning
 
 
@@ -62,6 +63,9 @@ class Capture:
     drift: Array | None = None  # T x 2: how far the background has moved since the first frame, in picture widths
     cuts: tuple[float, ...] = ()  # the time of the first frame of each new shot
     warnings: tuple[str, ...] = ()
+    # T x CORNERS x 3: x and y of points of the background, and the time of their finding, which tells them apart
+    corners: Array | None = None
+    fov: float = 0.0  # degrees across the long side, where the file states its lens
 
     def pixels(self, image_points: Array) -> Array:
         """Image points with all three axes in pixels."""
@@ -138,4 +142,6 @@ def join_captures(pieces: Sequence[Capture]) -> Capture:
         drift=joined([piece.drift for piece in pieces], lengths),
         cuts=tuple(cut for piece in pieces for cut in piece.cuts),
         warnings=tuple(dict.fromkeys(warning for piece in pieces for warning in piece.warnings)),
+        corners=joined([piece.corners for piece in pieces], lengths),
+        fov=pieces[0].fov,
     )

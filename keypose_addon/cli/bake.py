@@ -5,6 +5,7 @@ from pathlib import Path
 
 from ..blender.bake_file import bake_file
 from ..blender.export.formats import OUTPUTS
+from ..settings.views import with_offsets
 from .console import progress_line, warn
 from .flags import add_settings, read_settings
 
@@ -34,11 +35,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="PERSON=ARMATURE",
         help="bake several people onto several armatures in one shared space: give it once for each",
     )
+    parser.add_argument(
+        "--view",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="VIDEO",
+        help="another video of the same performance, from another side: give it once for each",
+    )
+    parser.add_argument(
+        "--view-offset",
+        action="append",
+        default=[],
+        metavar="SECONDS",
+        help="the second of the first video at which a view starts, for each in turn (default: auto)",
+    )
     add_settings(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
-    settings = read_settings(arguments)
+    settings, notes = read_settings(arguments), list[str]()
     with progress_line() as progress:
         warnings = bake_file(
             arguments.input,
@@ -48,9 +64,13 @@ def run(arguments: argparse.Namespace) -> int:
             armature=arguments.armature,
             cast=dict(arguments.cast or ()),
             preview=arguments.preview,
+            views=with_offsets(arguments.view, arguments.view_offset),
+            notes=notes,
             progress=progress,
         )
     warn(warnings)
+    for note in notes:
+        print(note)
     print(f"Baked {arguments.input} into {arguments.output}")
     if arguments.preview:
         print(f"The preview is {arguments.preview}")

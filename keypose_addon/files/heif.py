@@ -3,31 +3,21 @@
 import io
 import math
 import struct
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..arrays import Array
+from .boxes import boxes
 from .ffmpeg import av
 
 _Boxes = list[tuple[bytes, bytes]]  # each one's name and contents
 
 
-def _boxes(data: bytes) -> Iterator[tuple[bytes, bytes]]:
-    start = 0
-    while start + 8 <= len(data):
-        length, name = struct.unpack_from(">I4s", data, start)
-        length, header = (struct.unpack_from(">Q", data, start + 8)[0], 16) if length == 1 else (length, 8)
-        end = start + max(length, header) if length else len(data)
-        yield name, data[start + header : end]
-        start = end
-
-
 def _tiles_of(item: int, references: bytes) -> list[int]:
     """The items that a grid is made of, row by row."""
     number = "I" if references[0] else "H"
-    for name, box in _boxes(references[4:]):
+    for name, box in boxes(references[4:]):
         source, count = struct.unpack_from(f">{number}H", box)
         if name == b"dimg" and source == item:
             return list(struct.unpack_from(f">{number}H{count}{number}", box)[2:])
@@ -36,7 +26,7 @@ def _tiles_of(item: int, references: bytes) -> list[int]:
 
 def _properties_of(item: int, properties: _Boxes) -> _Boxes:
     """In the order in which they apply."""
-    listed = list(_boxes(dict(properties)[b"ipco"]))
+    listed = list(boxes(dict(properties)[b"ipco"]))
     for box in (box for name, box in properties if name == b"ipma"):
         head = struct.Struct(">IB" if box[0] else ">HB")
         index, mask = ("H", 0x7FFF) if box[3] & 1 else ("B", 0x7F)  # the top bit marks an essential one
@@ -60,9 +50,9 @@ class Heif:
 
     @classmethod
     def of(cls, data: bytes) -> "Heif":
-        meta = dict(_boxes(dict(_boxes(data))[b"meta"][4:]))
+        meta = dict(boxes(dict(boxes(data))[b"meta"][4:]))
         item = int.from_bytes(meta[b"pitm"][4:])
-        return cls(data, _tiles_of(item, meta.get(b"iref", b"\0")), _properties_of(item, list(_boxes(meta[b"iprp"]))))
+        return cls(data, _tiles_of(item, meta.get(b"iref", b"\0")), _properties_of(item, list(boxes(meta[b"iprp"]))))
 
     @property
     def size(self) -> tuple[int, int]:

@@ -67,6 +67,15 @@ def is_from_camera(data: bytes) -> bool:
     return False
 
 
+def exif_value(data: bytes, tag: str) -> str:
+    """Of a JPEG photo; empty where it has none."""
+    with suppress(av.FFmpegError, LookupError, ValueError, TooLarge):
+        if _format_of(data) == "JPEG":
+            tags = _frame(data, "JPEG", MOST_PIXELS).metadata
+            return next((value.strip() for name, value in tags.items() if name.endswith(tag)), "")
+    return ""
+
+
 def encode(picture: Array, suffix: str = ".png") -> bytes:
     """A .png or .jpg file of grey, RGB or RGBA pixels."""
     if picture.ndim == 3:

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, resample
 from ..capture.landmarks import BLENDSHAPES
-from ..geometry import slerp
+from ..geometry import nearest_rotation, rotate, slerp
 from . import skeleton
 
 _FLIP_X = np.array([-1.0, 1, 1])
@@ -28,6 +28,13 @@ class Camera:
     position: Array  # 3
     focal: float  # pixels
     size: tuple[int, int]
+    times: Array | None = None  # of a camera that moves: it has a rotation and a position for each
+
+    def at(self, times: Array) -> tuple[Array, Array]:
+        """T x 3 x 3 rotations and T x 3 positions."""
+        if self.times is None:
+            return np.broadcast_to(self.rotation, (len(times), 3, 3)), np.broadcast_to(self.position, (len(times), 3))
+        return nearest_rotation(resample(self.rotation, self.times, times)), resample(self.position, self.times, times)
 
 
 @dataclass(frozen=True)
@@ -42,6 +49,7 @@ class Motion:
     gaze: Array | None = None  # T x 2 x 2 radians in the head: left and right eye, to the left and upward
     camera: Camera | None = None
     warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()  # what was found out about the cameras
 
     @property
     def shows_legs(self) -> bool:
@@ -75,6 +83,13 @@ class Motion:
             gaze=None if self.gaze is None else blend(self.gaze),
         )
 
+    def from_time(self, start: float) -> "Motion":
+        """With that second as its time 0."""
+        camera = self.camera
+        if camera and camera.times is not None:
+            camera = replace(camera, times=camera.times - start)
+        return replace(self, times=self.times - start, camera=camera)
+
     def mirrored(self) -> "Motion":
         """Left and right exchanged, across the plane X = 0."""
         swap, flip = list(skeleton.OTHER_SIDE), np.outer(_FLIP_X, _FLIP_X)
@@ -97,10 +112,12 @@ class Motion:
         if self.camera is None or other.camera is None:
             return replace(self, warnings=(*self.warnings, _NO_SHARED_SPACE))
         # One picture cannot tell a small person from a far one, but both stand on one floor below one camera.
-        spot = self.root.mean(0) * (1, 1, 0)
-        sight = other.camera.rotation @ self.camera.rotation.T @ (spot - self.camera.position)
-        ratio = np.clip(other.camera.position[2] / -sight[2], *_SIZE_RATIO) if sight[2] < 0 else 1.0
-        shift = other.camera.position + sight * ratio - spot
+        (turns, places), (their_turns, their_places) = self.camera.at(self.times), other.camera.at(self.times)
+        spots, into_theirs = self.root * (1, 1, 0), their_turns @ turns.swapaxes(1, 2)
+        sight = rotate(into_theirs, spots - places)
+        height, drop = their_places[:, 2].mean(), -sight[:, 2].mean()
+        ratio = np.clip(height / drop, *_SIZE_RATIO) if drop > 0 else 1.0
+        shift = (their_places + sight * ratio - spots).mean(0)
         return replace(self, root=self.root + shift * (1, 1, 0), camera=other.camera)
 
 

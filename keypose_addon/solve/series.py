@@ -1,4 +1,4 @@
-"""Series over frames: smoothing them, bridging their gaps, and putting them on an even grid."""
+"""Series over frames: smoothing them, weighing outliers, bridging gaps, and putting them on an even grid."""
 
 import numpy as np
 from scipy import ndimage, sparse
@@ -11,6 +11,11 @@ _STRAY_SHARE = 1e-3  # of a frame: less than this is the rounding of its time
 def blur(values: Array, spread_s: float, step: float, order: int = 0) -> Array:
     """Gaussian smoothing along the frames, with no lag."""
     return ndimage.gaussian_filter1d(values.astype(float), max(spread_s / step, 1e-3), 0, order, mode="nearest")
+
+
+def robust(spreads_squared: Array, outlier: float) -> Array:
+    """Cauchy's weight: an error of `outlier` spreads counts half, and far larger ones hardly at all."""
+    return 1 / (1 + spreads_squared / outlier**2)
 
 
 def bridge(values: Array, known: Array) -> Array:

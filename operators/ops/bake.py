@@ -4,7 +4,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 import bpy
-from bpy.props import BoolProperty, EnumProperty, StringProperty
+from bpy.props import BoolProperty, CollectionProperty, EnumProperty, StringProperty
 
 from ...keypose_addon.background import take_cache, tasks
 from ...keypose_addon.errors import KeyposeError
@@ -12,7 +12,8 @@ from ...keypose_addon.settings import Settings, options
 from ..common import absolute, reports_errors, require_target
 from ..state import live_capture, takes
 from ..state.gestures_list import bake_take
-from ..state.properties import OUTPUTS, RELATIVE_PATHS, read_settings, require_known_version, with_settings
+from ..state.properties import OUTPUTS, RELATIVE_PATHS, KeyposeView, read_settings, require_known_version, with_settings
+from ..state.views import read_views
 from .background import SCIPY_IN_STEPS, BackgroundOperator, Known
 
 if TYPE_CHECKING:
@@ -34,6 +35,12 @@ class KEYPOSE_OT_bake_from_video(BackgroundOperator, bpy.types.Operator):
         description="A video, photo, capture, keypoint file or BVH; by default the panel's",
         subtype="FILE_PATH",
         options=_FRESH | RELATIVE_PATHS,
+    )
+    views: CollectionProperty(
+        name="Views",
+        description="Further videos of the performance; by default the panel's, if the video is the panel's",
+        type=KeyposeView,
+        options=_FRESH,
     )
     armature: StringProperty(
         name="Character",
@@ -70,9 +77,11 @@ class KEYPOSE_OT_bake_from_video(BackgroundOperator, bpy.types.Operator):
             # An undo while the work runs would leave a reference dangling, and a name can change.
             self._target = (armature.session_uid, armature.name)
         source = absolute(path)
-        self._cache_key = take_cache.key_of(source, self._settings)
+        state = context.scene.keypose
+        views = read_views(self.views or (state.views if source == absolute(state.video) else ()))
+        self._cache_key = take_cache.key_of(source, self._settings, views)
         take = take_cache.recall(self._cache_key)
-        return Known(take) if take else partial(tasks.solve, source, self._settings)
+        return Known(take) if take else partial(tasks.solve, source, self._settings, views=views)
 
     def finish(self, context: bpy.types.Context, take: "Take") -> set[str]:
         take_cache.remember(self._cache_key, take)

@@ -1,12 +1,13 @@
 """Getting a video and a character into the panel: the samples, and files dropped on the viewport."""
 
 import bpy
-from bpy.props import StringProperty
+from bpy.props import IntProperty, StringProperty
 from mathutils import Euler, Vector
 
 from ...keypose_addon.capture.footage.sources import PHOTO_SUFFIXES, VIDEO_SUFFIXES
 from ...keypose_addon.files import sample_file
 from ..common import CATEGORY, armatures, reports_errors, start_bake, target_armature
+from ..state.properties import RELATIVE_PATHS
 
 _ELBOW_ROOM = 1.5  # metres kept between the sample character and whatever stood on its spot
 _CHEST_HEIGHT = 0.9  # metres; a floor is not in the way, the default cube is
@@ -66,6 +67,41 @@ class KEYPOSE_OT_use_sample_video(bpy.types.Operator):
         return {"FINISHED"}
 
 
+class KEYPOSE_OT_add_view(bpy.types.Operator):
+    bl_idname = "keypose.add_view"
+    bl_label = "Add View"
+    bl_description = "Add a video of the same performance from another side, which makes the result far more accurate"
+    bl_options = {"INTERNAL", "UNDO"}
+
+    filepath: StringProperty(subtype="FILE_PATH", options={"SKIP_SAVE"} | RELATIVE_PATHS)
+    filter_glob: StringProperty(default=";".join(f"*{end}" for end in (*VIDEO_SUFFIXES, ".npz")), options={"HIDDEN"})
+
+    def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def execute(self, context: bpy.types.Context) -> set[str]:
+        context.scene.keypose.views.add().filepath = self.filepath
+        return {"FINISHED"}
+
+
+class KEYPOSE_OT_remove_view(bpy.types.Operator):
+    bl_idname = "keypose.remove_view"
+    bl_label = "Remove View"
+    bl_description = "Bake without this video"
+    bl_options = {"INTERNAL", "UNDO"}
+
+    index: IntProperty(options={"SKIP_SAVE"})
+
+    def execute(self, context: bpy.types.Context) -> set[str]:
+        views = context.scene.keypose.views
+        if not 0 <= self.index < len(views):
+            return {"CANCELLED"}
+        views[self.index].filepath = ""  # as a change, so that the take follows
+        views.remove(self.index)
+        return {"FINISHED"}
+
+
 def _open_sidebar(area: bpy.types.Area | None) -> None:
     if area is None or area.type != "VIEW_3D":
         return
@@ -93,6 +129,7 @@ class KEYPOSE_OT_drop_video(bpy.types.Operator):
 
     def execute(self, context: bpy.types.Context) -> set[str]:
         context.scene.keypose.video = self.filepath
+        context.scene.keypose.views.clear()  # they showed another take, and a drop bakes at once
         _open_sidebar(context.area)
         if target_armature(context) is None:
             wanted = "Select" if armatures(context.scene) else "Add"
@@ -114,4 +151,11 @@ class KEYPOSE_FH_video(bpy.types.FileHandler):
         return context.area is not None and context.area.type == "VIEW_3D"
 
 
-CLASSES = (KEYPOSE_OT_add_sample_character, KEYPOSE_OT_use_sample_video, KEYPOSE_OT_drop_video, KEYPOSE_FH_video)
+CLASSES = (
+    KEYPOSE_OT_add_sample_character,
+    KEYPOSE_OT_use_sample_video,
+    KEYPOSE_OT_add_view,
+    KEYPOSE_OT_remove_view,
+    KEYPOSE_OT_drop_video,
+    KEYPOSE_FH_video,
+)

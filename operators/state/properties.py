@@ -140,6 +140,36 @@ class KeyposeSettings(bpy.types.PropertyGroup):
     )
 
 
+def _view_changed(view: bpy.types.PropertyGroup, context: bpy.types.Context) -> None:
+    if isinstance(view.id_data, bpy.types.Scene):  # and not an operator's own copy
+        _setting_changed(view, context)
+
+
+class KeyposeView(bpy.types.PropertyGroup):
+    filepath: StringProperty(
+        name="View",
+        description="Another video of the same performance",
+        subtype="FILE_PATH",
+        options=RELATIVE_PATHS,
+        update=_view_changed,
+    )
+    use_offset: BoolProperty(
+        name="Set Offset",
+        description="Say when this video starts, instead of finding that from the motion",
+        options=set(),
+        update=_view_changed,
+    )
+    offset: FloatProperty(
+        name="Starts At",
+        description="The second of the first video at which this one starts; below zero if it started earlier",
+        unit="TIME_ABSOLUTE",
+        precision=3,
+        step=1,
+        options=set(),
+        update=_view_changed,
+    )
+
+
 class KeyposeStretch(bpy.types.PropertyGroup):
     """Its name is the reason for doubt."""
 
@@ -180,6 +210,7 @@ class KeyposeScene(bpy.types.PropertyGroup):
         options=RELATIVE_PATHS,
         update=_video_changed,
     )
+    views: CollectionProperty(type=KeyposeView)
     armature: PointerProperty(
         name="Character",
         description="The armature to animate. Leave it empty to use the selected character",
@@ -239,7 +270,7 @@ class KeyposeScene(bpy.types.PropertyGroup):
     last: PointerProperty(type=KeyposeLastTake)
 
 
-CLASSES = (KeyposeSettings, KeyposeStretch, KeyposeNote, KeyposeMadeAction, KeyposeLastTake, KeyposeScene)
+CLASSES = (KeyposeSettings, KeyposeView, KeyposeStretch, KeyposeNote, KeyposeMadeAction, KeyposeLastTake, KeyposeScene)
 
 
 def register() -> None:

@@ -36,6 +36,6 @@ def write(scene: bpy.types.Scene, take: "Take", settings: "Settings", warnings: 
         stretch.first_frame = last.first_frame + round(found.start * fps)
         stretch.last_frame = last.first_frame + round(found.end * fps)
         scene.timeline_markers.new(_MARKER.format(stretch.name), frame=stretch.first_frame).select = False
-    for text in (*warnings, *filming_tips(take, settings)):
+    for text in (*warnings, *take.notes, *filming_tips(take, settings)):
         note = last.notes.add()
         note.text, note.is_warning = text, text in warnings

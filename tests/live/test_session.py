@@ -19,7 +19,7 @@ def test_a_stalled_window_loses_no_recorded_frames_and_then_catches_up(sample_vi
         wait_until(session.newest)
         session.record(countdown_s=0)
         time.sleep(STALL_S)
-        frames = [frame for _ in range(3) if (frame := session.newest())]
+        frames = [wait_until(session.newest) for _ in range(3)]
         assert frames[-1].time - session.record_from > STALL_S / 2
         assert frames[-1].picture is not None
     finally:

@@ -6,27 +6,31 @@ import numpy as np
 import pytest
 
 from keypose_addon.geometry import from_rotvec
+from keypose_addon.settings import Settings
+from keypose_addon.solve.cameras.reading import read_viewpoint
 from keypose_addon.solve.fit import evidence, gravity, priors
 from keypose_addon.solve.fit.equations import Ties, newton_step
 from keypose_addon.solve.fit.model import FREEDOMS, POINTS, PROPORTIONS, SIZE, Pose, Posed
 from keypose_addon.solve.fit.scene import COUNT, SHAPE, Scene
-from keypose_addon.solve.fit.sightings import sight_footage
-from keypose_addon.solve.learned.landmarks import Landmarks
+from keypose_addon.solve.fit.sightings import sight_views
+from keypose_addon.solve.learned.body_inputs import BONES
 from tests.solve.acting import filmed, walking
 
 FRAMES = 70  # more than one chunk
-COLUMNS = SIZE + COUNT
+SHARED = COUNT + 8  # with a second view
+COLUMNS = SIZE + SHARED
 
 
 @pytest.fixture(scope="module")
 def problem():
     rng = np.random.default_rng(1)
     capture = filmed(walking(FRAMES / 30))
-    seen = sight_footage(capture.times, [Landmarks.of(capture.people[0].body, None, capture.size, 900)], 1, True)
+    view = read_viewpoint(capture, capture.people[0], Settings())
+    seen = sight_views([view, view.moved(from_rotvec(np.array([0.1, 0, 1.2])), np.array([4, 2.5, 0]))])
     root = np.array([0, 4, 0]) + rng.normal(0, 0.02, (FRAMES, 3))
     angles = rng.normal(0, 0.6, len(FREEDOMS)) + rng.normal(0, 0.02, (FRAMES, len(FREEDOMS)))
     pose = Pose(root, from_rotvec(rng.normal(0, 0.05, (FRAMES, 3)) + 0.3), angles)
-    return seen, pose, Scene(root.mean(0), rng.normal(0, 0.03, COUNT))
+    return seen, pose, Scene(root.mean(0), np.r_[rng.normal(0, 0.03, COUNT), np.zeros(SHARED - COUNT)])
 
 
 def nudged(pose, scene, column, amount):
@@ -64,8 +68,7 @@ def test_the_bodys_jacobian_matches_finite_differences(problem):
 @pytest.mark.parametrize(
     "term",
     [
-        lambda points, seen, scene: evidence.reprojection(points, seen, seen.estimate, 1),
-        lambda points, seen, scene: evidence.bones(points, seen, seen.estimate, 1),
+        *(lambda *state, term=term: evidence.footage(*state, 1)[term] for term in range(4)),
         lambda points, seen, scene: evidence.positions(points, seen, 1),
         lambda points, seen, scene: gravity.floor(points, np.ones((FRAMES, 2, 2)), seen, scene, 1),
         gravity.upright,
@@ -75,9 +78,11 @@ def test_each_terms_derivatives_match_finite_differences(problem, term):
     seen, pose, scene = problem
     posed = Posed(pose, scene.numbers[SHAPE])
     expected = differences(lambda *state: term(points_of(*state), seen, state[1]).error, pose, scene)
-    assert np.allclose(
-        derivatives(term(posed.points, seen, scene), posed.jacobian(slice(None), COLUMNS)), expected, atol=1e-4
-    )
+    rows = term(posed.points, seen, scene)
+    found = derivatives(rows, posed.jacobian(slice(None), COLUMNS))
+    if rows.error.shape[1] == 3 * len(BONES):  # the lens only turns the axes that bones are compared in
+        expected[..., [SIZE + COUNT, -1]] = 0
+    assert np.allclose(found, expected, atol=1e-4)
 
 
 def dense(ties):
@@ -104,7 +109,7 @@ def test_the_banded_step_equals_a_dense_solve(problem):
     seen, pose, scene = problem
     posed, contacts = Posed(pose, scene.numbers[SHAPE]), np.full((FRAMES, 2, 2), 0.5)
     rows = [
-        evidence.reprojection(posed.points, seen, seen.estimate, 50),
+        *evidence.footage(posed.points, seen, scene, 50),
         gravity.floor(posed.points, contacts, seen, scene, 50),
     ]
     points, angles = (
@@ -115,9 +120,9 @@ def test_the_banded_step_equals_a_dense_solve(problem):
     change, shift = newton_step(posed, rows, points, angles, prior)
 
     def spread(blocks):
-        whole = np.zeros((FRAMES, blocks.shape[1], FRAMES * SIZE + COUNT))
+        whole = np.zeros((FRAMES, blocks.shape[1], FRAMES * SIZE + SHARED))
         for frame, block in enumerate(blocks):
-            whole[frame, :, frame * SIZE : (frame + 1) * SIZE], whole[frame, :, -COUNT:] = np.split(block, [SIZE], 1)
+            whole[frame, :, frame * SIZE : (frame + 1) * SIZE], whole[frame, :, -SHARED:] = np.split(block, [SIZE], 1)
         return whole.reshape(-1, whole.shape[-1])
 
     jacobian = posed.jacobian(slice(None), COLUMNS)
@@ -127,7 +132,7 @@ def test_the_banded_step_equals_a_dense_solve(problem):
         by_rows = spread(derivatives(term, jacobian))
         hessian += by_rows.T @ (term.weight.reshape(-1, 1) * by_rows)
         gradient += by_rows.T @ (term.weight * term.error).ravel()
-    hessian[:-COUNT, :-COUNT] += dense(angles)
-    hessian[-COUNT:, -COUNT:] += prior[0]
+    hessian[:-SHARED, :-SHARED] += dense(angles)
+    hessian[-SHARED:, -SHARED:] += prior[0]
     expected = -np.linalg.solve(hessian, gradient + np.concatenate([angles.gradient.ravel(), prior[1]]))
     assert np.linalg.norm(np.concatenate([change.ravel(), shift]) - expected) < 0.01 * np.linalg.norm(expected)

@@ -100,6 +100,15 @@ def test_a_stretch_with_sides_exchanged_is_repaired(first):
     assert limb_errors(solved(capture), truth)[33:43].mean() < 8
 
 
+@pytest.mark.parametrize("fps", [30, 60])
+def test_a_long_flip_is_undone(fps):
+    truth = walking(facing=0.3, fps=fps)
+    capture, frames = filmed(truth), slice(fps, round(1.7 * fps))
+    for points in (capture.people[0].body.image, capture.people[0].body.world):
+        points[frames] = points[frames][:, lm.OTHER_SIDE] * (1, 1, -1)
+    assert limb_errors(solved(capture), truth)[frames].mean() < 7
+
+
 def test_wild_points_and_a_short_gap_leave_no_mark():
     truth = walking()
     capture = lose(filmed(truth), slice(60, 65))
@@ -135,17 +144,6 @@ def test_a_seated_performer_gets_still_legs_and_a_trunk_that_leans():
     legs = motion.positions()[:, skeleton.PARTS["leg.L"] + skeleton.PARTS["leg.R"]]
     assert np.ptp(legs, axis=0).max() < 1e-3
     assert np.corrcoef(motion.rotations[:, INDEX["chest"], 0, 2], lean[:, 0, 2])[0, 1] > 0.95
-
-
-def test_a_moving_camera_keeps_the_pose_and_stays_in_place():
-    truth = walking(facing=1.2)
-    capture = filmed(truth)
-    shift = -capture.people[0].body.image[:, lm.HIP[0], :1] + 0.5
-    capture.people[0].body.image[..., 0] += shift
-    motion = solved(replace(capture, drift=np.hstack([shift, 0 * shift])))
-    assert "camera moves" in motion.warnings[0]
-    assert np.ptp(motion.root[:, :2], axis=0).max() == 0
-    assert limb_errors(motion, truth).mean() < 10
 
 
 def test_a_hand_held_cameras_wander_is_taken_out():

@@ -6,9 +6,10 @@ from pathlib import Path
 
 def wait_until(is_done):
     deadline = time.monotonic() + 120
-    while not is_done():
+    while not (found := is_done()):
         assert time.monotonic() < deadline
         time.sleep(0.01)
+    return found
 
 
 def finished(job):

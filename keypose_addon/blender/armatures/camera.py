@@ -4,10 +4,15 @@ import bpy
 import numpy as np
 from mathutils import Matrix
 
-from ...geometry import unit
+from ...arrays import Array
+from ...curves.curve import rotation_channel, vector_curves
+from ...retarget.rotations import in_mode, without_scale
 from ...settings import Settings
+from ...solve.motion import Camera
 from ...take import Take
+from ..animation import keys
 from ..scene.state import fps_of, new_camera
+from ..scene.timeline import Timeline
 from .facing import motion_to_world
 
 _NAME = "Keypose Camera"
@@ -34,6 +39,20 @@ def _show_footage(lens: bpy.types.Camera, take: Take, settings: Settings) -> tup
     return ()
 
 
+def _place(camera: bpy.types.Object, filmed: Camera, space: Array, timeline: Timeline) -> None:
+    turns, places = filmed.at(timeline.times)
+    turns, places = without_scale(space[:3, :3] @ turns @ _TO_BLENDER_AXES), places @ space[:3, :3].T + space[:3, 3]
+    if moved := keys.current_action(camera):
+        moved.use_fake_user, camera.animation_data.action = True, None
+    placed = np.eye(4)
+    placed[:3] = np.column_stack([turns[0], places[0]])
+    camera.matrix_world = Matrix(placed.tolist())
+    if filmed.times is not None:
+        frames, mode = np.arange(timeline.first_frame, timeline.last_frame + 1), camera.rotation_mode
+        turning = vector_curves(rotation_channel(mode), frames, in_mode(turns, mode))
+        keys.write_action(camera, _NAME, [*vector_curves("location", frames, places), *turning])
+
+
 def add_matched_camera(take: Take, armature: bpy.types.Object, settings: Settings) -> tuple[str, ...]:
     """Add the camera, or move the one added before, with the video as its background. Returns warnings."""
     filmed, scene = take.motion.camera, bpy.context.scene
@@ -43,10 +62,7 @@ def add_matched_camera(take: Take, armature: bpy.types.Object, settings: Setting
     if camera is None:
         camera = new_camera(scene, _NAME)
         camera["keypose_matched"] = True
-    space, placed = motion_to_world(armature, take, settings), np.eye(4)
-    placed[:3, :3] = unit((space[:3, :3] @ filmed.rotation @ _TO_BLENDER_AXES).T).T
-    placed[:3, 3] = space[:3, :3] @ filmed.position + space[:3, 3]
-    camera.matrix_world = Matrix(placed.tolist())
+    _place(camera, filmed, motion_to_world(armature, take, settings), Timeline.of(take, settings))
     camera.data.sensor_fit, camera.data.sensor_width = "AUTO", _SENSOR_MM
     camera.data.lens = _SENSOR_MM * filmed.focal / max(filmed.size)
     scene.camera = camera

@@ -20,6 +20,7 @@ class Video:
         self.path = path
         self._notes: list[str] = []
         files = source_files(path)
+        self.first_file = files[0]
         if still_files(path):
             from .stills import Stills
 

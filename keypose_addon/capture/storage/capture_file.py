@@ -12,7 +12,7 @@ import numpy as np
 from ...arrays import Array
 from ...errors import KeyposeError
 from ...files import require_file, written_whole
-from ..data import Body, Capture, Face, Hands, Person
+from ..data import CORNERS, Body, Capture, Face, Hands, Person
 from ..landmarks import BLENDSHAPES, BODY_COUNT, FACE_COUNT, HAND_COUNT
 
 VERSION = 1
@@ -44,8 +44,12 @@ def to_arrays(capture: Capture) -> dict[str, Any]:
         "cuts": np.array(capture.cuts, float),
         "warnings": np.array(capture.warnings, str),
     }
-    if capture.drift is not None:
-        arrays["drift"] = capture.drift
+    optional = {
+        "drift": capture.drift,
+        "corners": capture.corners,
+        "fov": np.array(capture.fov) if capture.fov else None,
+    }
+    arrays |= {name: values for name, values in optional.items() if values is not None}
     for number, person in enumerate(capture.people):
         for name in _PARTS:
             if (part := getattr(person, name)) is not None:
@@ -64,6 +68,10 @@ def from_arrays(arrays: Mapping[str, Array]) -> Capture:
     width, height = (int(side) for side in arrays["size"])
     if min(width, height) <= 0:
         raise ValueError("its picture has no size")
+
+    fov = float(arrays["fov"]) if "fov" in arrays else 0.0
+    if not 0 <= fov < 180:
+        raise ValueError("its lens has no possible angle")
 
     def per_frame(key: str, shape: tuple[int, ...]) -> Array:
         values = arrays[key]
@@ -92,6 +100,8 @@ def from_arrays(arrays: Mapping[str, Array]) -> Capture:
         drift=per_frame("drift", (2,)) if "drift" in arrays else None,
         cuts=tuple(float(cut) for cut in arrays["cuts"]),
         warnings=tuple(str(warning) for warning in arrays["warnings"]),
+        corners=per_frame("corners", (CORNERS, 3)) if "corners" in arrays else None,
+        fov=fov,
     )
 
 

@@ -13,6 +13,7 @@ from ...workers.messages import Message
 from ..assemble import CUT_CHANGE, CUT_CONTRAST
 from ..chunk import Chunk
 from ..data import Capture
+from ..footage.lens import stated_fov
 from ..footage.video import Video
 from ..request import Plan, Request
 from .body.crowd import Frame
@@ -44,16 +45,17 @@ def track_file(job: dict[str, Any]) -> Iterator[Message]:
 
 def _track_chunk(video: Video, reader: Reader, number: int, start: float, end: float) -> Iterator[Message]:
     scenery, kept = Scenery(), deque[Frame]()
-    rows, size, last_change = [], (0, 0), 0.0
+    rows, corners, size, last_change = [], [], (0, 0), 0.0
     for time, picture in video.frames(start - _LEAD_IN_FRAMES / video.fps, end):
         change = scenery.change(picture)
         new_shot, last_change = change > max(CUT_CHANGE, CUT_CONTRAST * last_change), change
         if time < start:
-            scenery.step([], new_shot)
+            scenery.step([], new_shot, time)
             continue
         kept.append(Frame(time, picture))
         reader.follow(kept, new_shot)
-        rows.append((time, change, *scenery.step(kept[-1].figures(), new_shot)))
+        rows.append((time, change, *scenery.step(kept[-1].figures(), new_shot, time)))
+        corners.append(scenery.corners())
         size = picture.shape[1], picture.shape[0]
         while len(kept) > 1 and (time - kept[0].time > _TRACE_BACK_S or len(kept) * picture.nbytes > _MOST_KEPT_BYTES):
             reader.finish(kept.popleft())
@@ -63,7 +65,10 @@ def _track_chunk(video: Video, reader: Reader, number: int, start: float, end: f
         yield Message({})  # still alive
     if rows:
         table, (people, looks) = np.array(rows), reader.runs()
-        yield Chunk(Capture(table[:, 0], size, people, table[:, 2:]), looks, table[:, 1]).to_message(number)
+        capture = Capture(
+            table[:, 0], size, people, table[:, 2:], corners=np.array(corners), fov=stated_fov(video.first_file)
+        )
+        yield Chunk(capture, looks, table[:, 1]).to_message(number)
 
 
 if __name__ == "__main__":

@@ -41,7 +41,7 @@ def _from_shoulder(body: Body, hands: Hands, side: int, view: View, width: float
     before = timing.follow(f"reach {side} depth", before[:, None], seen, _DEPTH_LAG_S)
     wrist = view.rays(hands.image[:, side, 0]) * np.fmin(hand_m, body_m)[:, None]
     across = wrist - view.rays(middle(body.image, lm.SHOULDER)) * body_m[:, None]
-    return np.column_stack([across[:, :2], -before]) @ view.to_world.T
+    return rotate(view.to_world, np.column_stack([across[:, :2], -before]))
 
 
 def _same_way_round(turns: Array, share: Array, timing: Timing, name: str) -> Array:

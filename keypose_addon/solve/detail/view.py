@@ -16,7 +16,7 @@ _MOST_GUESSED_TILT = np.radians(8)  # without a floor, more than this comes from
 
 @dataclass(frozen=True)
 class View:
-    to_world: Array  # 3 x 3, from the camera's axes
+    to_world: Array  # 3 x 3, or one for each frame, from the camera's axes
     focal: float  # pixels
     size: tuple[int, int]
     has_floor: bool = False  # whether feet on a floor showed how the camera is tilted
@@ -24,11 +24,11 @@ class View:
     @classmethod
     def of(cls, motion: Motion, capture: Capture, settings: Settings) -> "View":
         if not (camera := motion.camera):
-            return cls(CAMERA_TO_WORLD, focal_length(capture.size, settings.fov), capture.size)
-        has_floor = motion.shows_legs
-        tilt = np.arcsin(np.clip(camera.rotation[2, 2], -1, 1))
+            return cls(CAMERA_TO_WORLD, focal_length(capture.size, settings.fov or capture.fov), capture.size)
+        has_floor, rotation = motion.shows_legs, camera.at(motion.times)[0]
+        tilt = np.arcsin(np.clip(rotation[:, 2, 2].mean(), -1, 1))
         excess = 0.0 if has_floor else tilt - np.clip(tilt, -_MOST_GUESSED_TILT, _MOST_GUESSED_TILT)
-        return cls(about(camera.rotation[:, 0], -excess) @ camera.rotation, camera.focal, capture.size, has_floor)
+        return cls(about(rotation[0, :, 0], -excess) @ rotation, camera.focal, camera.size, has_floor)
 
     def pixels(self, image_points: Array) -> Array:
         return image_points.astype(float) * (self.size[0], self.size[1], self.size[0])

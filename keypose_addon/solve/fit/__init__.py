@@ -1,30 +1,34 @@
 """The whole-clip solver: one skeleton, one floor and one lens fitted to each unbroken stretch of footage."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
-from ...arrays import Array
+from ...arrays import Array, resample
 from ...capture import landmarks as lm
-from ...capture.data import Body, Capture, Person, select_frames
+from ...capture.data import Capture, Person
 from ...geometry import Z, about, length
 from ...progress import Progress, silent
 from ...settings import Settings
-from .. import lifting, skeleton
+from .. import skeleton
 from ..aiming import relaxed_rotations
+from ..cameras.joining import Footage, Joined, join_views, longest_stretch, read_stretch, with_anchors
+from ..cameras.reading import trunk_seen
+from ..cameras.viewpoint import Viewpoint
 from ..direct import DirectSolver, standing_root
-from ..learned.landmarks import Landmarks
-from ..motion import Motion, join_motions
+from ..learned.body_inputs import FPS
+from ..motion import Camera, Motion, join_motions
+from ..series import Grid
+from .agreement import moving_note, view_notes
 from .optimise import fit_shot
 from .placing import heading, place
-from .sightings import sight_footage, sight_points
+from .sightings import sight_points, sight_views
 
 _LONGEST_BRIDGE_S = 1.0  # a body that is lost for longer has left, and comes back as a new shot
 _FLICKER_S = 0.25  # a body found for less than this, beside longer shots, is a false alarm
 _EASE_S = 0.6  # into and out of rest, while nobody is there
-_STEADY_DRIFT = 0.05  # of the picture's long side: a hand-held camera's wander, which is taken out
-MOVING_CAMERA = "The camera moves, so the character stays on the spot. Film from a fixed place to get travel."
 
 
 def _shots(capture: Capture, present: Array) -> list[slice]:
@@ -39,19 +43,6 @@ def _shots(capture: Capture, present: Array) -> list[slice]:
     return [slice(run[0], run[-1] + 1) for run in lasting or runs]
 
 
-def _looks(person: Person) -> list[Body]:
-    return [body for body in (person.body, person.second_look) if body]
-
-
-def _present(person: Person) -> Array:
-    """The frames with a trunk to fit."""
-    trunk = [*lm.SHOULDER, *lm.HIP]
-    if person.measured is not None:
-        return np.isfinite(person.measured[:, trunk]).all((1, 2))
-    found = [np.isfinite(body.image[:, trunk, :2]).all((1, 2)) & lifting.trust(body).any(1) for body in _looks(person)]
-    return np.any(found, 0)
-
-
 def _measured_size(points: Array) -> float:
     """How large true 3D points are beside the skeleton, by whichever of trunk, thigh and shin they have."""
     rest = skeleton.joint_positions(np.zeros(3), np.tile(np.eye(3), (len(skeleton.JOINTS), 1, 1)), skeleton.OFFSETS)
@@ -64,31 +55,30 @@ def _measured_size(points: Array) -> float:
     return theirs / ours or 1.0
 
 
-def _steadied(shot: Capture, person: Person, focal: float) -> tuple[list[Landmarks], bool]:
-    """The landmarks without the camera's wander, and whether it stayed in place."""
-    looks = [Landmarks.of(body, person.face, shot.size, focal) for body in _looks(person)]
-    if shot.drift is None:
-        return looks, True
-    drift = np.nan_to_num(shot.drift - np.nanmedian(shot.drift, 0)) * shot.size[0]
-    if np.ptp(drift, axis=0).max() / max(shot.size) > _STEADY_DRIFT:
-        return looks, False
-    return [replace(look, rays=look.rays - drift[:, None] / focal) for look in looks], True
-
-
-def _solve_shot(shot: Capture, person: Person, settings: Settings, progress: Progress) -> Motion:
-    size = settings.height / skeleton.HEIGHT or 1.0
-    warnings: tuple[str, ...] = ()
-    if person.measured is None:
-        looks, camera_still = _steadied(shot, person, lifting.focal_length(shot.size, settings.fov))
-        seen = sight_footage(shot.times, looks, settings.depth_stretch / Settings.depth_stretch, camera_still)
-        warnings = (MOVING_CAMERA,) if not camera_still and seen.legs_seen.max() > 0.5 else ()
-    else:
-        measured_size = _measured_size(person.measured)
-        seen = sight_points(shot.times, person.measured / measured_size)
-        size = size if settings.height else measured_size
-    motion = place(fit_shot(seen, settings.smoothing, progress), seen, shot.size, settings)
+def _scaled(motion: Motion, size: float) -> Motion:
     camera = motion.camera and replace(motion.camera, position=motion.camera.position * size)
-    return replace(motion, root=motion.root * size, offsets=motion.offsets * size, camera=camera, warnings=warnings)
+    return replace(motion, root=motion.root * size, offsets=motion.offsets * size, camera=camera)
+
+
+def _solve_points(times: Array, points: Array, settings: Settings, progress: Progress) -> Motion:
+    size = _measured_size(points)
+    seen = sight_points(times, points / size)
+    return _scaled(
+        place(fit_shot(seen, settings.smoothing, progress), seen, settings)[0],
+        settings.height / skeleton.HEIGHT or size,
+    )
+
+
+def _solve_views(
+    views: Sequence[Viewpoint], others: Sequence[Joined], settings: Settings, progress: Progress
+) -> tuple[Motion, list[Camera]]:
+    seen = sight_views(with_anchors(views))
+    fit = fit_shot(seen, settings.smoothing, progress)
+    motion, cameras = place(fit, seen, settings)
+    notes = view_notes(fit, seen.views, others)
+    if cameras[0].times is not None and motion.shows_legs:
+        notes += (moving_note(cameras[0]),)
+    return _scaled(replace(motion, notes=notes), settings.height / skeleton.HEIGHT or 1.0), cameras[1:]
 
 
 def _at_ease(beside: Motion, time: float) -> Motion:
@@ -102,6 +92,13 @@ def _at_ease(beside: Motion, time: float) -> Motion:
         confidence={part: np.zeros(1) for part in still.confidence},
         contacts=np.zeros((1, 2, 2)),
     )
+
+
+def _one_camera(shots: list[Motion], main: Motion) -> Camera | None:
+    """A moving camera that is each shot's own while that lasts."""
+    poses = [(shot.times, *shot.camera.at(shot.times)) for shot in shots if shot.camera]
+    times, rotation, position = map(np.concatenate, zip(*poses, strict=True))
+    return main.camera and replace(main.camera, rotation=rotation, position=position, times=times)
 
 
 def _stitched(shots: list[Motion], times: Array) -> Motion:
@@ -119,21 +116,43 @@ def _stitched(shots: list[Motion], times: Array) -> Motion:
     for before, after in pairwise(pieces):
         if after.times[0] - before.times[-1] > 2 * _EASE_S + _FLICKER_S:
             rests += [_at_ease(before, before.times[-1] + _EASE_S), _at_ease(after, after.times[0] - _EASE_S)]
+    if any(piece.camera and piece.camera.times is not None for piece in pieces):
+        main = replace(main, camera=_one_camera(pieces, main))
     return join_motions(sorted(pieces + rests, key=lambda piece: piece.times[0]), main).at(times)
 
 
-def solve_fit(capture: Capture, person: Person, settings: Settings, progress: Progress = silent) -> Motion:
-    footage, body_only = (
-        replace(capture, people=()),
-        replace(person, hands=None, face=person.face if settings.face else None),
-    )
-    shots = []
-    for frames in _shots(capture, _present(person)):
+def solve_fit(
+    capture: Capture, person: Person, settings: Settings, progress: Progress = silent, footages: Sequence[Footage] = ()
+) -> tuple[Motion, list[tuple[Joined, Camera]]]:
+    """The motion, and the further views that went into it."""
+    present, body = trunk_seen(person), replace(person, hands=None)
+    others, warnings, shared = list[Joined](), list[str](), slice(0, 0)
+    if footages and (shared := longest_stretch(capture, body)).stop:
+        # The other cameras also see the performer before they enter this picture, and after they leave it.
+        shot_of = np.searchsorted(capture.cuts, capture.times, "right")
+        shared = slice(*np.searchsorted(shot_of, shot_of[shared.start] + np.arange(2)))
+        first = read_stretch(capture, body, shared, settings)
+        others, warnings = join_views(first, footages, settings)
+        for other in others:
+            present[shared] |= resample(other.view.presence, first.times, capture.times[shared]) > 0.5
+    solved = []
+    for frames in _shots(capture, present):
 
         def report(stage: str, share: float, frames: slice = frames) -> None:
             progress(stage, (frames.start + share * (frames.stop - frames.start)) / len(capture.times))
 
-        shots.append(_solve_shot(select_frames(footage, frames), select_frames(body_only, frames), settings, report))
-    if not shots:
-        return DirectSolver(settings).solve(capture.times, person.body, capture.size)
-    return _stitched(shots, capture.times)
+        if person.measured is not None:
+            solved.append(
+                (_solve_points(capture.times[frames], person.measured[frames], settings, report), list[Camera]())
+            )
+        elif others and shared.start <= frames.start < shared.stop:
+            grid = Grid(capture.times[frames], FPS)
+            views = [view.at(grid.times, grid.step) for view in (first, *(other.view for other in others))]
+            solved.append(_solve_views(views, others, settings, report))
+        else:
+            solved.append(_solve_views([read_stretch(capture, body, frames, settings)], (), settings, report))
+    if not solved:
+        return DirectSolver(settings).solve(capture.times, person.body, capture.size), []
+    told, cameras = max(solved, key=lambda shot: (len(shot[1]), len(shot[0].times)))
+    motion = _stitched([shot for shot, _ in solved], capture.times)
+    return replace(motion, warnings=tuple(warnings), notes=told.notes), list(zip(others, cameras, strict=False))

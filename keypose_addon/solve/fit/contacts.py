@@ -11,11 +11,10 @@ from ..smoothing import ramp
 from .gravity import sole_heights
 from .model import LANDMARKS, SOLES
 from .scene import Scene
-from .sightings import Sightings
+from .sightings import SPEED_BLUR_S, Sightings
 
 LIKELY = (0.3, 0.7)  # the model's chance of a contact, from free to planted
 STILL_SPEED = (0.45, 0.2)  # m/s, from moving to still: a planted landmark wanders this much
-SPEED_BLUR_S = 0.05  # hides jitter, and is short beside a footfall
 ABOVE_OTHERS = (0.12, 0.06)  # metres above the lowest sole, from lifted to down
 ABOVE_FLOOR = (0.2, 0.1)  # metres; loose, since the height depends on the distance that contacts are to settle
 SHORTEST_S = 0.1  # a foot is still for less than this at the top of a jump, and for more in a sprint
@@ -25,10 +24,8 @@ _MARKS, _ANKLES = np.array(LANDMARKS)[SOLES], np.repeat(np.array(lm.ANKLE)[:, No
 
 
 def _still(seen: Sightings) -> Array:
-    """Footage is judged in the picture alone: its depths make a planted foot seem to move."""
     if seen.estimate:
-        rays = blur(seen.estimate.rays[:, SOLES], SPEED_BLUR_S, seen.step)
-        return ramp(length(np.gradient(rays, seen.step, axis=0)) * seen.path[:, 1, None, None], *STILL_SPEED)
+        return ramp(seen.estimate.sole_speed, *STILL_SPEED)
     velocity = np.gradient(blur(seen.points + seen.path[:, None], SPEED_BLUR_S, seen.step), seen.step, axis=0)
     still, found = ramp(length(velocity), *STILL_SPEED), ramp(seen.confidence, *_FOUND)
     # The ankle stands in for a heel or toe that the source does not have.

@@ -5,10 +5,10 @@ import numpy as np
 from ...arrays import Array
 from ...capture import landmarks as lm
 from ...geometry import length
-from ..series import blur
+from ..series import blur, robust
 from ..smoothing import ramp
 from .equations import Rows
-from .evidence import difference, robust
+from .evidence import difference
 from .model import CENTRE, POINTS, SOLE_RISE, SOLES
 from .scene import FLOOR, Scene
 from .sightings import Sightings

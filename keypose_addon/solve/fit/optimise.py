@@ -14,7 +14,7 @@ from . import evidence, gravity, priors
 from .contacts import find_contacts
 from .equations import newton_step
 from .model import ROOT, Pose, Posed, angles_of
-from .scene import COUNT, FLOOR, SHAPE, Scene
+from .scene import FLOOR, SHAPE, Scene
 from .sightings import Sightings
 
 START_BLUR_S = 0.05  # keeps one bad frame from starting on the wrong side of a joint
@@ -62,8 +62,8 @@ def _moved(pose: Pose, change: Array) -> Pose:
 
 def _improved(fit: Fit, posed: Posed, seen: Sightings, step: Step, smoothing: float, grounded: bool) -> Fit:
     points, scene, contacts = posed.points, fit.scene, fit.contacts
-    if found := seen.estimate:
-        rows = [term(points, seen, found, step.leniency) for term in (evidence.reprojection, evidence.bones)]
+    if seen.views:
+        rows = evidence.footage(points, seen, scene, step.leniency)
     else:
         rows = [evidence.positions(points, seen, step.leniency), gravity.upright(points, seen, scene)]
     rows.append(gravity.balance(points, contacts, seen, scene))
@@ -84,7 +84,7 @@ def _with_floor(fit: Fit, points: Array) -> Fit:
     lowest, planted = gravity.sole_heights(points, fit.scene).min((1, 2)), fit.contacts.max((1, 2)) + 1e-3
     order = lowest.argsort()
     median = lowest[order[np.searchsorted(planted[order].cumsum(), planted.sum() / 2)]]
-    return replace(fit, scene=fit.scene.shifted(-median * np.eye(COUNT)[FLOOR]))
+    return replace(fit, scene=fit.scene.shifted(-median * np.eye(len(fit.scene.numbers))[FLOOR]))
 
 
 def fit_shot(seen: Sightings, smoothing: float, progress: Progress) -> Fit:

@@ -4,12 +4,13 @@ import numpy as np
 
 from ...arrays import Array
 from ...capture import landmarks as lm
-from ...geometry import Y, Z, about, align, nearest_rotation, slerp
+from ...geometry import Y, Z, about, align, nearest_rotation, rotate, slerp
 from ...settings import Settings
 from .. import skeleton
 from ..aiming import SEEN, aim_head, follow_parents, neck_between, part_confidence, relaxed_rotations
+from ..cameras.viewpoint import Viewpoint
 from ..direct import standing_root
-from ..lifting import CAMERA_TO_WORLD, focal_length
+from ..lifting import CAMERA_TO_WORLD
 from ..motion import Camera, Motion
 from ..series import blur
 from ..smoothing import ramp
@@ -17,7 +18,7 @@ from .gravity import OTHER_LEVEL
 from .model import Posed, offsets_for
 from .optimise import Fit
 from .scene import SHAPE
-from .sightings import Sightings
+from .sightings import Consensus, Sightings, consensus
 
 _HEAD_BLUR_S = 0.04  # hides the jitter of ears and nose, and keeps a nod
 _SOLE_BLUR_S = 0.04  # a sole takes about a tenth of a second to roll flat
@@ -57,9 +58,9 @@ def _still_legs(rotations: Array, hidden: Array, step: float) -> Array:
     return rotations
 
 
-def _head(seen: Sightings, to_world: Array, chest: Array, settings: Settings) -> Array:
+def _head(seen: Sightings, found: Consensus | None, to_world: Array, chest: Array, settings: Settings) -> Array:
     spread_s = _HEAD_BLUR_S * settings.smoothing
-    if found := seen.estimate:
+    if found:
         weights = found.head_doubt[:, None, None] ** -2
         return to_world @ nearest_rotation(blur(found.head * weights, spread_s, seen.step))
     head_seen = blur(ramp(seen.confidence[:, lm.EAR].mean(1), *SEEN), _STANCE_BLUR_S, seen.step)
@@ -67,19 +68,32 @@ def _head(seen: Sightings, to_world: Array, chest: Array, settings: Settings) ->
     return aim_head(points, head_seen, chest, settings.head_gain / Settings.head_gain)  # true turns need no gain
 
 
-def place(fit: Fit, seen: Sightings, size: tuple[int, int], settings: Settings) -> Motion:
-    scene = fit.scene
+def _camera(view: Viewpoint, hips: Array, anchored: bool, to_world: Array, origin: Array) -> Camera:
+    places = view.place
+    if view.floats and anchored:
+        places = blur(hips - rotate(view.turn, view.path), _STANCE_BLUR_S, view.step)
+    rotation, position = to_world @ view.turn @ CAMERA_TO_WORLD, places @ to_world.T + origin
+    if view.moves and anchored:
+        return Camera(rotation, position, view.focal * view.zoom, view.size, view.times)
+    return Camera(rotation[0], position[0], view.focal * view.zoom, view.size)
+
+
+def place(fit: Fit, seen: Sightings, settings: Settings) -> tuple[Motion, list[Camera]]:
+    """With each view's camera, of which the first is the Motion's."""
+    scene, views = fit.scene, fit.scene.placed(seen.views)
     to_world = align(scene.up, Y, Z, Y)
     offsets = offsets_for(scene.numbers[SHAPE])
     fitted = Posed(fit.pose, scene.numbers[SHAPE]).rotations
     turns = {skeleton.JOINTS[joint]: to_world @ rotation for joint, rotation in fitted.items()}
-    turns["head"] = _head(seen, to_world, turns["chest"], settings)
+    turns["head"] = _head(
+        seen, consensus(views) if len(views) > 1 else seen.estimate, to_world, turns["chest"], settings
+    )
     turns["neck"] = neck_between(turns["chest"], turns["head"])
     _settle_feet(turns, fit.contacts, seen.step)
     hidden = 1 - seen.legs_seen
     rotations = _still_legs(follow_parents(turns), hidden, seen.step)
 
-    # The body travels only while its legs are seen to carry it past a camera that stays put.
+    # The body travels only while its legs are seen to carry it past a camera whose place is known.
     travels = seen.legs_seen * seen.anchored
     path = fit.pose.root @ to_world.T
     root = np.cumsum(np.diff(path, axis=0, prepend=path[:1]) * travels[:, None], 0) * (1, 1, 0)
@@ -93,9 +107,7 @@ def place(fit: Fit, seen: Sightings, size: tuple[int, int], settings: Settings) 
     ankles = skeleton.joint_positions(root, rotations, offsets)[:, _ANKLES, 2, None]
     contacts = np.maximum(fit.contacts * seen.anchored * ramp(ankles, *_PERCHED_ANKLE), hidden[:, None, None])
 
-    weights = travels + 1e-6
-    position = np.average(root - path, 0, weights)
-    camera = (
-        Camera(to_world @ CAMERA_TO_WORLD, position, focal_length(size, settings.fov), size) if seen.estimate else None
-    )
-    return Motion(seen.times, root, rotations, part_confidence(seen.confidence), offsets, contacts, camera=camera)
+    origin = np.average(root - path, 0, travels + 1e-6)
+    cameras = [_camera(view, fit.pose.root, seen.anchored, to_world, origin) for view in views]
+    confidence = part_confidence(seen.confidence)
+    return Motion(seen.times, root, rotations, confidence, offsets, contacts, camera=next(iter(cameras), None)), cameras

@@ -7,10 +7,9 @@ from ...arrays import Array
 from ...capture import landmarks as lm
 from ...geometry import length
 from ..aiming import relaxed_rotations
-from ..series import blur
+from ..series import blur, robust
 from ..smoothing import ramp
 from .equations import Ties
-from .evidence import robust
 from .model import CENTRE, FREEDOMS, LANDMARKS, POINT, POINTS, ROOT, SOLES, Pose, angles_of
 from .sightings import Sightings
 
@@ -88,9 +87,8 @@ def _out_of_view(seen: Sightings) -> Array:
     """T x 25: how far each angle has nothing to go by."""
     in_view = {"spine": np.ones(len(seen.times))}
     for k, side in enumerate("LR"):
-        elbow, wrist = seen.arms_seen[:, k].T
-        in_view |= {f"shoulder.{side}": in_view["spine"], f"upper_arm.{side}": np.maximum(elbow, wrist)}
-        in_view[f"forearm.{side}"] = wrist
+        in_view |= {f"shoulder.{side}": in_view["spine"], f"upper_arm.{side}": seen.in_view[:, lm.ELBOW[k]]}
+        in_view[f"forearm.{side}"] = seen.in_view[:, lm.WRIST[k]]
     return 1 - np.stack([in_view.get(freedom.joints[0], seen.legs_seen) for freedom in FREEDOMS], 1)
 
 

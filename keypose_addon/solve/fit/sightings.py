@@ -1,103 +1,114 @@
-"""A stretch of a capture made ready for fitting: on an even grid of times, and read by the motion model."""
+"""A shot made ready for fitting: what all its cameras together say, or its true 3D points."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage
 
 from ...arrays import Array
 from ...capture import landmarks as lm
 from ...capture.figure import middle
-from ...geometry import dot
-from ..aiming import SEEN
-from ..learned.body import Estimate, estimate
+from ...geometry import inverse, length, nearest_rotation, unit
+from ..cameras.viewpoint import Viewpoint, sight_lines, turned
 from ..learned.body_inputs import FPS, MARKS
-from ..learned.landmarks import Landmarks, toward
-from ..lifting import CAMERA_TO_WORLD
 from ..series import Grid, blur, bridge
-from ..smoothing import ramp
+from ..visibility import limbs_in_view
+from .model import SOLES
 
+SPEED_BLUR_S = 0.05  # hides jitter, and is short beside a footfall
 _PINNED_M = 0.03  # hips that never move further than this were centred by whatever wrote the file
-_BRIDGED_S = 0.5  # a part that is lost for less than this is bridged, and one found for less is ignored
-_EASE_S = 0.15  # spread of the change between a tracked part and its rest
-_DISTANCE_BLUR_S = 0.3  # apparent size swells and shrinks with each step, so the first distances are this smooth
-_LEAST_SIZE = 1e-3  # rays a metre: keeps the distance of nonsense finite
-_ARMS = np.array([lm.ELBOW, lm.WRIST]).T
+_LEAST_SAY = 1e-4  # of a camera that has lost the body, for where all have
+
+
+@dataclass(frozen=True)
+class Consensus:
+    """The motion model's estimates as one, in the scene's axes. Shapes and units are an Estimate's."""
+
+    points: Array
+    up: Array
+    head: Array
+    contacts: Array
+    velocity: Array
+    shift_doubt: Array
+    up_doubt: Array
+    head_doubt: Array
+    velocity_doubt: Array
+    sole_speed: Array  # T x 2 x 2 m/s, in the pictures alone: their depths make a planted foot seem to move
 
 
 @dataclass(frozen=True)
 class Sightings:
-    """Points are in the fit's axes, X right, Y away and Z up the picture; the estimate's are turned to those too."""
+    """Points are in the scene's axes: Z is roughly up, and the first camera looks along Y."""
 
     times: Array  # T, evenly spaced
     step: float  # seconds between frames
     points: Array  # T x 33 x 3 from the hips: true 3D points, or else the model's with NaN for those it lacks
     path: Array  # T x 3, of the hips: true, or else rough
     confidence: Array  # T x 33, the tracker's
-    legs_seen: Array  # T in 0..1
-    arms_seen: Array  # T x 2 x 2 in 0..1: left and right, elbow and wrist
+    in_view: Array  # T x 33: how far each landmark belongs to a limb that is followed, and not left to rest
     anchored: bool  # whether what stands still in the world stands still in the data
-    estimate: Estimate | None  # None for true 3D points
+    estimate: Consensus | None  # None for true 3D points
+    views: Sequence[Viewpoint] = ()
 
     @property
-    def in_view(self) -> Array:
-        """T x 33: how far each landmark belongs to a limb that is followed, and not left to rest."""
-        shares = np.ones_like(self.confidence)
-        shares[:, _ARMS], shares[:, lm.KNEE[0] :] = self.arms_seen, self.legs_seen[:, None]
-        shares[:, lm.ELBOW] = self.arms_seen.max(2)
-        return shares
+    def legs_seen(self) -> Array:
+        return self.in_view[:, lm.KNEE[0]]
 
 
-def _lasting(confidence: Array, step: float) -> Array:
-    window = 2 * min(round(_BRIDGED_S / step), (len(confidence) - 1) // 2) + 1  # SciPy 1.15 misreads a longer one
-    steady = ndimage.median_filter(confidence, (window, *[1] * (confidence.ndim - 1)), mode="reflect")
-    return blur(ramp(steady, *SEEN), _EASE_S, step)
+def _sole_speed(view: Viewpoint) -> Array:
+    if len(view.times) < 2:
+        return np.zeros((1, 2, 2))
+    rays = view.estimate.rays[:, SOLES.ravel()]
+    soles = view.place[:, None] + sight_lines(rays) * view.path[:, None, 1:2] @ inverse(view.turn)
+    own = np.gradient(blur(soles, SPEED_BLUR_S, view.step), view.step, axis=0) @ view.turn
+    return length(own[..., ::2] - rays * own[..., 1:2]).reshape(-1, 2, 2)
 
 
-def _limbs_seen(trust: Array, inside: Array, step: float) -> tuple[Array, Array]:
-    # The legs count as seen while a knee and an ankle are; side on, the far leg is always doubtful.
-    legs = _lasting(trust[:, [lm.KNEE, lm.ANKLE]].max(2).min(1), step)
-    hidden_by_the_body = legs[:, None, None] * _lasting(inside[:, _ARMS], step)
-    return legs, np.maximum(_lasting(trust[:, _ARMS], step), hidden_by_the_body)
+def _mean(values: Sequence[Array], weights: Array) -> Array:
+    """`weights` are views x T, or have further axes of the values."""
+    shares = weights / weights.sum(0)
+    return (shares.reshape(*shares.shape, *[1] * (values[0].ndim + 1 - shares.ndim)) * np.array(values)).sum(0)
 
 
-def _rough_path(found: Estimate, step: float) -> Array:
-    """The hips' path at which the model's body is as large as the one in the picture."""
-    hips = [MARKS.index(hip) for hip in lm.HIP]
-    centre, weights = found.rays[:, hips].mean(1), found.shift_doubt[..., None] ** -1
-    flat = found.points[..., :2] - found.points[..., 2:] * centre[:, None]
-    flat, rays = (each - np.average(each, 1, weights + 0 * each, keepdims=True) for each in (flat, found.rays))
-    size = (weights * rays * flat).sum((1, 2)) / np.maximum((weights * flat * flat).sum((1, 2)), 1e-9)
-    distance = np.exp(-blur(np.log(np.maximum(size, _LEAST_SIZE)), _DISTANCE_BLUR_S, step))
-    return np.column_stack([centre, np.ones(len(centre))]) * distance[:, None]
+def says(views: Sequence[Viewpoint]) -> Array:
+    """Views x T: 1 for the cameras that have the body, or for all where none has."""
+    presence = np.array([view.presence + _LEAST_SAY for view in views])
+    return presence / presence.max(0)
 
 
-def _stretched(found: Estimate, stretch: float) -> Estimate:
-    sight = toward(found.rays.mean(1))[:, None, :, 2]
-    return replace(found, points=found.points + (stretch - 1) * dot(found.points, sight)[..., None] * sight)
-
-
-def sight_footage(times: Array, looks: Sequence[Landmarks], stretch: float, camera_still: bool) -> Sightings:
-    """`stretch` scales the model's depths."""
-    grid = Grid(times, FPS)
-    looks = [look.each(grid.mean) for look in looks]
-    belief = np.nan_to_num([look.belief for look in looks])
-    trust, inside = belief.prod(-1).max(0), belief[..., 1].max(0)
-    found = estimate(looks, grid.step, camera_still)
-    path, found, turn = _rough_path(found, grid.step), _stretched(found, stretch), CAMERA_TO_WORLD
-    found = replace(
-        found,
-        points=found.points @ turn.T,
-        rays=found.rays * (1, -1),
-        up=found.up @ turn.T,
-        head=turn @ found.head,
-        velocity=found.velocity @ turn.T,
+def consensus(views: Sequence[Viewpoint]) -> Consensus:
+    found = [turned(view.estimate, view.turn) for view in views]
+    say = says(views)
+    legs = say * [view.in_view[:, lm.KNEE[0]] + _LEAST_SAY for view in views]
+    marks = np.array([view.in_view[:, MARKS] + _LEAST_SAY for view in views])
+    marks = marks / marks.max(0) * say[..., None] / np.square([each.shift_doubt for each in found])
+    up, head, velocity = (
+        say / np.square([getattr(each, f"{name}_doubt") for each in found]) for name in ("up", "head", "velocity")
     )
-    points = np.full((len(grid.times), lm.BODY_COUNT, 3), np.nan)
+    return Consensus(
+        points=_mean([each.points for each in found], marks),
+        up=unit(_mean([each.up for each in found], up)),
+        head=nearest_rotation(_mean([each.head for each in found], head)),
+        contacts=_mean([each.contacts for each in found], legs),
+        velocity=_mean([each.velocity for each in found], velocity),
+        shift_doubt=marks.sum(0) ** -0.5,
+        up_doubt=up.sum(0) ** -0.5,
+        head_doubt=head.sum(0) ** -0.5,
+        velocity_doubt=velocity.sum(0) ** -0.5,
+        sole_speed=_mean([_sole_speed(view) for view in views], legs),
+    )
+
+
+def sight_views(views: Sequence[Viewpoint]) -> Sightings:
+    """The views share their times."""
+    found, first = consensus(views), views[0]
+    points = np.full((len(first.times), lm.BODY_COUNT, 3), np.nan)
     points[:, MARKS] = found.points
-    limbs = _limbs_seen(trust, inside, grid.step)
-    return Sightings(grid.times, grid.step, points, path @ turn.T, trust, *limbs, camera_still, found)
+    say = says(views)
+    path = _mean([view.hips for view in views], say * [[_LEAST_SAY if view.floats else 1] for view in views])
+    in_view = (np.array([view.in_view for view in views]) * say[..., None]).max(0)
+    trust, anchored = np.max([view.trust for view in views], 0), not all(view.floats for view in views)
+    return Sightings(first.times, first.step, points, path, trust, in_view, anchored, found, views)
 
 
 def sight_points(times: Array, points: Array) -> Sightings:
@@ -107,5 +118,5 @@ def sight_points(times: Array, points: Array) -> Sightings:
     points = bridge(points, np.isfinite(points).all(-1))
     path = middle(points, lm.HIP)
     travels = bool(np.ptp(path, axis=0).max() > _PINNED_M)
-    limbs = _limbs_seen(known, known, grid.step)
-    return Sightings(grid.times, grid.step, points - path[:, None], path, known, *limbs, travels, None)
+    in_view = limbs_in_view(known, known, grid.step)
+    return Sightings(grid.times, grid.step, points - path[:, None], path, known, in_view, travels, None)

@@ -17,7 +17,7 @@ def drift(pictures, figures=lambda frame: []):
     scenery, steps = Scenery(), []
     for frame, picture in enumerate(pictures):
         scenery.change(picture)
-        steps.append(scenery.step(figures(frame), new_shot=False))
+        steps.append(scenery.step(figures(frame), False, frame / 30))
     return np.cumsum(steps, axis=0)
 
 
