@@ -86,10 +86,14 @@ def landmarks(motion):
 
 def filmed(motion, place=(0, -4.5, 1.3), pitch=5.0, roll=0.0, fov=0.0, noise=0.005, seed=0):
     """The Capture of a camera at `place` that looks along +Y, `pitch` degrees down. `noise` is in metres."""
-    rng = np.random.default_rng(seed)
     to_world = about(X, -np.radians(pitch)) @ about(Y, np.radians(roll)) @ lifting.CAMERA_TO_WORLD
-    points = landmarks(motion)
-    points = (points + rng.normal(0, noise, points.shape) - place) @ to_world
+    return seen_from(motion, to_world, np.array(place), fov, noise, seed)
+
+
+def seen_from(motion, to_world, place, fov=0.0, noise=0.005, seed=0):
+    """The camera's rotation and place may be one for each frame."""
+    rng, points = np.random.default_rng(seed), landmarks(motion)
+    points = (points + rng.normal(0, noise, points.shape) - place[..., None, :]) @ to_world
     hips, focal = middle(points, lm.HIP)[:, None], lifting.focal_length(SIZE, fov)
     world = rotate(shortest_arc(hips, Z), points - hips)
     world[..., 2] += rng.normal(0, 4 * noise, points.shape[:2])

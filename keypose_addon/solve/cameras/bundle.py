@@ -17,7 +17,7 @@ _SHARED_FRAMES = 8  # with the next one, which carries the scale across
 _LEAST_FRAMES = 4  # in which a corner must be seen to count
 _CORNER_SPREAD = 0.0012  # rays: about a quarter of a pixel of the small frames that they are followed in
 _OUTLIER_SPREADS = 1.5
-_USUAL_NEARNESS, _NEARNESS_SPREAD = 0.1, 0.1  # 1/m, of what is not on the floor
+_USUAL_NEARNESS, _NEARNESS_SPREAD = 0.1, 0.3  # 1/m, of what is not on the floor
 _FLOOR_SPREAD = 0.3  # share of its nearness: much of what is seen below the horizon lies on the floor
 _LEAST_HEIGHT_M = 0.3  # of the camera above the floor: keeps the floor's nearness finite
 

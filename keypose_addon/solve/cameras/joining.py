@@ -40,6 +40,7 @@ class Joined:
     capture: Capture
     person: Person
     offset: float
+    likeness: float  # of its movement to the first one's
     view: Viewpoint  # on the first one's times
 
 
@@ -117,7 +118,8 @@ def join_views(first: Viewpoint, footages: Sequence[Footage], settings: Settings
                 f"{footage.source.name}: the motion repeats. It was taken to start at {match.offset:.2f} s, "
                 f"but {match.rival.offset:.2f} s fits nearly as well. If the result is wrong, {SET_OFFSET}."
             )
-        joined.append(Joined(footage.source, footage.capture, person, match.offset, view))
+        likeness = match.likeness if footage.offset is None else 1.0  # somebody who stands still has none
+        joined.append(Joined(footage.source, footage.capture, person, match.offset, likeness, view))
     return joined, warnings
 
 

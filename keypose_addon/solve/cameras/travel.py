@@ -16,10 +16,11 @@ from .background import Background
 from .viewpoint import Viewpoint
 
 # Spreads, for one frame in a thirtieth of a second. Errors that last for many frames are spread wider.
-ACCELERATION = 1.0  # m/s² of a camera that is held by hand
+ACCELERATION = 3.0  # m/s² of a camera that is held by hand
 RESTING_SPEED = 0.3  # m/s: slower than this, a camera is more likely to stand than to travel
-STEP_SPEED = (0.25, 1.0)  # m/s that a planted sole seems to move, across the line of sight and along it
-VELOCITY_SPREAD = 5.0  # of the model's doubt of the hips' velocity, which it reads too low from steps alone
+STEP_SPEED = (0.12, 0.5)  # m/s that a planted sole seems to move, across the line of sight and along it
+SLIP_SPREADS = 2.0  # beyond this a sole is not planted after all
+VELOCITY_SPREAD = 15.0  # of the model's doubt of the hips' velocity, which it reads too low from steps alone
 HEIGHT_SPREAD = 0.25  # metres between a planted sole and the floor
 UP_SPREAD = 8.0  # of the model's doubt
 TURN_SPEED = 0.3  # rad/s from the rough turns, which hold where no corner is seen
@@ -78,12 +79,15 @@ def _tie_to_body(equations: _Equations, view: Viewpoint, leniency: float) -> Non
     found, step, planted = view.estimate, view.step, _planted(view)
     soles = view.place[:, None] + view.marks[:, _SOLES] @ inverse(view.turn)
     both = np.minimum(planted[1:], planted[:-1])
-    slips = (np.diff(soles, axis=0) * both[..., None]).sum(1) / (both.sum(1)[:, None] + 1e-9)
     sight = unit(soles.mean(1) - view.place)[1:]
     along = sight[:, :, None] * sight[:, None]
     weights = ((np.eye(3) - along) / STEP_SPEED[0] ** 2 + along / STEP_SPEED[1] ** 2) / step**2
-    believed = both.max(1) * robust((slips * rotate(weights, slips)).sum(1), 2 * leniency)
-    equations.tie(_PLACE, (-1, 1), slips, weights * believed[:, None, None])
+    slips = np.diff(soles, axis=0)
+    # The model lets a foot that swings low pass for planted, so each sole is judged by itself.
+    believed = both * robust((slips * (slips @ weights)).sum(-1), SLIP_SPREADS * leniency) ** 2
+    total = believed.sum(1) + 1e-9
+    slip = (slips * believed[..., None]).sum(1) / total[:, None]
+    equations.tie(_PLACE, (-1, 1), slip, weights * np.minimum(total, 2)[:, None, None])
 
     missed = np.diff(view.hips, axis=0) - rotate(view.turn, found.velocity)[1:] * step
     equations.tie(
@@ -100,7 +104,7 @@ def _tie_to_body(equations: _Equations, view: Viewpoint, leniency: float) -> Non
 def _tie_to_habits(equations: _Equations, view: Viewpoint, rough: Array) -> None:
     step, moves = view.step, np.diff(view.place, axis=0)
     equations.tie(_PLACE, (1, -2, 1), np.diff(moves, axis=0), np.eye(3) / (ACCELERATION * step**2) ** 2)
-    resting = robust((length(blur(moves, _SMOOTH_S, step)) / step / RESTING_SPEED) ** 2, 0.5)
+    resting = robust((length(blur(moves, _SMOOTH_S, step)) / step / RESTING_SPEED) ** 2, 0.5) ** 2
     equations.tie(_PLACE, (-1, 1), moves, _plain(resting / (RESTING_SPEED * step) ** 2))
     apart = to_rotvec(view.turn[1:] @ inverse(rough[1:]) @ rough[:-1] @ inverse(view.turn[:-1]))
     equations.tie(_TURN, (-1, 1), apart, np.eye(3) / (TURN_SPEED * step) ** 2)

@@ -13,7 +13,9 @@ from .model import LANDMARKS, Posed
 from .optimise import Fit
 from .scene import SHAPE
 
-_MOST_APART_M = 0.1  # two views of one take agree within 2 to 5 cm
+# Of the joints that agree worst, in the model's doubts, over the movements' likeness. Views of one take reach 0.9, and
+# those of two like takes 1.6.
+_MOST_APART, _WORST_JOINTS = 1.35, 4
 _JOINTS = 12  # the first so many landmarks: heels and toes are too unsure to judge by
 
 
@@ -25,12 +27,14 @@ def view_notes(fit: Fit, views: Sequence[Viewpoint], others: Sequence[Joined]) -
         apart = np.sum([length(picture_errors(points, each)[0][:, :_JOINTS]) for each in (first, view)], 0)
         both = (first.presence * view.presence)[:, None] * (first.in_view * view.in_view)[:, LANDMARKS[:_JOINTS]] > 0.5
         if both.any():
-            if (usual := float(np.median(apart[both]))) > _MOST_APART_M:
+            doubts = (first.estimate.shift_doubt + view.estimate.shift_doubt)[:, :_JOINTS]
+            by_joint = [np.median((apart / doubts)[both[:, k], k]) for k in np.flatnonzero(both.any(0))]
+            if np.sort(by_joint)[-_WORST_JOINTS:].mean() > _MOST_APART * other.likeness:
                 raise another_take(other.source)
             angle = np.degrees(sight_angle(first, view, fit.pose.root))
             notes.append(
                 f"{other.source.name} starts at {other.offset:.2f} s of the first video and stands {angle:.0f}° "
-                f"from it. The two agree within {100 * usual:.1f} cm."
+                f"from it. The two agree within {100 * np.median(apart[both]):.1f} cm."
             )
     return tuple(notes)
 
