@@ -1,7 +1,7 @@
 """What the motion model makes of a shot."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,7 @@ from scipy import ndimage
 
 from ...arrays import Array
 from ...capture import landmarks as lm
-from ...geometry import Y, inverse, length, nearest_rotation, rotate, unit
+from ...geometry import X, Y, Z, align, inverse, length, nearest_rotation, rotate, unit
 from ..smoothing import ramp
 from .body_inputs import BONES, FPS, MARKS, body_inputs
 from .body_outputs import named_outputs
@@ -24,6 +24,7 @@ _MOST_LOG_DOUBT = (-6.0, 1.0)  # 2 mm to 3 m: keeps the weights that are made of
 _MENDED_M = (0.06, 0.2)
 # The model takes the tip of a swing for a blunder too, so a brief shift must be larger.
 _BRIEF_FRAMES, _BRIEFLY_MENDED_M = 3, (0.2, 0.35)
+_MOST_HEAD_TURN, _FALSE_FACE_S = np.radians(115), 0.2
 _LOST_SHARE = 1e-3  # of the say of a look that holds the body
 
 
@@ -86,8 +87,7 @@ def _spread_out(values: Array, every: int) -> Array:
     return result
 
 
-def estimate(looks: Sequence[Landmarks], step: float, camera_still: bool) -> Estimate:
-    """From independent looks at the same frames, `step` seconds apart. Each is also read in a mirror."""
+def _mean_reading(looks: Sequence[Landmarks], step: float, camera_still: bool) -> Estimate:
     every = min(max(round(step * FPS), 1), int(FPS))  # slow footage gets gaps, as in training
     readings = []
     looks = [look for look in looks if np.isfinite(look.rays).any()]
@@ -106,3 +106,21 @@ def estimate(looks: Sequence[Landmarks], step: float, camera_still: bool) -> Est
     }
     mean["velocity"] *= every / (step * FPS)
     return Estimate(**mean | {"up": unit(mean["up"]), "head": nearest_rotation(mean["head"])})
+
+
+def _false_faces(found: Estimate, head: Array, step: float) -> Array:
+    """T: where the face tracker's head is turned further on the chest than a neck allows, or was a moment before."""
+    (left, right), hips = (found.points[:, [MARKS.index(each) for each in pair]].swapaxes(0, 1) for pair in (lm.SHOULDER, lm.HIP))
+    chest = align(X, Z, left - right, left + right - hips.sum(0))
+    is_false = (np.einsum("tij,tij->t", chest, head) - 1) / 2 < np.cos(_MOST_HEAD_TURN)
+    return ndimage.maximum_filter1d(is_false, 2 * round(_FALSE_FACE_S / step) + 1)
+
+
+def estimate(looks: Sequence[Landmarks], step: float, camera_still: bool) -> Estimate:
+    """From independent looks at the same frames, `step` seconds apart. Each is also read in a mirror."""
+    found = _mean_reading(looks, step, camera_still)
+    # The face tracker finds upright faces in heads that hang upside down, and in hair. The model believes them.
+    if (is_false := _false_faces(found, looks[0].head, step)).any():
+        head, read = np.where(is_false[:, None, None], np.nan, looks[0].head), looks[0].face_read * ~is_false[:, None]
+        found = _mean_reading([replace(look, head=head, face_read=read) for look in looks], step, camera_still)
+    return found
