@@ -3,28 +3,30 @@ VIDEO ?= sample_rigs/sample.mp4
 SCRIPTS := $(if $(filter Windows_NT,$(OS)),Scripts,bin)
 BIN := .venv/$(SCRIPTS)
 SETUP := $(PYTHON) tools/environment.py
+TASK := $(PYTHON) tools/tasks.py
 
-.PHONY: demo test test-blenders test-gui lint dist bench dev
+.PHONY: demo test test-blenders test-windows test-gui lint dist bench dev
 
 # Through the environment, so that no character of a file's name means anything to make or the shell.
 demo: export KEYPOSE_DEMO_VIDEO := $(value VIDEO)
 unexport VIDEO
 demo:
-	@$(SETUP)
-	@$(BIN)/keypose bake -o out/demo.blend --preview out/demo.mp4 -- "$$KEYPOSE_DEMO_VIDEO"
+	@$(TASK) -- demo "$$KEYPOSE_DEMO_VIDEO"
 
 dev:
 	@$(SETUP) --extras dev
 
 test:
-	@$(SETUP) --extras dev --test-programs
-	$(BIN)/python -m pytest -q -n 2 --dist loadfile
+	@$(TASK) test
 
 test-blenders: test-blender-4.2 test-blender-5.2
 
 test-blender-%:
 	@$(SETUP) --blender $* --extras test
 	.venvs/$*/$(SCRIPTS)/python -m pytest -q -m blender -p no:cacheprovider
+
+test-windows: dev
+	$(BIN)/python -m tools.windows
 
 test-gui: dev
 	$(BIN)/python -m tools.dist --platform linux-x64
@@ -45,5 +47,4 @@ bench:
 	$(BIN)/python benchmarks/speed.py
 
 dist:
-	@$(SETUP) --extras dist
-	$(BIN)/python -m tools.dist
+	@$(TASK) dist

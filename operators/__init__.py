@@ -9,6 +9,7 @@ from types import ModuleType
 import bpy
 
 from ..keypose_addon import files
+from ..keypose_addon.workers.installation import require_unpacked_wheels
 
 # Each may have CLASSES, register() and unregister(). Sub-panels appear in this order.
 _MODULES = (
@@ -32,6 +33,8 @@ def _classes(module: ModuleType) -> tuple[type, ...]:
 
 
 def register() -> None:
+    if files.IN_EXTENSION:
+        require_unpacked_wheels(bpy.app.version_string)
     with suppress(ValueError):  # not an installed extension, so the user's ordinary cache will do
         files.use_cache_folder(Path(bpy.utils.extension_path_user(__name__.rpartition(".")[0])))
     for module in _modules():

@@ -18,7 +18,7 @@ ROOT = Path(__file__).resolve().parent.parent
 MAIN = "4.5"
 # Blender version: its Python, and its packages with the NumPy that this Blender ships.
 BLENDERS = {
-    "4.2": ("3.11", ["bpy==4.2.*", "numpy==1.24.*"]),
+    "4.2": ("3.11", ["bpy==4.2.13", "numpy==1.24.*"]),  # the oldest that the manifest allows
     "4.5": ("3.11", ["bpy==4.5.*"]),
     "5.2": ("3.13", ["bpy==5.2.*"]),
 }

@@ -12,7 +12,7 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import IO
 
-from ..workers.process import last_words
+from ..workers.process import inherited_environment, last_words
 from . import worker
 from .jobs import FAILED, NOT_RUN, Job, Result
 
@@ -99,7 +99,7 @@ class Baker:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._log,
-            env=os.environ | dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"), "1"),
+            env=inherited_environment() | dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"), "1"),
             # Out of reach of whatever ends the batch, so that it lives to remove its drafts.
             start_new_session=True,
             creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),

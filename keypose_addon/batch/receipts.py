@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import re
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
@@ -10,11 +9,10 @@ from pathlib import Path
 from .. import __version__
 from ..capture.footage.sources import still_files
 from ..capture.keypoints import frame_files
-from ..files import written_whole
+from ..files import drafts, written_whole
 from .jobs import SKIPPED, Job, Result
 
 STATE_FOLDER = ".keypose-batch"
-_DRAFT = re.compile(r"\.keypose-[0-9a-f]{12}\..*")  # as files.written_whole names them
 
 
 def _receipt(job: Job) -> Path:
@@ -63,7 +61,5 @@ def record(job: Job, made_from: str, warnings: Iterable[str]) -> None:
 def sweep_drafts(jobs: Iterable[Job]) -> None:
     """Remove the hidden, unfinished files of workers that were killed outright."""
     for folder in {Path(job.output).parent for job in jobs}:
-        for file in (*folder.glob(".keypose-*"), *(folder / STATE_FOLDER).glob(".keypose-*")):
-            if _DRAFT.fullmatch(file.name):
-                with suppress(OSError):
-                    file.unlink()
+        for each in (folder, folder / STATE_FOLDER):
+            drafts.sweep_drafts(each, of_all_machines=True)

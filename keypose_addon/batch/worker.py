@@ -18,6 +18,7 @@ from pathlib import Path
 
 from ..errors import KeyposeError
 from ..settings import Settings
+from ..workers.installation import MEND
 from . import receipts
 from .jobs import DONE, FAILED, Job, Result
 
@@ -39,7 +40,7 @@ def _bake(job: Job) -> Result:
     except KeyposeError as error:
         return Result(FAILED, str(error))
     except ImportError as error:
-        return Result(FAILED, f"A library cannot be loaded ({error}). Run `keypose doctor` to mend it.")
+        return Result(FAILED, f"A library cannot be loaded ({error}). {MEND}.")
     except Exception as error:  # one file's bug must not stop the others
         gist = " ".join(traceback.format_exception_only(error)[-1].split())[:300]
         return Result(
@@ -47,8 +48,16 @@ def _bake(job: Job) -> Result:
         )
 
 
-def _listen(lines: "queue.SimpleQueue[bytes]") -> None:
-    with suppress(OSError), os.fdopen(os.dup(0), "rb") as requests:
+def _private_input() -> int:
+    """On Windows, a Fortran library that loads would look at standard input, and wait for the thread that reads it."""
+    descriptor = os.dup(0)
+    with Path(os.devnull).open("rb") as nothing:
+        os.dup2(nothing.fileno(), 0)
+    return descriptor
+
+
+def _listen(descriptor: int, lines: "queue.SimpleQueue[bytes]") -> None:
+    with suppress(OSError), os.fdopen(descriptor, "rb") as requests:
         for line in requests:
             lines.put(line)
     if hasattr(signal, "pthread_kill"):  # a real signal also ends a wait for the tracker
@@ -61,7 +70,7 @@ def _listen(lines: "queue.SimpleQueue[bytes]") -> None:
 
 
 def serve() -> None:
-    replies = os.fdopen(os.dup(1), "wb")
+    requests, replies = _private_input(), os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
     # Before any thread starts: loading Blender while another thread loads a native module can deadlock.
     with suppress(ImportError):  # each job then reports it
@@ -69,7 +78,7 @@ def serve() -> None:
     signal.signal(signal.SIGINT, signal.default_int_handler)  # inside Blender it is not Python's
     lines: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     with suppress(KeyboardInterrupt, OSError):
-        threading.Thread(target=_listen, args=(lines,), daemon=True).start()
+        threading.Thread(target=_listen, args=(requests, lines), daemon=True).start()
         while line := lines.get():
             result = _bake(Job(**json.loads(line)))
             replies.write(b"\n" + REPLY_MARK + json.dumps(asdict(result)).encode() + b"\n")

@@ -9,6 +9,8 @@ from typing import NoReturn
 
 from .. import __version__
 from ..errors import KeyposeError
+from ..workers.installation import MEND
+from .console import interruptible, print_any_name
 
 COMMANDS = {
     "bake": "bake a video, capture, keypoint file or BVH onto a character",
@@ -51,14 +53,16 @@ def main(words: Sequence[str] | None = None) -> int:
     """Run one command and return its exit code."""
     # The matrices here are small, so a pool of threads only takes cores from the trackers.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    print_any_name()
     try:
         arguments = _parse(sys.argv[1:] if words is None else words)
-        return int(arguments.run(arguments))
+        with interruptible():
+            return int(arguments.run(arguments))
     except KeyposeError as error:
         print(f"keypose: {error}", file=sys.stderr)
         return BAD_INPUT
     except ImportError as error:
-        print(f"keypose: a library cannot be loaded ({error}). Run `keypose doctor` to mend it.", file=sys.stderr)
+        print(f"keypose: a library cannot be loaded ({error}). {MEND}.", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
         print("keypose: interrupted", file=sys.stderr)

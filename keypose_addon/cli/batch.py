@@ -1,12 +1,9 @@
 """`keypose batch`: a folder or a job list in, a folder of animated files out."""
 
 import argparse
-import signal
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
-from typing import TextIO
 
 from ..batch import receipts
 from ..batch.cluster import run_on_cluster
@@ -47,23 +44,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_settings(parser)
 
 
-def _say(text: str, stream: TextIO) -> None:
-    """A file's name may hold letters that the console cannot show."""
-    encoding = stream.encoding or "utf-8"
-    print(text.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
-
-
-@contextmanager
-def _interruptible() -> Iterator[None]:
-    """A request to end is taken as Ctrl-C, which Blender would otherwise keep to itself."""
-    before = {}
-    with suppress(ValueError):  # only the main thread may
-        before = {each: signal.signal(each, signal.default_int_handler) for each in (signal.SIGINT, signal.SIGTERM)}
-    try:
-        yield
-    finally:
-        for each, handler in before.items():
-            signal.signal(each, signal.SIG_DFL if handler is None else handler)
+def _note(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)
 
 
 def _bake_unfinished(jobs: list[Job], results: list[Result], arguments: argparse.Namespace) -> None:
@@ -75,10 +57,10 @@ def _bake_unfinished(jobs: list[Job], results: list[Result], arguments: argparse
     def finished(number: int, result: Result) -> None:
         nonlocal count
         results[number], count = result, count + 1
-        _say(f"[{count}/{len(jobs)}] {result.status}: {result.error or jobs[number].input}", sys.stderr)
+        _note(f"[{count}/{len(jobs)}] {result.status}: {result.error or jobs[number].input}")
 
     if waiting and arguments.scheduler:
-        run_on_cluster(waiting, arguments.scheduler, arguments.timeout, finished, lambda text: _say(text, sys.stderr))
+        run_on_cluster(waiting, arguments.scheduler, arguments.timeout, finished, _note)
     elif waiting:
         run_locally(waiting, arguments.cores or usable_cores(), arguments.timeout, finished)
 
@@ -90,16 +72,15 @@ def run(arguments: argparse.Namespace) -> int:
     results = [Result(NOT_RUN)] * len(jobs)
     with alone_in(folder):
         try:
-            with _interruptible():
-                _bake_unfinished(jobs, results, arguments)
+            _bake_unfinished(jobs, results, arguments)
             code = 0 if all(result.status in (DONE, SKIPPED) for result in results) else SOME_FAILED
         except KeyboardInterrupt:
             code = INTERRUPTED
         if not (code == INTERRUPTED and arguments.scheduler):  # a cluster finishes the jobs that it has begun
             receipts.sweep_drafts(jobs)
-        _say(table(jobs, results), sys.stdout)
+        print(table(jobs, results), flush=True)
         write_report(folder / REPORT_NAME, jobs, results, code)
-    _say(f"The report is {folder / REPORT_NAME}", sys.stdout)
+    print(f"The report is {folder / REPORT_NAME}", flush=True)
     if code == INTERRUPTED:
-        _say("keypose: interrupted. Run the same command to go on.", sys.stderr)
+        _note("keypose: interrupted. Run the same command to go on.")
     return code

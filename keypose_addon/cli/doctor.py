@@ -7,11 +7,12 @@ import platform
 import sys
 from collections.abc import Callable
 from functools import partial
-from importlib import import_module, metadata
+from importlib import import_module
 
 from .. import __version__
 from ..errors import KeyposeError
 from ..files import cache_folder, sample_file, written_whole
+from ..workers.installation import MEDIAPIPE, require_pinned_mediapipe, require_system
 
 # Module, and the package that installs it.
 _LIBRARIES = {"numpy": "numpy", "scipy": "scipy", "cv2": "opencv-contrib-python", "av": "av", "bpy": "bpy"}
@@ -28,7 +29,6 @@ _SYSTEM_LIBRARIES = {
     "libxkbcommon.so.0": "libxkbcommon0",
     "libSM.so.6": "libsm6",
 }
-_MEDIAPIPE = "0.10.33"
 _TRIAL_S = 0.05  # of the sample video: two frames
 
 
@@ -46,17 +46,12 @@ def _library(module: str, package: str) -> str:
 
 def _mediapipe() -> str:
     """By its record alone: it is never loaded outside a worker."""
-    remedy = f"Run: pip install mediapipe=={_MEDIAPIPE}"
-    try:
-        version = metadata.version("mediapipe")
-    except metadata.PackageNotFoundError as error:
-        raise KeyposeError("mediapipe", "it is not installed", remedy) from error
-    if version != _MEDIAPIPE:
-        raise KeyposeError("mediapipe", f"{version} is untested, and later versions send usage data", remedy)
-    return version
+    require_pinned_mediapipe()
+    return MEDIAPIPE
 
 
 def _system_libraries() -> str:
+    require_system()
     missing = {}
     for library, package in _SYSTEM_LIBRARIES.items() if sys.platform == "linux" else ():
         try:

@@ -1,8 +1,6 @@
 """`keypose map`: show or save a rig's bone map."""
 
 import argparse
-import io
-import sys
 from pathlib import Path
 
 from ..errors import KeyposeError
@@ -48,8 +46,6 @@ def run(arguments: argparse.Namespace) -> int:
     mapped = choose_map(armature, arguments.map)
     if not mapped.bones and not output:
         require_usable(mapped)
-    if isinstance(sys.stdout, io.TextIOWrapper):  # a Windows pipe cannot carry Japanese names
-        sys.stdout.reconfigure(errors="backslashreplace")
     origin = "found automatically" if mapped.is_automatic else f"from {arguments.map or 'the armature'}"
     print(f"{armature.name}: {len(mapped.bones)} of {len(mapped.rig.names)} bones mapped, {origin}")
     print(_table(mapped.bones))

@@ -1,11 +1,10 @@
 """Checking inputs, writing outputs whole, and where Keypose keeps its own files. Plain formats have a module each."""
 
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ..errors import KeyposeError
+from .drafts import written_whole as written_whole
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 IN_EXTENSION = __name__.startswith("bl_ext.") or bool(os.environ.get("KEYPOSE_IN_EXTENSION"))
@@ -25,28 +24,6 @@ def require_file(path: Path) -> None:
                 raise KeyposeError(path, "the file is empty", "Copy or export it again")
     except OSError as error:
         raise KeyposeError(path, f"it cannot be read ({error.strerror})", "Check its name and permissions") from error
-
-
-@contextmanager
-def written_whole(path: Path) -> Iterator[Path]:
-    """Yield a hidden path beside `path`, with its suffix, that replaces `path` only if the block succeeds."""
-    draft = path.with_name(f".keypose-{os.urandom(6).hex()}{path.suffix}")
-    try:
-        if path.is_dir():
-            raise KeyposeError(path, "this is a folder", "Name a file to write")
-        path.parent.mkdir(parents=True, exist_ok=True)
-        # Libraries report an unwritable place badly or not at all, so find out here.
-        draft.touch()
-        draft.unlink()
-        yield draft
-        draft.replace(path)
-    except OSError as error:
-        raise KeyposeError(
-            path, f"it cannot be written ({error.strerror or error})", "Choose a folder you can write to, with room"
-        ) from error
-    finally:
-        with suppress(OSError):
-            draft.unlink()
 
 
 def use_cache_folder(folder: Path | None) -> None:

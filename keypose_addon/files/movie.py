@@ -2,7 +2,6 @@
 
 import math
 import re
-import tempfile
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from itertools import chain
@@ -14,7 +13,8 @@ from av.video.reformatter import Colorspace, VideoReformatter
 
 from ..arrays import Array
 from ..errors import KeyposeError, suggest
-from . import pictures, written_whole
+from . import pictures
+from .drafts import put_in_place, written_whole
 from .ffmpeg import av, cv2
 from .suffixes import PICTURE_OUTPUTS
 
@@ -78,19 +78,23 @@ def _checked(path: Path, frames: Iterable[Array]) -> Iterator[Array]:
 
 
 def _write_pngs(path: Path, frames: Iterator[Array]) -> None:
-    with (
-        written_whole(frame_path(path, 1)) as first,
-        tempfile.TemporaryDirectory(prefix=".keypose-", dir=path.parent) as folder,
-    ):
+    refusal = None
+    with written_whole(frame_path(path, 1)) as first:
+        (folder := first.with_suffix(".frames")).mkdir()
         drafts = {}
         for number, frame in enumerate(frames, 1):
             target = frame_path(path, number)
             if target.is_dir():
                 raise KeyposeError(target, "this is a folder", "Choose another name for the frames")
-            drafts[target] = first if number == 1 else Path(folder, target.name)
+            drafts[target] = first if number == 1 else folder / target.name
             drafts[target].write_bytes(pictures.encode(frame))
         for target, draft in list(drafts.items())[1:]:
-            draft.replace(target)
+            try:
+                put_in_place(draft, target)
+            except KeyposeError as error:  # one frame that is open in a viewer must not cost the rest
+                refusal = error
+    if refusal:
+        raise refusal
 
 
 def _with_delays(frames: Iterator[Array], fps: float) -> Iterator[tuple[Array, int]]:

@@ -1,14 +1,17 @@
 """Polling the live worker: the newest frame for the rig, and every frame for a recording."""
 
+import sys
 import time
 from collections import deque
 from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 
+from ..capture.footage import macos_camera
 from ..errors import KeyposeError
 from ..files import require_file
 from ..settings import Settings
+from ..workers.installation import MEND
 from ..workers.process import Worker
 from .frame import Frame, from_message
 from .recording import Recording
@@ -27,8 +30,11 @@ class Session:
         self._recording = Recording()
         self._arrivals: deque[float] = deque(maxlen=_RATE_FRAMES)
         subject = f"Camera {source}" if isinstance(source, int) else str(source)
-        job = {"source": source if isinstance(source, int) else subject, "subject": subject}
-        self._worker: Worker | None = Worker("live.worker", job | {"settings": asdict(settings)}, subject)
+        job: dict[str, object] = {"source": source if isinstance(source, int) else subject, "subject": subject}
+        # macOS ends a process that asks for the camera on behalf of a program that has no right to it.
+        remedy = macos_camera.REMEDY if sys.platform == "darwin" and isinstance(source, int) else MEND
+        job |= {"settings": asdict(settings)}
+        self._worker: Worker | None = Worker("live.worker", job, subject, remedy=remedy)
 
     def newest(self) -> Frame | None:
         """The newest frame, if one has come since the last call. Raises once the camera has failed."""

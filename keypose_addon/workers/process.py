@@ -7,29 +7,34 @@ import sys
 import tempfile
 import time
 from contextlib import suppress
-from importlib.util import find_spec
 from pathlib import Path
 from types import TracebackType
 from typing import IO, Any, Self
 
 from ..errors import KeyposeError
 from ..files import IN_EXTENSION, cache_folder
+from .installation import MEND, folder_of, require_pinned_mediapipe, require_system
 from .messages import Message, take_message
 from .pipes import read_waiting, widen
 
 SILENCE_LIMIT_S = 120.0  # a worker reports every frame; this allows for a cold start under a virus scanner
 _AWAY_S = 1.0  # a longer gap between polls means that the machine slept, which is not the child's silence
 _NEXT_PIECE_S = 0.02  # a message that overfills the pipe comes in pieces, each as soon as its writer gets a core
-_DOCTOR = "Run `keypose doctor` to see what is missing"
+
+
+def inherited_environment() -> dict[str, str]:
+    """Without Python's own variables where this process ignores them, as Blender does. They are another Python's."""
+    ignored = sys.flags.ignore_environment or __name__.startswith("bl_ext.")
+    return {name: value for name, value in os.environ.items() if not (ignored and name.upper().startswith("PYTHON"))}
 
 
 def environment() -> dict[str, str]:
     """The child cannot import an installed extension by its Blender name, nor see the folders Blender gave it."""
-    folders = [str(Path(__file__).resolve().parents[2])]
-    if (spec := find_spec("mediapipe")) and spec.origin:
-        folders.append(str(Path(spec.origin).parents[1]))
-    folders.append(os.environ.get("PYTHONPATH", ""))
-    return os.environ | {
+    inherited, folders = inherited_environment(), [str(Path(__file__).resolve().parents[2])]
+    if wheel := folder_of("mediapipe"):
+        folders.append(str(wheel.parent))
+    folders.append(inherited.get("PYTHONPATH", ""))
+    return inherited | {
         "PYTHONPATH": os.pathsep.join(filter(None, folders)),
         "KEYPOSE_CACHE": str(cache_folder()),
         "KEYPOSE_IN_EXTENSION": "1" if IN_EXTENSION else "",
@@ -58,8 +63,12 @@ class Worker:
         subject: object,
         role: str = "tracker",
         reports_often: bool = True,
+        remedy: str = MEND,
     ) -> None:
-        self._subject, self._role, self._reports_often = subject, role, reports_often
+        require_system()
+        if role == "tracker":
+            require_pinned_mediapipe()
+        self._subject, self._role, self._reports_often, self._remedy = subject, role, reports_often, remedy
         self._log = tempfile.TemporaryFile()  # noqa: SIM115  (lives as long as the child)
         self._received = bytearray()
         self._polled_at, self._silent_s = time.monotonic(), 0.0
@@ -93,7 +102,7 @@ class Worker:
             if piece is None:
                 return None
             if not piece:
-                raise KeyposeError(self._subject, f"the {self._role} crashed ({self._last_words()})", _DOCTOR)
+                raise KeyposeError(self._subject, f"the {self._role} crashed ({self._last_words()})", self._remedy)
             self._received += piece
         return message
 
@@ -104,7 +113,7 @@ class Worker:
         if message is None:
             self._silent_s += min(self._polled_at - last, wait_s + _AWAY_S)
             if self._reports_often and self._silent_s > SILENCE_LIMIT_S:
-                raise KeyposeError(self._subject, f"the {self._role} stopped answering", _DOCTOR)
+                raise KeyposeError(self._subject, f"the {self._role} stopped answering", self._remedy)
             return None
         self._silent_s = 0.0
         self.finished = "finished" in message.header or "error" in message.header

@@ -14,6 +14,9 @@ _MARGIN = 12  # pixels at a scale of 1, as are the sizes of text
 _CAPTION_SIZE, _COUNTDOWN_SIZE = 20, 140
 _WIDEST = 0.6  # of the viewport, so that wide footage leaves room for the character
 _CORNERS = ((0, 0), (1, 0), (1, 1), (0, 0), (1, 1), (0, 1))
+# Each sRGB level as light. Metal does not promise to take floats into an sRGB texture, which would convert them.
+_LEVELS = np.arange(256, dtype=np.float32) / 255
+_LINEAR = np.where(_LEVELS > 0.04045, ((_LEVELS + 0.055) / 1.055) ** 2.4, _LEVELS / 12.92)
 
 _uploaded: tuple[object, "gpu.types.GPUTexture"] | None = None
 
@@ -24,9 +27,9 @@ def _texture(key: object, picture: Callable[[], Array]) -> "gpu.types.GPUTexture
         pixels = picture()
         height, width = pixels.shape[:2]
         floats = np.ones((height, width, 4), np.float32)  # the one format that Blender takes from Python
-        np.multiply(pixels, np.float32(1 / 255), out=floats[..., :3])
+        floats[..., :3] = _LINEAR.take(pixels)
         data = gpu.types.Buffer("FLOAT", floats.size, floats.ravel())
-        _uploaded = (key, gpu.types.GPUTexture((width, height), format="SRGB8_A8", data=data))
+        _uploaded = (key, gpu.types.GPUTexture((width, height), format="RGBA16F", data=data))
     return _uploaded[1]
 
 

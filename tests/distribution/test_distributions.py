@@ -63,6 +63,13 @@ def test_the_versions_agree():
     assert tomllib.loads((ROOT / "blender_manifest.toml").read_text())["version"] == __version__
 
 
+def test_the_oldest_blender_that_the_manifest_allows_is_the_one_that_is_tested():
+    from tools.environment import BLENDERS
+
+    oldest = tomllib.loads((ROOT / "blender_manifest.toml").read_text())["blender_version_min"]
+    assert f"bpy=={oldest}" in BLENDERS["4.2"][1]
+
+
 def test_the_zip_holds_what_it_should_and_no_more(extension):
     with zipfile.ZipFile(extension) as archive:
         names = archive.namelist()
@@ -84,6 +91,7 @@ def test_the_credits_name_every_bundled_wheel():
     assert [name for name in BUNDLED if name not in credits] == []
 
 
+@pytest.mark.blender
 def test_the_zip_bakes_offline_in_a_blender_with_nothing_else(extension, sample_video, tmp_path):
     venv.create(tmp_path / "venv", symlinks=True)
     packages = next((tmp_path / "venv").glob("lib/*/site-packages"))

@@ -1,7 +1,12 @@
+import subprocess
+import sys
+from contextlib import nullcontext
+from pathlib import Path
+
 import pytest
 
 from keypose_addon.errors import KeyposeError
-from keypose_addon.files import written_whole
+from keypose_addon.files import drafts, written_whole
 from keypose_addon.files.text import read_json, read_text
 
 
@@ -11,6 +16,51 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path):
         draft.write_text("half")
         raise KeyboardInterrupt
     assert [(each.name, each.read_text()) for each in tmp_path.iterdir()] == [("take.txt", "old")]
+
+
+WRITER = """
+import sys
+from pathlib import Path
+from keypose_addon.files import written_whole
+with written_whole(Path(sys.argv[1])) as draft:
+    Path(f"{draft}@").write_text("half of what Blender saves")
+    print(flush=True)
+    sys.stdin.read()
+"""
+
+
+def test_the_next_write_removes_what_a_killed_writer_left_but_not_a_running_ones(tmp_path):
+    def names_after_a_write():
+        with written_whole(tmp_path / "other.txt") as draft:
+            draft.touch()
+        return sorted(each.suffix for each in tmp_path.iterdir())
+
+    command, root = [sys.executable, "-c", WRITER, tmp_path / "take.blend"], Path(__file__).parents[2]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, cwd=root) as writer:
+        writer.stdout.readline()
+        assert names_after_a_write() == [".blend@", ".txt"]
+        writer.kill()
+    assert names_after_a_write() == [".txt"]
+
+
+@pytest.mark.parametrize(("refusals", "names"), [(2, ["take.txt"]), (999, ["take (2).txt", "take.txt"])])
+def test_an_output_that_is_open_elsewhere_is_waited_for_and_the_result_is_kept(tmp_path, monkeypatch, refusals, names):
+    """As Windows refuses. tests/windows has the real thing."""
+    (path := tmp_path / "take.txt").write_text("old")
+    replace, answers = Path.replace, [PermissionError(13, "Access is denied")] * refusals
+
+    def refusing(draft, target):
+        if answers:
+            raise answers.pop()
+        return replace(draft, target)
+
+    monkeypatch.setattr(Path, "replace", refusing)
+    monkeypatch.setattr(drafts, "_PATIENCE_S", 0.5)
+    told = pytest.raises(KeyposeError, match=r"take.txt: it is open in another program.*take \(2\).txt")
+    with told if len(names) > 1 else nullcontext(), written_whole(path) as draft:
+        draft.write_text("new")
+    assert sorted(each.name for each in tmp_path.iterdir()) == names
+    assert (tmp_path / names[0]).read_text() == "new"
 
 
 def test_an_unwritable_place_is_one_clear_line(tmp_path):

@@ -1,61 +1,20 @@
 """The operators as the interface runs them, tick by tick. Blender's manual forbids a thread between two ticks.
 
-The bpy module has no event loop, so the ticks come from here. tests/gui checks the same in a real window.
+tests/gui checks the same in a real window.
 """
 
 import sys
 import time
-from types import SimpleNamespace
 
 import bpy
 import pytest
 
 from keypose_addon.blender.animation import keys
 
+from .interface import ESCAPE, TICK, Run
 from .test_bake_operator import everything
 
 pytestmark = pytest.mark.blender
-
-TICK, ESCAPE = SimpleNamespace(type="TIMER", value="NOTHING"), SimpleNamespace(type="ESC", value="PRESS")
-
-
-class Interface:
-    """The real context, with a window manager that leaves the running of a modal operator to the test."""
-
-    def __init__(self):
-        manager = bpy.context.window_manager
-        self.window = manager.windows[0]
-        self.workspace = SimpleNamespace(status_text_set=lambda text: None)
-        self.window_manager = SimpleNamespace(event_timer_add=manager.event_timer_add, modal_handler_add=lambda _: None)
-
-    def __getattr__(self, name):
-        return getattr(bpy.context, name)
-
-
-class Run:
-    """One run of an operator's own methods. Only Blender can make an instance of the registered class."""
-
-    def __init__(self, operator, **properties):
-        from keypose.operators.ops.background import BackgroundOperator
-
-        members = {name: vars(operator)[name] for name in ("prepare", "finish", "preloads") if name in vars(operator)}
-        self.operator = type("Operator", (BackgroundOperator,), members | properties)()
-        self.reports, self.threads, self.context = [], set(sys._current_frames()), Interface()
-        self.operator.report = lambda kind, text: self.reports.append(text)
-        assert self.operator.invoke(self.context, TICK) == {"RUNNING_MODAL"}
-
-    def send(self, event):
-        assert set(sys._current_frames()) <= self.threads
-        outcome = self.operator.modal(self.context, event)
-        assert set(sys._current_frames()) <= self.threads
-        return outcome
-
-    def until(self, is_reached=lambda: False):
-        deadline = time.monotonic() + 120
-        while (outcome := self.send(TICK)) == {"PASS_THROUGH"} and not is_reached():
-            assert time.monotonic() < deadline
-            time.sleep(0.02)
-        return outcome
 
 
 @pytest.fixture

@@ -15,6 +15,7 @@ from ...arrays import Array
 from ...errors import KeyposeError
 from ...geometry import frame as axes_from
 from ...progress import Progress
+from ...workers.installation import MEND
 from ..scene.quiet import quiet, reason
 from .facing import body_axes
 
@@ -130,7 +131,7 @@ def rendered_frames(
                 with quiet():
                     bpy.ops.render.render(write_still=True, scene=stage.name)
             except RuntimeError as error:
-                raise KeyposeError("Rendering", f"it failed ({reason(error)})", "Run `keypose doctor`") from error
+                raise KeyposeError("Rendering", f"it failed ({reason(error)})", MEND) from error
             picture = cv2.cvtColor(cv2.imdecode(np.fromfile(file, np.uint8), cv2.IMREAD_COLOR), cv2.COLOR_BGR2RGB)
             for armature in armatures:
                 if not _skins(armature):

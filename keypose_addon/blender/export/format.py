@@ -62,7 +62,7 @@ def written_by_blender(path: Path) -> Iterator[Path]:
         try:
             with quiet():
                 yield lower.resolve()
-            lower.replace(draft)
+            if lower != draft:
+                lower.replace(draft)
         except RuntimeError as error:
-            lower.unlink(missing_ok=True)
             raise KeyposeError(path, f"it cannot be written ({reason(error)})", "Try another format") from error

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...arrays import Array
 from ...curves.curve import Curve, bone_path
-from ...puppets.flat import FlatPose, as_complex
+from ...puppets.flat import FlatPose, as_complex, turn_by
 
 
 def flat_rest(bone: bpy.types.Bone) -> tuple[complex, complex]:
@@ -19,7 +19,7 @@ def channels(armature: bpy.types.Object, pose: FlatPose) -> dict[tuple[str, str]
     """The T x 3 values of each (bone, property) that give the pose. Bones that the user deleted are left out."""
     scales = np.ones_like(pose.turns) if pose.scales is None else pose.scales
     depths = np.zeros_like(pose.turns) if pose.depths is None else pose.depths
-    heads, spins = as_complex(pose.heads), scales * np.exp(1j * pose.turns)
+    heads, spins = as_complex(pose.heads), scales * turn_by(pose.turns)
     column = {name: index for index, name in enumerate(pose.bones) if name in armature.data.bones}
     zero = np.zeros(len(heads))
     found = {}
@@ -31,7 +31,7 @@ def channels(armature: bpy.types.Object, pose: FlatPose) -> dict[tuple[str, str]
             up = column[parent.name]
             shift = (heads[:, own] - heads[:, up]) / spins[:, up] + flat_rest(parent)[0] - head
             spin, depth = spin / spins[:, up], depth - depths[:, up]
-        shift = shift * 1j * np.exp(-1j * np.angle(tail - head))  # a bone's own Y runs along it
+        shift = shift * 1j * turn_by(-np.angle(tail - head))  # a bone's own Y runs along it
         found[name, "location"] = np.stack([shift.real, shift.imag, depth], axis=-1)
         found[name, "rotation_euler"] = np.stack([zero, zero, np.unwrap(np.angle(spin))], axis=-1)
         if pose.scales is not None:

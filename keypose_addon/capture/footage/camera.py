@@ -9,14 +9,12 @@ from pathlib import Path
 from ...arrays import Array
 from ...errors import KeyposeError
 from ...files.ffmpeg import cv2
+from . import macos_camera
 from .video import Video
 
 _WANTED_SIZE, _WANTED_FPS = (1280, 720), 30  # enough for fingers at a desk; a camera gives the nearest it has
 _RETRY_S, _GIVE_UP_S = 0.05, 2.0  # some cameras fail their first reads, or one now and then
-_PRIVACY = {
-    "darwin": "allow Blender under System Settings > Privacy & Security > Camera",
-    "win32": "allow desktop apps under Settings > Privacy & security > Camera",
-}
+_WINDOWS_PRIVACY = "allow desktop apps under Settings > Privacy & security > Camera"
 _CLOSE_OTHERS = "Close the other programs that use it"
 _DEVICES = Path("/dev")
 
@@ -27,8 +25,10 @@ def disconnected(subject: object) -> KeyposeError:
 
 def _why_not_opened(name: str, number: int) -> KeyposeError:
     """OpenCV gives no reason. On Linux the device file does."""
-    if sys.platform in _PRIVACY:
-        remedy = f"Plug it in, close other programs that use it, and {_PRIVACY[sys.platform]}"
+    if sys.platform == "darwin":
+        return KeyposeError(name, "it is missing or busy", "Plug it in, and close other programs that use it")
+    if sys.platform == "win32":
+        remedy = f"Plug it in, close other programs that use it, and {_WINDOWS_PRIVACY}"
         return KeyposeError(name, "it is missing, busy or not allowed", remedy)
     device = _DEVICES / f"video{number}"
     if not device.exists():
@@ -41,17 +41,25 @@ def _why_not_opened(name: str, number: int) -> KeyposeError:
 
 
 def camera_pictures(number: int) -> Iterator[tuple[float, Array]]:
-    """Each RGB picture and when it came. It ends only with an error."""
+    """Each RGB picture and when it came. It ends only with an error. The camera opens at once, on this thread."""
     name = f"Camera {number}"
     # Windows's default backend can take half a minute to open a camera.
     backend = {"win32": cv2.CAP_DSHOW, "linux": cv2.CAP_V4L2}.get(sys.platform, cv2.CAP_ANY)
     camera = cv2.VideoCapture(number, backend)
+    if not camera.isOpened() and sys.platform == "darwin":
+        if not macos_camera.is_allowed_once_answered():
+            raise KeyposeError(name, "macOS does not allow its use", macos_camera.REMEDY)
+        camera = cv2.VideoCapture(number, backend)
     if not camera.isOpened():
         raise _why_not_opened(name, number)
     camera.set(cv2.CAP_PROP_FRAME_WIDTH, _WANTED_SIZE[0])
     camera.set(cv2.CAP_PROP_FRAME_HEIGHT, _WANTED_SIZE[1])
     camera.set(cv2.CAP_PROP_FPS, _WANTED_FPS)
     camera.set(cv2.CAP_PROP_FOURCC, cv2.VideoWriter.fourcc(*"MJPG"))  # uncompressed, USB 2 carries only 10 a second
+    return _pictures_from(camera, name)
+
+
+def _pictures_from(camera: cv2.VideoCapture, name: str) -> Iterator[tuple[float, Array]]:
     last_came, any_came = time.perf_counter(), False
     try:
         while True:

@@ -10,12 +10,15 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Array
+from ...workers.installation import require_pinned_mediapipe
 from ..models import POSE, Model
 from .model_edits import landmark_network, without_silhouette
 
 # MediaPipe imports these for plots and audio. They would cost a second at each start, and are not in the zip.
 for _unused in ("matplotlib", "matplotlib.pyplot", "sounddevice"):
     sys.modules.setdefault(_unused, ModuleType(_unused))
+
+require_pinned_mediapipe()
 
 import mediapipe  # noqa: E402
 from mediapipe.tasks.python import BaseOptions, vision  # noqa: E402

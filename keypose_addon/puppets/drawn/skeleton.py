@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from ...arrays import Array
-from ..flat import FlatPose, as_complex, as_points
+from ..flat import FlatPose, as_complex, as_points, turn_by
 
 _NO_LENGTH = 1e-4  # of the picture's longer side
 
@@ -45,7 +45,7 @@ class Skeleton:
         return sum(abs(self.joint(a) - self.joint(b)) for a, b in pairwise(chain))
 
     def posed_tails(self, pose: FlatPose, frames: int | slice = slice(None)) -> Array:
-        return as_complex(pose.heads[frames]) + np.exp(1j * pose.turns[frames]) * (self.tails - self.heads)
+        return as_complex(pose.heads[frames]) + turn_by(pose.turns[frames]) * (self.tails - self.heads)
 
     def pose(self, root: Array, angles: Mapping[str, Array], depths: Array) -> FlatPose:
         """The pose with the root on a path and the named bones at absolute angles. The others follow their parents."""
@@ -56,9 +56,7 @@ class Skeleton:
                 heads[:, bone] = root + self.heads[bone] - self.heads[0]
             else:
                 turns[:, bone] = turns[:, parent]
-                heads[:, bone] = heads[:, parent] + np.exp(1j * turns[:, parent]) * (
-                    self.heads[bone] - self.heads[parent]
-                )
+                heads[:, bone] = heads[:, parent] + turn_by(turns[:, parent]) * (self.heads[bone] - self.heads[parent])
             if name in angles and (self.has_length[bone] or parent < 0):  # a root without length counts as level
-                turns[:, bone] = np.unwrap(np.angle(np.exp(1j * (angles[name] - self.angles[bone]))))
+                turns[:, bone] = np.unwrap(np.angle(turn_by(angles[name] - self.angles[bone])))
         return FlatPose(self.names, as_points(heads), turns, depths=depths)

@@ -9,7 +9,7 @@ from scipy.sparse.linalg import splu
 from scipy.spatial import cKDTree
 
 from ...arrays import Array
-from ..flat import FlatPose, as_complex, as_points, cross
+from ..flat import FlatPose, as_complex, as_points, cross, turn_by
 from .skeleton import Skeleton
 
 _GRIPS = np.linspace(0.3, 0.85, 8)  # shares of a bone's length at which it holds the mesh; joints stay free to bend
@@ -62,7 +62,7 @@ def bind(points: Array, triangles: Array, skeleton: Skeleton) -> Skin:
 
 def bend(skin: Skin, skeleton: Skeleton, pose: FlatPose, frame: int) -> Array:
     """The complex points in one frame. Dual quaternions, as Blender's Preserve Volume: a bent joint keeps its width."""
-    halves = np.exp(0.5j * pose.turns[frame])
+    halves = turn_by(0.5 * pose.turns[frame])
     for bone, parent in enumerate(skeleton.parents):  # each joint bends the short way, for all vertices alike
         if parent >= 0 and (halves[bone] * halves[parent].conj()).real < 0:
             halves[bone] *= -1

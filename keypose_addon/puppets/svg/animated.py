@@ -9,7 +9,7 @@ import numpy as np
 
 from ...arrays import Array
 from ...files.pictures import encode
-from ..flat import flipped
+from ..flat import flipped, turn_by
 from .reading.artwork import Paint, Pen
 from .rigging.parts import Area, Grid, Part, Plan
 
@@ -87,7 +87,7 @@ class _Writer:
             return
         first, second, shift = (matrices[:, 0] + 1j * matrices[:, 1]).T
         turn = np.unwrap(np.angle(first))
-        second, width = second * np.exp(-1j * turn), np.maximum(abs(first), 1e-12)
+        second, width = second * turn_by(-turn), np.maximum(abs(first), 1e-12)
         steps = {
             "translate": [shift.real, shift.imag],
             "rotate": [np.degrees(turn)],

@@ -110,7 +110,9 @@ def _mean_reading(looks: Sequence[Landmarks], step: float, camera_still: bool) -
 
 def _false_faces(found: Estimate, head: Array, step: float) -> Array:
     """T: where the face tracker's head is turned further on the chest than a neck allows, or was a moment before."""
-    (left, right), hips = (found.points[:, [MARKS.index(each) for each in pair]].swapaxes(0, 1) for pair in (lm.SHOULDER, lm.HIP))
+    (left, right), hips = (
+        found.points[:, [MARKS.index(each) for each in pair]].swapaxes(0, 1) for pair in (lm.SHOULDER, lm.HIP)
+    )
     chest = align(X, Z, left - right, left + right - hips.sum(0))
     is_false = (np.einsum("tij,tij->t", chest, head) - 1) / 2 < np.cos(_MOST_HEAD_TURN)
     return ndimage.maximum_filter1d(is_false, 2 * round(_FALSE_FACE_S / step) + 1)

@@ -25,7 +25,9 @@ def waving(seconds=4.0, seed=0, speed=0.4, hertz=(0.3, 1.0)):
         lift, swing, bend = np.sin(phases).mean(2).T
         upper = rotations[:, 0] @ about(Z, -sign * (0.5 + 0.6 * swing)) @ about(Y, sign * (0.5 + 0.8 * lift))
         rotations[:, INDEX[f"upper_arm.{side}"]] = upper
-        below = [joint for name, joint in INDEX.items() if name.endswith(side) and name[:-2] not in _NOT_BELOW_THE_ELBOW]
+        below = [
+            joint for name, joint in INDEX.items() if name.endswith(side) and name[:-2] not in _NOT_BELOW_THE_ELBOW
+        ]
         rotations[:, below] = (upper @ about(Z, -sign * (0.9 + 0.7 * bend)))[:, None]
     return replace(walk, rotations=rotations)
 
@@ -85,7 +87,9 @@ def rolled(capture, degrees):
     """As if the camera had been turned about its line of sight."""
     body, turn = capture.people[0].body, about(Z, np.radians(degrees))
     image = (body.image - (0.5, 0.5, 0)) * (*SIZE, 1) @ turn.T / (*SIZE, 1) + (0.5, 0.5, 0)
-    return replace(capture, people=(replace(capture.people[0], body=replace(body, image=image, world=body.world @ turn.T)),))
+    return replace(
+        capture, people=(replace(capture.people[0], body=replace(body, image=image, world=body.world @ turn.T)),)
+    )
 
 
 BEHIND = about(Z, 0.4) @ (3.6 * Y) + 0.5 * Z

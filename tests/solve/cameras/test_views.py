@@ -54,7 +54,11 @@ def flapping(unevenness):
     times = np.arange(0, 10, 1 / 120)
     beat = 2 * np.pi * times + 4 * unevenness * np.sin(0.9 * times)
     lift = (0.3 + np.sin(beat)) * (1 + unevenness * np.sin(1.7 * times))
-    arms = {f"{bone}_{side}": about(Y, sign * lift) for bone in ("upper_arm", "forearm") for side, sign in (("L", 1), ("R", -1))}
+    arms = {
+        f"{bone}_{side}": about(Y, sign * lift)
+        for bone in ("upper_arm", "forearm")
+        for side, sign in (("L", 1), ("R", -1))
+    }
     return posed(times, **arms)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from ....arrays import Array
 from ....solve.aiming import SEEN
 from ....solve.smoothing import ramp
+from ...flat import turn_by
 from ..joints import LIMB_PARENTS, middle_of
 from .sighting import INDEX
 
@@ -40,7 +41,7 @@ class Seen:
 
     def aim(self, vector: Array, trust: Array, relaxed: Array) -> Array:
         """The vector's direction, giving way to `relaxed` where it is not to be trusted."""
-        return relaxed * np.exp(1j * np.angle(vector / relaxed) * trust * ramp(abs(vector) / self.scale, *_POINTING))
+        return relaxed * turn_by(np.angle(vector / relaxed) * trust * ramp(abs(vector) / self.scale, *_POINTING))
 
     def tilt(self, name: str, upright: Array) -> Array:
         """Radians by which a pair of points is off square with something that is turned by `upright`."""
@@ -52,13 +53,13 @@ def pose_body(seen: Seen, rest: dict[str, complex], home: complex, foreshorten: 
     """The joints, and the trunk's turn as a unit complex number. `home` is where the shoulders usually are."""
     shoulders = seen.middle("Shoulder")
     sway = (shoulders - home).real / seen.scale / _TRUNK * seen.pair_trust("Shoulder")
-    swayed = 1j * np.exp(-1j * _MOST_SWAY * np.tanh(sway / _MOST_SWAY))
+    swayed = 1j * turn_by(-_MOST_SWAY * np.tanh(sway / _MOST_SWAY))
     lean = seen.aim(shoulders - seen.middle("Hip"), seen.pair_trust("Hip") * seen.pair_trust("Shoulder"), swayed) / 1j
 
     joints = {}
     for name in ("Shoulder", "Hip"):
         middle = middle_of(rest, name)
-        turn = lean * np.exp(1j * np.clip(seen.tilt(name, lean), -_MOST_TILT, _MOST_TILT))
+        turn = lean * turn_by(np.clip(seen.tilt(name, lean), -_MOST_TILT, _MOST_TILT))
         for joint in (f"left{name}", f"right{name}"):
             joints[joint] = (middle - middle_of(rest, "Hip")) * lean + (rest[joint] - middle) * turn
 
@@ -68,7 +69,7 @@ def pose_body(seen: Seen, rest: dict[str, complex], home: complex, foreshorten: 
         if joint.endswith(("Knee", "Ankle")):
             relaxed = np.full(len(lean), drawn / abs(drawn))
         else:
-            relaxed = directions.get(parent, -1j * lean * np.exp(1j * _HANGING * (1 if "left" in joint else -1)))
+            relaxed = directions.get(parent, -1j * lean * turn_by(_HANGING * (1 if "left" in joint else -1)))
         vector = seen.points[:, INDEX[joint]] - seen.points[:, INDEX[parent]]
         # An arm that reaches into the picture from an elbow just outside it is still worth following.
         trust = seen.trust(joint)

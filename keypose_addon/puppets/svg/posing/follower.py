@@ -8,7 +8,7 @@ from ....arrays import Array
 from ....settings import Settings
 from ....solve.smoothing import ramp
 from ....take import Take
-from ...flat import as_complex
+from ...flat import as_complex, turn_by
 from ..joints import BODY, BONES, FACE, FACE_CENTRE, middle_of
 from ..rigging.skin import size_ratio
 from . import face
@@ -109,7 +109,7 @@ class Follower:
             seen.points[:, INDEX[side + name]] for name in ("Shoulder", "Hip") for side in ("left", "right")
         )
         spine = np.nan_to_num(left + right - left_hip - right_hip)
-        upright = np.where(seen.confidence[:, INDEX["leftHip"]] > 0.5, np.exp(1j * np.angle(spine)) / 1j, 1)
+        upright = np.where(seen.confidence[:, INDEX["leftHip"]] > 0.5, turn_by(np.angle(spine)) / 1j, 1)
         order = np.tile(np.arange(len(INDEX)), (len(left), 1))
         for frame, across in enumerate(((left - right) * upright.conj()).real / seen.scale):
             self._back_shows = across < _TURNED[0] or (self._back_shows and not across > _TURNED[1])
@@ -126,7 +126,7 @@ class Follower:
                 (len(seen.times), 5), np.nan, complex
             )
         head, flat = face.measure(seen.face), as_complex(seen.face)
-        roll, centre, size = np.exp(1j * head.roll), face.centre_of(flat), head.width / face.width_of(self._drawn)
+        roll, centre, size = turn_by(head.roll), face.centre_of(flat), head.width / face.width_of(self._drawn)
         self._neutral.learn(head, seen.activity)
         with np.errstate(invalid="ignore"):  # frames without a face are NaN
             if self._own_build:
@@ -172,13 +172,13 @@ class Follower:
             return Figure({name: joints[name] for name in BODY}, confidence, np.angle(lean), np.angle(lean))
 
         present = np.minimum(abs(seen.roll), 1)
-        roll = lean * np.exp(1j * np.clip(seen.tilt("Ear", lean), -_MOST_ROLL, _MOST_ROLL)) * (1 - present) + seen.roll
-        roll = np.exp(1j * np.angle(roll))
+        roll = lean * turn_by(np.clip(seen.tilt("Ear", lean), -_MOST_ROLL, _MOST_ROLL)) * (1 - present) + seen.roll
+        roll = turn_by(np.angle(roll))
         if self._own_build:
             neck = seen.aim(seen.middle("Ear") - seen.middle("Shoulder"), seen.pair_trust("Ear"), 1j * lean) / 1j
             bend = np.clip(_NECK_SHARE * np.angle(neck / lean) * seen.pair_trust("Shoulder"), -_MOST_NECK, _MOST_NECK)
             pivot, spin = head_pivot(rest), roll
-            place = middle_of(joints, "Shoulder") + (pivot - shoulders) * lean * np.exp(1j * bend)
+            place = middle_of(joints, "Shoulder") + (pivot - shoulders) * lean * turn_by(bend)
         else:
             pivot, place = face.centre_of(self._drawn), (seen.middle("Ear") + seen.centre) / size + shift
             spin = roll * np.where(seen.size > 0, seen.size / size, size_ratio(rest, joints, face=False))

@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from ....arrays import Array
+from ...flat import turn_by
 from ..reading.artwork import Pen
 from .parts import Area
 from .vertex_binding import Stations, Ties, joined, stations_of
@@ -71,7 +72,7 @@ class _Nib:
     def _arc(self, station: int, start: complex, sweep: float) -> list[tuple[int, complex]]:
         """The points within an arc, without its ends."""
         angles = np.linspace(0, sweep, int(abs(sweep) / _ROUND_STEP) + 2)[1:-1]
-        return [(station, offset) for offset in start * np.exp(1j * angles)]
+        return [(station, offset) for offset in start * turn_by(angles)]
 
     def draw(self, stations: Array, along: Array, directions: Array, closed: bool) -> None:
         for one, other, at_anchor in zip(stations, stations[1:], np.diff(along) < 0, strict=False):
@@ -101,7 +102,7 @@ class _Nib:
         if self.pen.join == "round":
             tip = self._arc(one, start[1], turn)
         elif self.pen.join == "miter" and self.pen.miter_limit * np.cos(turn / 2) >= 1:
-            tip = [(one, start[1] * np.exp(0.5j * turn) / np.cos(turn / 2))]
+            tip = [(one, start[1] * turn_by(0.5 * turn) / np.cos(turn / 2))]
         self._fan((one, 0), start, *tip, end)
         # A corner may bend the other way later. Where overlap cannot show, that side is covered too.
         if self.opaque and self.pen.join == "round":

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....arrays import Array
+from ...flat import turn_by
 from ..reading.outlines import basis, slope_basis
 from .parts import Chain
 
@@ -25,7 +26,7 @@ class Ties:
         return (points[self.indices] * self.shares).sum(1)
 
     def directions(self, points: Array) -> Array:
-        return np.exp(1j * np.angle((points[self.indices] * self.slopes).sum(1)))
+        return turn_by(np.angle((points[self.indices] * self.slopes).sum(1)))
 
     def places(self, points: Array) -> Array:
         return self.on_curve(points) + self.offsets * self.directions(points)
