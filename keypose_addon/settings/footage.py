@@ -15,8 +15,8 @@ class FootageSettings:
         "Tracking Quality",
         "How much time goes into reading the body",
         choices={
-            "fast": "Read each frame once",
-            "best": "Read each frame's mirror image too: steadier, in about twice the time",
+            "fast": "Read the frames in which something happens, and fill in those between",
+            "best": "Read every frame, and its mirror image too: steadier, in two to four times the time",
         },
     )
     source_fps: float = option(

@@ -20,7 +20,7 @@ class MediaPipeReader(Reader):
     def __init__(self, models: Path, request: Request, scout: Scout) -> None:
         super().__init__()
         self._models, self._request, self._network = models, request, scout.network
-        self._crowd = Crowd(scout, request.everybody)
+        self._crowd = Crowd(scout, request.everybody, skips=not request.second_look)
         self._details: dict[int, DetailTracker] = {}
         self._idle: list[DetailTracker] = []  # handed on from runs that ended, since new ones are slow to load
 
@@ -28,6 +28,7 @@ class MediaPipeReader(Reader):
         self._crowd.track(frames, new_shot)
 
     def _people(self, frame: Frame) -> dict[int, Person]:
+        self._crowd.catch_up(frame)
         bodies, wanted = frame.bodies or {NOBODY: unseen_body()}, (self._request.hands, self._request.face)
         self._idle += [self._details.pop(run) for run in list(self._details) if run not in bodies]
         for run in bodies:

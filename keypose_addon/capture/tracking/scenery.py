@@ -46,7 +46,9 @@ class Scenery:
         shrink = min(halvings(max(picture.shape), _LEAST_WIDTH_PX), halvings(min(picture.shape[:2]), 1))
         # Green stands for grey, and only the last halving averages: this runs on every frame.
         stride = 2 ** max(shrink - 1, 0)
-        self._grey = halved(np.ascontiguousarray(picture[::stride, ::stride, 1]), min(shrink, 1))
+        green = cv2.extractChannel(picture[::stride], 1)
+        green = cv2.resize(green, (green.shape[1] // stride, len(green)), interpolation=cv2.INTER_NEAREST)
+        self._grey = halved(green, min(shrink, 1))
         self._scale = self._grey.shape[1] / picture.shape[1]
         last, self._thumb = self._thumb, halved(self._grey, halvings(min(self._grey.shape), _THUMB_PX)).astype(float)
         if last.shape != self._thumb.shape:

@@ -3,7 +3,7 @@
 from collections import deque
 from copy import copy
 from dataclasses import dataclass, field, replace
-from itertools import combinations, count
+from itertools import combinations, count, pairwise
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from ....arrays import Array
 from ... import figure
 from ...data import Body
 from ...landmarks import SHOULDER
+from .calm import LONGEST_GAP_S, between, is_calm
 from .crop import Crop
 from .search import Scout, covered, is_covered, views
 from .tracker import BodyTracker, was_seen
@@ -56,9 +57,24 @@ class _Loss:
     looks: int = 0
 
 
+def _are_calm(frames: deque[Frame], stride: int) -> bool:
+    if len(frames) <= 2 * stride or not frames[-1].bodies:
+        return False
+    three = [frames[-1 - back * stride] for back in (2, 1, 0)]
+    if any(each.bodies.keys() != three[-1].bodies.keys() for each in three):
+        return False
+    figures = np.array([[each.points(each.bodies[run]) for each in three] for run in three[-1].bodies])
+    confidences = [np.concatenate([each.bodies[run].confidence for each in three]) for run in three[-1].bodies]
+    are_apart = all(figure.separation(*pair) > _NEW_REACHES for pair in combinations(figures[:, -1], 2))
+    return are_apart and all(map(is_calm, figures, confidences))
+
+
 class Crowd:
-    def __init__(self, scout: Scout, everybody: bool) -> None:
-        self._scout, self._everybody = scout, everybody
+    def __init__(self, scout: Scout, everybody: bool, skips: bool) -> None:
+        """With `skips`, frames in which everybody moves evenly are filled in from their neighbours."""
+        self._scout, self._everybody, self._skips = scout, everybody, skips
+        self._stride = 1  # frames from one reading to the next, while all is calm
+        self._waiting: list[Frame] = []  # the last frame that was read, and those skipped since
         self._following: dict[int, BodyTracker] = {}
         self._losses: list[_Loss] = []
         self._runs, self._turn = count(), count()
@@ -69,17 +85,46 @@ class Crowd:
         """Fill in the bodies of the last frame, and add newly found people to the earlier ones."""
         frame = frames[-1]
         if new_shot or self._shot_start is None:
+            self.catch_up()
             self._shot_start = frame.time
-            self._following, self._losses = {}, []
+            self._following, self._losses, self._waiting, self._stride = {}, [], [frame], 1
             self._survey(frames)
             return
-        self._follow(frame, frames[-2])
+        last = self._waiting[0]
+        self._waiting.append(frame)
+        if len(self._waiting) <= self._stride and frame.time - last.time < LONGEST_GAP_S:
+            frame.bodies = dict(last.bodies)
+            return
+        if len(self._waiting) == 2 or not self._leap(frames):
+            self.catch_up()
         self._look_for_lost(frames)
         rate = _LOOKS_PER_S_ALONE if frame.bodies else _LOOKS_PER_S_EMPTY
-        self._looks_due += min(frame.time - frames[-2].time, 1) * (_LOOKS_PER_S_EVERYBODY if self._everybody else rate)
+        self._looks_due += min(frame.time - last.time, 1) * (_LOOKS_PER_S_EVERYBODY if self._everybody else rate)
         while self._looks_due >= 1:
             self._looks_due -= 1
             self._find(frames, self._next_view(frame))
+        stride = int(LONGEST_GAP_S / (frame.time - frames[-2].time))
+        self._stride = stride if self._skips and stride > 1 and not self._losses and _are_calm(frames, stride) else 1
+
+    def catch_up(self, needed: Frame | None = None) -> None:
+        """Read the frames that were skipped; with `needed`, only if that is the last one read, or among them."""
+        if needed is None or any(needed is frame for frame in self._waiting):
+            for last, frame in pairwise(self._waiting):
+                self._follow(frame, last)
+            del self._waiting[:-1]
+
+    def _leap(self, frames: deque[Frame]) -> bool:
+        """Read only the newest frame, and fill in the skipped ones, if all is still calm."""
+        last, *skipped, frame = self._waiting
+        trackers = {run: copy(tracker) for run, tracker in self._following.items()}
+        frame.bodies = {run: tracker.track(frame.picture) for run, tracker in trackers.items()}
+        if not (all(map(was_seen, frame.bodies.values())) and _are_calm(frames, len(skipped) + 1)):
+            return False
+        for each in skipped:
+            share = (each.time - last.time) / (frame.time - last.time)
+            each.bodies = {run: between(last.bodies[run], body, share) for run, body in frame.bodies.items()}
+        self._following, self._waiting = trackers, [frame]
+        return True
 
     def _views(self, frame: Frame, thorough: bool) -> tuple[View, ...]:
         return views(*frame.picture.shape[1::-1], thorough or self._everybody)
