@@ -2,11 +2,12 @@
 
 import csv
 import re
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from ..errors import KeyposeError, suggest
-from ..files.text import read_json, read_text
+from ..files.text import read_json, read_text, require_distinct
 from ..settings import Settings, options
 from ..settings.views import with_offsets
 
@@ -19,14 +20,14 @@ _DEFAULTS = dict.fromkeys(_OWN_KEYS, "") | {name: default for name, default, _ i
 _SWITCHES = dict.fromkeys(("true", "yes", "on", "1"), True) | dict.fromkeys(("false", "no", "off", "0"), False)
 
 
-def read_list(path: Path) -> dict[str, dict[str, Any]]:
+def read_list(path: Path, notes: list[str]) -> dict[str, dict[str, Any]]:
     """Each job's values, under the place in the file by which errors name it."""
-    entries = _from_document(path) if path.suffix.lower() in (".json", ".yaml", ".yml") else _from_lines(path)
+    entries = (_from_document if path.suffix.lower() in (".json", ".yaml", ".yml") else _from_lines)(path, notes)
     return {place: _checked(f"{path}, {place}", entry) for place, entry in entries.items()}
 
 
-def _from_document(path: Path) -> dict[str, Any]:
-    document = read_json(path, _LIMIT_MB) if path.suffix.lower() == ".json" else _read_yaml(path)
+def _from_document(path: Path, notes: list[str]) -> dict[str, Any]:
+    document = read_json(path, _LIMIT_MB, notes) if path.suffix.lower() == ".json" else _read_yaml(path, notes)
     if isinstance(document, dict):
         document = {key.casefold(): value for key, value in document.items()}
         if str(document.get("version", VERSION)) != str(VERSION):
@@ -41,21 +42,30 @@ def _from_document(path: Path) -> dict[str, Any]:
     return {f"job {number}": entry for number, entry in enumerate(document, 1)}
 
 
-def _read_yaml(path: Path) -> Any:
+def _read_yaml(path: Path, notes: list[str]) -> Any:
     import yaml
 
+    class Loader(yaml.BaseLoader):  # all text, so that a file may be called 007
+        def construct_mapping(self, node: Any, deep: bool = False) -> Any:
+            require_distinct(f"{path}, line {node.start_mark.line + 1}", (str(key.value) for key, _ in node.value))
+            return super().construct_mapping(node, deep)
+
     try:
-        return yaml.load(read_text(path, _LIMIT_MB), yaml.BaseLoader)  # all text, so that a file may be called 007
+        return yaml.load(read_text(path, _LIMIT_MB, notes), Loader)
     except (yaml.YAMLError, RecursionError) as error:
         raise KeyposeError(path, f"it is not valid YAML ({' '.join(str(error).split())[:200]})", "Mend it") from error
 
 
-def _from_lines(path: Path) -> dict[str, Any]:
-    lines = read_text(path, _LIMIT_MB).split("\n")
-    used = [(number, line) for number, line in enumerate(lines, 1) if line.strip(" \t,;") and line.strip()[0] != "#"]
-    for place, (_, line) in enumerate(used):
+def _is_used(line: str) -> bool:
+    return bool(line.strip(' \t,;"')) and line.strip()[0] != "#"
+
+
+def _from_lines(path: Path, notes: list[str]) -> dict[str, Any]:
+    lines = read_text(path, _LIMIT_MB, notes).split("\n")
+    used = [(number, line) for number, line in enumerate(lines, 1) if _is_used(line)]
+    for number, line in used:
         if "input" in (cell.strip(' "').casefold() for cell in re.split("[\t;,]", line)):
-            return _from_table(path, used[place:])
+            return _from_table(path, lines, number)
     if path.suffix.lower() in (".csv", ".tsv") and any(re.search("[\t;,]", line) for _, line in used):
         raise KeyposeError(
             path, "it has no column headed 'input'", "Add that heading, or use `keypose bake` for one file"
@@ -63,25 +73,46 @@ def _from_lines(path: Path) -> dict[str, Any]:
     return {f"line {number}": line.strip().strip('"') for number, line in used}
 
 
-def _from_table(path: Path, lines: list[tuple[int, str]]) -> dict[str, Any]:
-    delimiter = max("\t;,", key=lines[0][1].count)
-    try:
-        header, *rows = (next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)) for _, line in lines)
-    except csv.Error as error:
-        raise KeyposeError(path, f"it is not a table ({error})", "Save it as CSV") from error
+def _rows(path: Path, lines: list[str], first: int) -> Iterator[tuple[int, list[str]]]:
+    """The cells of each row from line `first` on, with the line on which it starts. A quoted cell may span lines."""
+    delimiter, number = max("\t;,", key=lines[first - 1].count), first
+    while number <= len(lines):
+        if not _is_used(lines[number - 1]):
+            number += 1
+            continue
+        # The extra line is reached only by a quote that is never closed.
+        rest = (lines[place] + "\n" if place < len(lines) else "" for place in range(number - 1, len(lines) + 1))
+        reader = csv.reader(rest, delimiter=delimiter, skipinitialspace=True)
+        try:
+            cells = next(reader)
+        except csv.Error as error:
+            raise KeyposeError(path, f"line {number} is not a row of a table ({error})", "Save it as CSV") from error
+        if number + reader.line_num > len(lines) + 1:
+            raise KeyposeError(path, f"line {number} opens a quote that is never closed", "Close it, or remove it")
+        yield number, cells
+        number += reader.line_num
+
+
+def _from_table(path: Path, lines: list[str], first: int) -> dict[str, Any]:
+    (_, header), *rows = _rows(path, lines, first)
+    require_distinct(f"{path}, line {first}", (name for name in map(_setting_name, header) if name not in _REMARKS))
     entries = {}
-    for (number, _), row in zip(lines[1:], rows, strict=True):
+    for number, row in rows:
         if any(row[len(header) :]):
             raise KeyposeError(path, f"line {number} has more cells than there are headings", "Quote cells with commas")
         entries[f"line {number}"] = dict(zip(header, row, strict=False))
     return entries
 
 
+def _setting_name(key: str) -> str:
+    return re.sub(r"[-\s]+", "_", key.strip().lstrip("-").casefold())
+
+
 def _checked(subject: str, entry: Any) -> dict[str, Any]:
     values: dict[str, Any] = {}
     views: dict[str, dict[int, str]] = {"view": {}, "view_offset": {}}
     for key, value in (entry if isinstance(entry, dict) else {"input": entry}).items():
-        name = re.sub(r"[-\s]+", "_", key.strip().lstrip("-").casefold())
+        name = _setting_name(key)
         if name in _REMARKS or value is None or (isinstance(value, str) and not value.strip()):
             continue
         if found := _VIEW_KEY.fullmatch(name):
@@ -105,7 +136,7 @@ def _checked(subject: str, entry: Any) -> dict[str, Any]:
 
 
 def _view_text(subject: str, name: str, value: Any) -> str:
-    if isinstance(value, list | dict) or "\0" in str(value):
+    if isinstance(value, list | dict) or re.search("[\0\n]", str(value).strip()):
         raise KeyposeError(subject, f"its {name} is not a list of single values", "Give it text or numbers")
     return "" if value is None else str(value).strip()
 
@@ -113,7 +144,7 @@ def _view_text(subject: str, name: str, value: Any) -> str:
 def _typed(subject: str, name: str, value: Any) -> Any:
     kind = type(_DEFAULTS[name])
     wanted = {bool: "yes or no", str: "text", int: "a whole number", float: "a number"}[kind]
-    if isinstance(value, list | dict) or "\0" in str(value):
+    if isinstance(value, list | dict) or re.search("[\0\n]", str(value).strip()):
         raise KeyposeError(subject, f"its {name} is not a single value", f"Give it {wanted}")
     text = str(value).strip()
     try:

@@ -25,8 +25,13 @@ def absolute(path: Path | str, folder: Path = Path()) -> Path:
     return Path(os.path.normpath(folder.absolute() / os.path.expanduser(text)))  # noqa: PTH111  (never raises)
 
 
-def plan_jobs(source: Path, folder: Path, kind: str, settings: Settings, rig: Path | None, armature: str) -> list[Job]:
-    """`folder` is where outputs go, and `kind` is their format unless a job names its own output."""
+def plan_jobs(
+    source: Path, folder: Path, kind: str, settings: Settings, rig: Path | None, armature: str, notes: list[str]
+) -> list[Job]:
+    """`folder` is where outputs go, and `kind` is their format unless a job names its own output.
+
+    Warnings are added to `notes`.
+    """
     source, folder = absolute(source), absolute(folder)
     shared = {"rig": str(absolute(rig)) if rig else "", "armature": armature}
     settings = replace(settings, **_paths({name: getattr(settings, name) for name, _, _ in options(Settings)}, Path()))
@@ -40,7 +45,8 @@ def plan_jobs(source: Path, folder: Path, kind: str, settings: Settings, rig: Pa
     elif source.suffix.lower() in (*VIDEO_SUFFIXES, *PHOTO_SUFFIXES, ".bvh", ".npz", ".npy", ".trc"):
         raise KeyposeError(source, "this is one input, not a folder or a job list", "Use `keypose bake` for it")
     else:
-        entries = {f"{source}, {at}": each | _paths(each, source.parent) for at, each in read_list(source).items()}
+        listed = read_list(source, notes)
+        entries = {f"{source}, {at}": each | _paths(each, source.parent) for at, each in listed.items()}
     if not entries:
         raise KeyposeError(
             source, "there is nothing to bake in it", "Name a folder or a list of videos or keypoint files"

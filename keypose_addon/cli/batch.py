@@ -15,6 +15,7 @@ from ..batch.report import REPORT_NAME, table, write_report
 from ..blender.export.engines import ENGINES
 from ..capture.track import usable_cores
 from . import INTERRUPTED
+from .console import warn
 from .flags import add_settings, read_settings
 
 SOME_FAILED = 1
@@ -68,7 +69,9 @@ def _bake_unfinished(jobs: list[Job], results: list[Result], arguments: argparse
 def run(arguments: argparse.Namespace) -> int:
     settings, folder = read_settings(arguments), arguments.output.expanduser()
     kind = arguments.format or ENGINES[settings.engine].suffix[1:] or "blend"
-    jobs = plan_jobs(arguments.input, folder, kind, settings, arguments.rig, arguments.armature)
+    notes: list[str] = []
+    jobs = plan_jobs(arguments.input, folder, kind, settings, arguments.rig, arguments.armature, notes)
+    warn(notes)
     results = [Result(NOT_RUN)] * len(jobs)
     with alone_in(folder):
         try:

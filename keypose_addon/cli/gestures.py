@@ -25,7 +25,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--wire", type=Path, metavar="OUT.riv", help="then do what `keypose rive` does")
     add_wiring_arguments(parser)
     keypoint_settings = {name for name, _, _ in options(GROUPS["Keypoint Files"])}
-    add_settings(parser, keypoint_settings | {"cache", "face", "hands", "mirror", "quality", "source_fps", "cores"})
+    tracking = {"cache", "cores", "quality", "source_fps", "tracker", "pose_model", "detector_model"}
+    add_settings(parser, keypoint_settings | tracking | {"face", "face_rest", "face_rest_time", "hands", "mirror"})
 
 
 def run(arguments: argparse.Namespace) -> int:

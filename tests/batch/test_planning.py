@@ -17,8 +17,8 @@ from ..capture.keypoints.performer import COCO, in_pixels, scored
 FIXTURE = Path(__file__).parents[1] / "fixtures" / "jobs_v1.json"
 
 
-def plan(source, folder, kind="glb", rig=None, **settings):
-    jobs = plan_jobs(source, folder / "out", kind, Settings(**settings), rig, "")
+def plan(source, folder, kind="glb", rig=None, notes=None, **settings):
+    jobs = plan_jobs(source, folder / "out", kind, Settings(**settings), rig, "", [] if notes is None else notes)
     return [(*(Path(path).relative_to(folder).as_posix() for path in (j.input, j.output)), j.settings) for j in jobs]
 
 
@@ -101,3 +101,36 @@ def test_a_job_is_finished_only_while_nothing_it_depends_on_changes(tmp_path):
         assert not receipts.finished(replace(job, settings={"mirror": True}))
         change()
         assert not receipts.finished(job)
+
+
+def test_a_note_of_several_lines_belongs_to_its_job(tmp_path):
+    text = 'input,note,start\r\n# it\'s 6" high\r\nwalk.mp4,"good take,\r\n\r\n# 2, ""keep""",1.5\r\nrun.mp4,,2\r\n'
+    (path := tmp_path / "jobs.csv").write_bytes(text.encode())
+    assert [(name, settings["start"]) for name, _, settings in plan(path, tmp_path)] == [
+        ("walk.mp4", 1.5),
+        ("run.mp4", 2),
+    ]
+
+
+@pytest.mark.parametrize("name", ["jobs.csv", "jobs.txt", "jobs.json", "jobs.yaml"])
+def test_a_list_in_excels_code_page_is_read_with_a_warning(name, tmp_path):
+    text = {".csv": "input;note\n{};señal", ".txt": "{}", ".json": '["{}"]', ".yaml": "- {}"}[Path(name).suffix]
+    (path := tmp_path / name).write_bytes(text.format("café.mp4").encode("cp1252"))
+    assert plan(path, tmp_path, notes=(notes := []))[0][:2] == ("café.mp4", "out/café.glb")
+    assert "cp1252" in notes[0]
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "words"),
+    [
+        ("jobs.csv", 'input,note,start\na.mp4,"oops,1\nb.mp4,,2\n', "line 2 opens a quote"),
+        ("jobs.csv", 'input,start\n"a.mp4,1\nb.mp4",2', "line 2: its input is not a single value"),
+        ("jobs.csv", "input,start,Start\na.mp4,1,2", "'start' is given 2 times"),
+        ("jobs.json", '[{"input": "a.mp4", "input": "b.mp4"}]', "'input' is given 2 times"),
+        ("jobs.yaml", "- input: a.mp4\n  input: b.mp4", "line 1: 'input' is given 2 times"),
+    ],
+)
+def test_no_job_or_setting_is_dropped_in_silence(name, text, words, tmp_path):
+    (path := tmp_path / name).write_text(text)
+    with pytest.raises(KeyposeError, match=words):
+        plan(path, tmp_path)

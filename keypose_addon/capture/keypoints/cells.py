@@ -19,6 +19,7 @@ _NUMBER = re.compile(r"[-+\u2212]?[\d.,]*\d[.,]?([eE][-+]?\d+)?")
 class Row(NamedTuple):
     line: int
     cells: list[str]
+    columns: Sequence[int] = ()  # where each cell was in the file, if it has been moved
 
 
 def _delimiter(lines: Sequence[str]) -> str:
@@ -81,6 +82,7 @@ def numbers(rows: Sequence[Row], columns: Sequence[int]) -> Array:
             values[place] = _number(cell, mark)
         except ValueError:
             row, column = divmod(place, len(columns))
-            cause = f"line {rows[row].line}, column {columns[column] + 1} holds '{cell[:30]}' where a number belongs"
+            column = rows[row].columns[columns[column]] if rows[row].columns else columns[column]
+            cause = f"line {rows[row].line}, column {column + 1} holds '{cell[:30]}' where a number belongs"
             raise Unreadable(cause, f"Write it like 12{mark}5, as the other rows do, or empty the cell") from None
     return values.reshape(len(rows), len(columns))

@@ -1,7 +1,9 @@
 """Finding sets of points anywhere in JSON or in arrays, whatever the nesting and the keys."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -10,9 +12,10 @@ from ...arrays import Array
 from .. import landmarks as lm
 from .cells import Row
 from .faces import FACE_COUNTS
-from .layouts import COUNTS, split_flat
+from .layouts import COUNTS, FEWEST_POINTS, split_flat
 from .names import CHANNELS, group_of, label_of, last_number, role_of, split_channel, words_of
 from .readings import BODY, EXPORT_AGAIN, FACE, HANDS, OTHER, Label, Readings, Unreadable, as_four, blank_values
+from .slips import slip_note, slips
 from .tables import read_rows
 
 _PEOPLE = {"people", "persons", "instances", "poses", "detections", "bodies"}
@@ -20,7 +23,6 @@ _NOT_POINTS = {"box", "bbox", "bboxes", "boxes", "segmentation", "skeleton", "li
 _SCORES = {"score", "scores", "conf", "confidence", "confidences", "visibility"}
 _POINTS = {"keypoints", "kpts", "landmarks", "joints", "points", "pose", "hand"}
 _FLAT_COUNTS = {FACE: FACE_COUNTS, **dict.fromkeys(HANDS, (lm.HAND_COUNT,))}
-_FEWEST_POINTS = 6
 _DEEPEST = 24
 
 
@@ -101,7 +103,7 @@ class Finder:
 
     def _add_points(self, place: Place, names: Sequence[str], nodes: Sequence[Any]) -> bool:
         first = next((node for node in nodes if node), None)
-        if len(nodes) < _FEWEST_POINTS or not (model := _point(first)):
+        if len(nodes) < FEWEST_POINTS or not (model := _point(first)):
             return False
         self._add(place, tuple(names), _array([_point(node) or [None] * len(model) for node in nodes]))
         return True
@@ -160,7 +162,7 @@ class Finder:
             return
         elif isinstance(node, list) and self._add_points(place, [str(k) for k in range(len(node))], node):
             return
-        are_frames = place.frame is None and not (_PEOPLE & set(place.key[-1:]) and len(node) < _FEWEST_POINTS * 3)
+        are_frames = place.frame is None and not (_PEOPLE & set(place.key[-1:]) and len(node) < FEWEST_POINTS * 3)
         for index, item in enumerate(node):
             inner = replace(place, path=(*place.path, index), frame=float(index) if are_frames else place.frame)
             if are_frames and (item is None or not (isinstance(item, dict) and "frame" in map(role_of, item))):
@@ -207,7 +209,20 @@ class Finder:
             np.array([place.clock for place in places.values()]) if timed else None,
             [place.identity for place in places.values()],
             self._third_unknown,
+            notes=self._slip_notes(),
         )
+
+    def _slip_notes(self) -> list[str]:
+        named = (
+            own
+            for _, own, _ in self._sets
+            if any(isinstance(label.point, str) and label.group != OTHER for label in own)
+        )
+        counts = Counter(chain.from_iterable(named))
+        if not (found := slips(counts)):
+            return []
+        frame = next(self._rows[row].frame for row, own, _ in self._sets if found[0] in own)
+        return [slip_note(f"A point of frame {frame or 0:g}", found, counts)]
 
 
 def _is_record(item: Mapping[str, Any]) -> bool:
@@ -215,7 +230,7 @@ def _is_record(item: Mapping[str, Any]) -> bool:
     if any(isinstance(value, dict | list) for value in item.values()):
         return False
     across = [key for key in item if (found := split_channel(key)) and found[1] == 0]
-    return len(across) >= _FEWEST_POINTS or bool(across and {"frame", "clock"} & set(map(role_of, item)))
+    return len(across) >= FEWEST_POINTS or bool(across and {"frame", "clock"} & set(map(role_of, item)))
 
 
 def _with_scores(node: Mapping[str, Any], value: Any) -> Any:

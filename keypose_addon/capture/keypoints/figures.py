@@ -104,7 +104,8 @@ def _kind(body: Array, units: str, is_mediapipe: bool) -> str:
         # A tracker's picture points have their depth measured from the hips, and their place from a corner.
         hips, near = middle(body, lm.HIP), _CENTRED * TRUNK_M * scale
         upright = typical(middle(body, lm.SHOULDER)[:, 1] - hips[:, 1]) < 0
-        in_picture = typical(np.abs(hips[:, 2]), 90) < near and min(typical(hips[:, 0]), typical(hips[:, 1])) > near
+        corner = min(typical(hips[:, 0]), abs(typical(hips[:, 1])) if is_mediapipe else typical(hips[:, 1]))
+        in_picture = typical(np.abs(hips[:, 2]), 90) < near and corner > near
         on_a_page = 0 < typical(body[..., :2], 25) < typical(body[..., :2], 60) < 1
         like_blazepose = is_mediapipe and (scale > _LEAST_PIXELS_PER_M or typical(body[..., :2], 90) < 1)
         if not ((in_picture and (upright or like_blazepose)) or (np.isnan(hips).all() and on_a_page)):

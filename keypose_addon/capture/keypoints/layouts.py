@@ -54,6 +54,7 @@ LAYOUTS = (
     Layout("mediapipe", 543, _MEDIAPIPE, (501, 522), slice(33, 501)),
 )
 COUNTS = tuple(dict.fromkeys(layout.points for layout in LAYOUTS))
+FEWEST_POINTS = 6  # that are taken for a body
 
 TRUNK_M = 0.5
 _LIMBS_M = {

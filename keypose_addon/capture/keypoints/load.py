@@ -25,6 +25,7 @@ LIFTED = "Its points are 2D, so depth is the solver's guess. For a better result
 _WORLD_TO_CAMERA = np.array([[1.0, 0, 0], [0, 0, -1], [0, 1, 0]])
 _FRONT_VIEW = (720, 720)  # pixels: the picture in which 3D points are previewed
 _SURE_HAND = 0.3  # the mean confidence under which a hand without depth is noise
+_HEAD_DOWN = 0.9  # the share of frames from which a body is stored upside down, and not doing a handstand
 _RAW_DEPTH = 0.03  # metres: depths beside pixels that seem shallower than this were left in picture widths
 
 
@@ -109,8 +110,8 @@ def _in_picture(
     settings: Settings,
 ) -> tuple[tuple[int, int], list[Person]]:
     everybody, notes = np.concatenate(bodies), readings.notes
-    shift = _stand_upright(everybody, [*bodies, *hands, *faces], kind, settings, notes)
     size = picture.parse_size(settings.picture_size) or readings.size
+    shift = _stand_upright(everybody, [*bodies, *hands, *faces], kind, size, settings, notes)
     if size is None:
         sure = np.concatenate(bodies)
         sure = np.where(sure[..., 3:] > 0.5 * typical(sure[..., 3]), sure, np.nan)
@@ -139,27 +140,52 @@ def _in_picture(
     return size, people
 
 
-def _stand_upright(everybody: Array, parts: list[Array], kind: str, settings: Settings, notes: list[str]) -> bool:
-    """Turn points so that y runs down, and bring in those measured from the middle. Says whether they were moved."""
+def _up_axis(everybody: Array, settings: Settings, notes: list[str]) -> str:
     if settings.up_axis.endswith("z"):
         raise Unreadable(
             "its points lie in a picture, so z cannot be up", "Choose another --up-axis or --keypoint-units"
         )
-    along = np.nan_to_num(mean_known(middle(everybody, lm.SHOULDER) - middle(everybody, lm.HIP)))[:2]
-    if settings.up_axis == "auto" and -along[1] < abs(along[0]):
+    if settings.up_axis != "auto":
+        return settings.up_axis
+    spines = (middle(everybody, lm.SHOULDER) - middle(everybody, lm.HIP))[:, :2]
+    spines = spines[np.isfinite(spines).all(1)]
+    if len(spines) and np.mean(spines[:, 1] > np.abs(spines[:, 0])) >= _HEAD_DOWN:
+        notes.append(
+            "Its y was taken to run upward. If the performer is upside down, set Up Axis (--up-axis) to minus-y."
+        )
+        return "y"
+    along = np.nan_to_num(mean_known(spines))
+    if -along[1] < abs(along[0]):
         notes.append("The performer is mostly not upright in it. If y does not run downward, set Up Axis (--up-axis).")
-    up = space.AXES["minus-y" if settings.up_axis == "auto" else settings.up_axis][:2]
+    return "minus-y"
+
+
+def _stand_upright(
+    everybody: Array, parts: list[Array], kind: str, size: tuple[int, int] | None, settings: Settings, notes: list[str]
+) -> bool:
+    """Turn points so that y runs down, and bring in those measured from the middle. Says whether they were moved."""
+    up_axis = _up_axis(everybody, settings, notes)
+    up = space.AXES[up_axis][:2]
     axes = np.array([[abs(up[1]), abs(up[0])], -up])  # for x first, as in MoveNet's y, x, this swaps the two
-    flat = everybody[..., :2] @ axes.T
+    corner = np.zeros(2)
+    if up_axis == "y" and typical(everybody[..., 1], 25) > 0:  # measured from the bottom edge
+        corner[1] = 1 if kind == NORMALISED else (size or picture.size_around(everybody))[1]
+    flat = everybody[..., :2] @ axes.T + corner
+    toward_viewer = up_axis == "y" and space.is_mirrored(_in_metres(flat, everybody[..., 2]))
     low, high = (np.array([typical(flat[..., k], share) for k in range(2)]) for share in (0.1, 99.9))
     moved = min(typical(flat[..., k], 25) for k in range(2)) < 0
     span = (high - low).max()
     for part in parts:
-        part[..., :2] = part[..., :2] @ axes.T
+        part[..., :2] = part[..., :2] @ axes.T + corner
+        part[..., 2] *= -1 if toward_viewer else 1
         if moved:
             part[..., :2] += 0.6 * span - (low + high) / 2
             part[..., :3] /= 1.2 * span if kind == NORMALISED else 1
     return moved
+
+
+def _in_metres(flat: Array, depths: Array) -> Array:
+    return np.dstack([flat, depths]) / units_per_metre(flat)
 
 
 def _hands_in_picture(pixels: Array, confidence: Array, whole: Array) -> Hands | None:

@@ -37,7 +37,11 @@ def read_readings(source: Path, progress: Progress) -> Readings:
         document = _read_array(source)
     elif source.suffix.lower() == ".npz":
         document = _read_arrays(source)
-    elif (text := read_text(source, LIMIT_MB)).lstrip()[:1] in ("[", "{") or source.suffix.lower() == ".json":
+    # The names that count are ASCII, so a code page cannot change what a table means.
+    elif (text := read_text(source, LIMIT_MB, code_page_notes=[])).lstrip()[:1] in (
+        "[",
+        "{",
+    ) or source.suffix.lower() == ".json":
         document = _read_document(source, text)
     else:
         return read_table(text)

@@ -57,7 +57,7 @@ def _ahead(points: Array) -> Array:
     return unit(np.cross(left, middle(points, lm.SHOULDER) - middle(points, lm.HIP)))
 
 
-def _is_mirrored(points: Array) -> bool:
+def is_mirrored(points: Array) -> bool:
     nose = points[:, lm.NOSE] - middle(points, lm.SHOULDER)
     knees = middle(points, lm.KNEE) - (middle(points, lm.HIP) + middle(points, lm.ANKLE)) / 2
     toes = middle(points, lm.TOE) - middle(points, lm.ANKLE)
@@ -71,7 +71,7 @@ def to_world(points: Array, units: str, is_mediapipe: bool, settings: Settings, 
     points = points * scale
     up = _up(points, is_mediapipe, notes) if settings.up_axis == "auto" else AXES[settings.up_axis]
     turn = np.diag([1.0, -1, -1]) if up @ _UP < -0.999 else shortest_arc(up, _UP)
-    if _is_mirrored(points):
+    if is_mirrored(points):
         notes.append("Its axes are left-handed, so one was reversed. If the sides come out swapped, use --mirror.")
         turn = np.diag([1.0, -1, 1]) @ turn
     if up @ AXES["minus-y"] < 0.999:  # a camera's axes keep its view; any others turn by quarters to face the front

@@ -3,28 +3,36 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import datetime
-from itertools import pairwise
+from itertools import dropwhile, pairwise, product
 
 import numpy as np
 
 from ...arrays import Array
 from .cells import Row, is_missing, is_number, numbers, split_rows
-from .layouts import split_flat
+from .layouts import COUNTS, FEWEST_POINTS, split_flat
 from .names import label_of, last_number, role_of, split_channel, words_of
 from .readings import BODY, EXPORT_AGAIN, HANDS, OTHER, Label, Readings, Unreadable, as_four, blank_values
+from .slips import slip_note, slips
+from .unfolding import plain_axes, points_a_frame, unfolded
 
 _MOST_TITLE_ROWS = 100
+_COMMENT = re.compile(r"#(?!N/A$|[A-Z/0]+[!?]$)")  # but not a spreadsheet's error, such as #DIV/0!
+_AXES = ("x", "y", "z", "visibility")
 _Columns = dict[tuple[str, ...], dict[int, int]]  # from a point's words to the column of each of its channels
 
 
 def read_table(text: str) -> Readings:
     rows = split_rows(text)
-    place = next((k for k, row in enumerate(rows[:_MOST_TITLE_ROWS]) if _is_header(row.cells)), None)
+    place = _header_place(rows)
+    if place is None:
+        rows[:_MOST_TITLE_ROWS] = [Row(row.line, plain_axes(row.cells)) for row in rows[:_MOST_TITLE_ROWS]]
+        place = _header_place(rows)
     if place is None:
         return _headless(rows)
     titles, header = rows[:place], rows[place].cells
-    body = [row for row in rows[place + 1 :] if row.cells != header and not row.cells[0].startswith("#")]
+    body = [row for row in rows[place + 1 :] if row.cells != header and not _COMMENT.match(row.cells[0])]
     if titles and _is_second_header(header, titles[-1].cells):
         header = _joined(titles.pop().cells, header)
     if body and not any(character.isdigit() for cell in body[0].cells for character in cell):  # a row of units
@@ -33,10 +41,14 @@ def read_table(text: str) -> Readings:
     # Only a missing line end tells a row that was cut from one whose last points were not seen.
     if len(body) > 1 and not text.endswith("\n") and len(body[-1].cells) < min(len(header), len(body[-2].cells)):
         notes.append(f"The file ends in the middle of line {body.pop().line}, which was left out.")
-    readings = read_rows(header, body)
+    readings = read_rows(*unfolded(header, body))
     readings.notes += notes
     _read_trc_titles(titles, readings)
     return readings
+
+
+def _header_place(rows: Sequence[Row]) -> int | None:
+    return next((place for place, row in enumerate(rows[:_MOST_TITLE_ROWS]) if _is_header(row.cells)), None)
 
 
 def _is_header(cells: Sequence[str]) -> bool:
@@ -70,19 +82,35 @@ def _read_trc_titles(titles: Sequence[Row], readings: Readings) -> None:
 
 
 def _headless(rows: list[Row]) -> Readings:
-    """Bare numbers: each row is a flat list of points, perhaps after a frame number."""
+    """Bare numbers: each row is a flat list of points, perhaps after a frame number, or else is one point."""
     start = next((k for k, row in enumerate(rows) if sum(map(is_number, row.cells)) > 30), len(rows))
+    if start == len(rows) and (points := list(dropwhile(lambda row: not is_number(row.cells[0]), rows))):
+        width = len(points[0].cells) - (points[0].cells[-1] == "")
+        if len(points) >= min(COUNTS) and 2 <= width <= len(_AXES):
+            return replace(read_rows(_AXES[:width], points), third_unknown=width == 3)
     rows = rows[start:]
     width = max((len(row.cells) - (row.cells[-1] == "") for row in rows), default=0)
     if rows:
         values = numbers(_evened(rows, width), range(width))
+        if header := _numbered_groups(values):
+            return read_rows(*unfolded(header, rows))
         counts = bool((values[:, 0] % 1 == 0).all() and (np.diff(values[:, 0]) > 0).all())
         for skipped in (1, 0) if counts else (0,):
             if shape := split_flat(width - skipped):
-                points = as_four(values[:, skipped:].reshape(len(rows), *shape))
+                flat = as_four(values[:, skipped:].reshape(len(rows), *shape))
                 labels = [Label(BODY, point) for point in range(shape[0])]
-                return Readings(labels, points, values[:, 0] if skipped else None, third_unknown=shape[1] == 3)
+                return Readings(labels, flat, values[:, 0] if skipped else None, third_unknown=shape[1] == 3)
     raise Unreadable("no columns of x and y coordinates were found in it", "Head them like nose_x, nose_y or x0, y0")
+
+
+def _numbered_groups(values: Array) -> list[str] | None:
+    """Headings for bare rows in which each point follows its own number, perhaps after the frame's."""
+    for lead, axes in product((0, 1), (2, 3, 4)):
+        names = values[:, lead :: axes + 1]
+        fits = (values.shape[1] - lead) % (axes + 1) == 0 and (names == names[0]).all()
+        if fits and (names[0] % 1 == 0).all() and (np.diff(names[0]) > 0).all():
+            return [*["frame"] * lead, "point", *_AXES[:axes]]
+    return None
 
 
 def _evened(rows: Sequence[Row], width: int) -> list[Row]:
@@ -90,7 +118,7 @@ def _evened(rows: Sequence[Row], width: int) -> list[Row]:
         if any(row.cells[width:]):
             cause = f"line {row.line} has {len(row.cells)} cells under {width} headings"
             raise Unreadable(cause, "Mend that line; with decimal commas, part the cells by semicolons")
-    return [Row(row.line, row.cells + [""] * (width - len(row.cells))) for row in rows]
+    return [row._replace(cells=row.cells + [""] * (width - len(row.cells))) for row in rows]
 
 
 def _coordinates(header: Sequence[str]) -> _Columns:
@@ -156,10 +184,23 @@ def read_rows(header: Sequence[str], rows: Sequence[Row]) -> Readings:
     if "clock" in roles and readings.clock is None:
         readings.notes.append(f"Its column '{header[roles['clock']]}' was ignored, since not every cell is a time.")
     if any(label.group != OTHER for label in readings.labels):
+        readings.notes += _stray_columns(readings)
         return readings
+    if readings.frames is None and readings.clock is None and not _is_naming(roles, rows):
+        count = points_a_frame(readings.values[:, 0])
+        readings.frames = np.arange(len(rows), dtype=float) // count
+        readings.notes.append(f"Its rows were taken as one point after another, {count} a frame.")
+        return _pivoted(readings, list(columns), None, rows)
     naming = [roles[role] for role in ("group", "point" if "point" in roles else "number") if role in roles]
     names = [" ".join(word for at in naming for word in words_of(row.cells[at].removesuffix(".0"))) for row in rows]
     return _pivoted(readings, list(columns), names if {"point", "number"} & set(roles) else None, rows)
+
+
+def _is_naming(roles: dict[str, int], rows: Sequence[Row]) -> bool:
+    """Whether a column says which point each row is. One that labels the take, or counts the rows, does not."""
+    column = roles.get("point", roles.get("number"))
+    names = 0 if column is None else len({row.cells[column] for row in rows})
+    return names >= FEWEST_POINTS and (names < len(rows) or names in COUNTS or "point" in roles)
 
 
 def _labels(points: Sequence[tuple[str, ...]]) -> list[Label]:
@@ -172,15 +213,18 @@ def _labels(points: Sequence[tuple[str, ...]]) -> list[Label]:
     return labels
 
 
-def _strays(names: list[str], labels: list[Label], point_of_row: Array, rows: Sequence[Row]) -> list[str]:
-    """A note on unknown names that few frames have. Those are slips, where a point of no use is in every frame."""
-    counts, kinds = np.bincount(point_of_row), len(labels) // len(names)
-    rare = [k for k, count in enumerate(counts) if labels[k * kinds].group == OTHER and count < counts.max() / 2]
-    if not rare:
+def _stray_columns(wide: Readings) -> list[str]:
+    counts = dict(zip(wide.labels, np.isfinite(wide.values[..., 0]).sum(0).tolist(), strict=True))
+    found = slips(counts, rare_ones_too=False)  # a marker that is often hidden has a column too
+    return [slip_note("A point", found, counts)] if found else []
+
+
+def _strays(labels: list[Label], point_of_row: Array, rows: Sequence[Row]) -> list[str]:
+    """`labels` has one for each point."""
+    counts = dict(zip(labels, np.bincount(point_of_row).tolist(), strict=True))
+    if not (found := slips(counts)):
         return []
-    line, total = rows[int((point_of_row == rare[0]).argmax())].line, counts[rare].sum()
-    more = f", with {total - 1} more like it" if total > 1 else ""
-    return [f"Line {line} was left out{more}: '{names[rare[0]]}' is no point that Keypose knows. Check its spelling."]
+    return [slip_note(f"Line {rows[int((point_of_row == labels.index(found[0])).argmax())].line}", found, counts)]
 
 
 def _pivoted(long: Readings, kinds: list[tuple[str, ...]], names: list[str] | None, rows: Sequence[Row]) -> Readings:
@@ -203,8 +247,10 @@ def _pivoted(long: Readings, kinds: list[tuple[str, ...]], names: list[str] | No
         places.append((wide_rows.setdefault(key, len(wide_rows)), points.setdefault(name, len(points))))
     values = blank_values(len(wide_rows), len(points) * len(kinds)).reshape(len(wide_rows), len(points), -1, 4)
     values[tuple(np.array(places).T)] = long.values
+    if len(kinds) == 1 and label_of((*kinds[0], "0")).group == OTHER:  # the words of raw_x say nothing
+        kinds = [()]
     long.labels = _labels([kind + tuple(name.split()) for name in points for kind in kinds])
-    long.notes += _strays(list(points), long.labels, np.array(places)[:, 1], rows)
+    long.notes += _strays(long.labels[:: len(kinds)], np.array(places)[:, 1], rows)
     long.values = values.reshape(len(wide_rows), -1, 4)
     long.frames, long.clock = (None if each is None else each[firsts] for each in (long.frames, long.clock))
     long.identities = long.identities and [long.identities[index] for index in firsts]
