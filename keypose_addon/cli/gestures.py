@@ -46,7 +46,7 @@ def run(arguments: argparse.Namespace) -> int:
         measured = measure_all(recordings)
         files = folder_files(folder, measured, seeds, config.artboards, progress)
     write_together(files | ({config.path: json_bytes(config.content)} if adding else {}))
-    warn(warnings + measured.warnings)
+    warn(config.warnings + warnings + measured.warnings)
     for name, gesture in measured.gestures.items():
         print(f"{name}: {describe(gesture)}" + (" (its seed is kept under _meta)" if name in seeds else ""))
     print(f"Wrote {folder / SCHEMA}. Open {folder / DASHBOARD} to check it")

@@ -27,6 +27,7 @@ class Config:
     content: dict[str, Any]
     sources: dict[str, Source]
     artboards: dict[str, tuple[float, float]]  # width and height, by character
+    warnings: list[str]
 
 
 def check_name(name: str) -> None:
@@ -48,15 +49,19 @@ def read_config(path: Path, adding: tuple[str, Path] | None = None) -> Config:
     """With `adding`, the config as it will be with that gesture and video; the file need not exist yet."""
     document = Entry({"gestures": {}}, path) if adding and not path.exists() else read_document(path, VERSION)
     gestures = document.at("gestures")
+    warnings = []
     if adding:
         name, video = adding
         check_name(name)
-        gestures.table()[name] = {"video": _from_folder(video, path.parent)}
+        entry = {"video": _from_folder(video, path.parent)}
+        if gestures.table().get(name, entry) not in (entry, entry["video"]):
+            warnings.append(f"{path.name} had a gesture '{name}' already, which {video.name} has replaced.")
+        gestures.table()[name] = entry
     sources = {name: _source(name, entry) for name, entry in gestures.items()}
     if not sources:
         gestures.refuse("is empty", 'Add a line such as "waving": {"video": "waving.mp4"}')
     artboards = {name: read_size(entry.at("artboard")) for name, entry in document.at("characters", {}).items()}
-    return Config(path, document.table(), sources, artboards)
+    return Config(path, document.table(), sources, artboards, warnings)
 
 
 def _from_folder(video: Path, folder: Path) -> str:

@@ -26,7 +26,7 @@ def load_recordings(
             raise KeyposeError(source.video, cause, "Check the name; in a config it is relative to that file")
     recordings, warnings = {}, []
     for name, source in sources.items():
-        # Only the head is taken from the solved motion.
+        # Only the head and the face are taken from the solved motion.
         own = replace(settings, solver="direct", **source.settings)
         take = load_take(source.video, own, _named(name, progress))
         recordings[name] = as_recording(take, own.mirror)

@@ -27,12 +27,12 @@ from .mapping import (
     with_gestures,
 )
 from .overrides import override_warnings
-from .proposal import Proposal
+from .proposal import MAIN_PARTS, Proposal
 from .reading import read_riv, seems_cut
 from .wiring import Wired, wire, wired_machine
 
 _SEAL = "_proposed"  # a checksum that shows a proposal to be unedited, so that it may be made afresh
-_MAIN_PARTS = ("root", "body", "head", "arm_left", "arm_right", "leg_left", "leg_right")
+_MOST_CANDIDATES = 4  # in a warning; the mapping lists them all
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -203,9 +203,24 @@ def _warnings(entry: Entry, board: Artboard, character: Character, gestures: Ges
         warnings += [f"the mapping's part '{part}' is not known. {suggest(part, known)}" for part in unknown]
     if left_out := [name for name in gestures.specs if name not in character.gestures and name != IDLE]:
         warnings.append(f"the mapping has no input for {', '.join(left_out)}, so that is not wired")
-    missing = [part for part in _MAIN_PARTS if part not in character.nodes]
+    missing = [part for part in MAIN_PARTS if part not in character.nodes]
     if missing and (entry.at(_SEAL).value == _checksum(entry.table()) or "nodes" not in entry.table()):
-        unnamed = sum(not board.name_of(slot) for slot in board.movable)
-        remedy = f"{unnamed} nodes have no name. {EXPORT_NAME}" if unnamed else "Name them in the mapping"
-        warnings.append(f"no node was found for {', '.join(missing)}. {remedy}")
+        warnings += _missing(missing, board)
     return list(dict.fromkeys(warnings))
+
+
+def _missing(parts: list[str], board: Artboard) -> list[str]:
+    """Names that were not exported are blamed only where no node comes into question."""
+    proposal, unnamed = Proposal(board), sum(not board.name_of(slot) for slot in board.movable)
+    by_candidates: dict[tuple[str, ...], list[str]] = {}
+    for part in parts:
+        by_candidates.setdefault(tuple(proposal.candidates(part)[:_MOST_CANDIDATES]), []).append(part)
+    warnings = []
+    for paths, own in by_candidates.items():
+        remedy = "Name it under nodes in the mapping, if the character has one"
+        if paths:
+            remedy = f"It could be {' or '.join(map(repr, paths))}: name it under nodes in the mapping"
+        elif unnamed:
+            remedy += f". It may be among the {unnamed} nodes that have no name. {EXPORT_NAME}"
+        warnings.append(f"no node was found for {', '.join(own)}. {remedy}")
+    return warnings

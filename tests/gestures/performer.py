@@ -66,11 +66,14 @@ def perform(frames=60, size=(720, 1280), fps=30, scale=1.0, place=(0, 0), noise=
     return Capture(np.arange(frames) / fps, size, (person,))
 
 
-def _face(frames, size, look=(0, 0), **shapes):
+def _face(frames, size, look=(0, 0), height=150, opening=6, **shapes):
     """Eyes 20 pixels wide, whose irises are `look` pixels from the middle of their corners."""
     pixels = np.zeros((frames, lm.FACE_COUNT, 3)) + np.array([size[0] / 2, size[1] / 4, 0])
     for indices, left in (((33, 133, 468), -30), ((362, 263, 473), 10)):
         pixels[:, indices, :2] += [(left, 0), (left + 20, 0), (left + 10 + look[0], look[1])]
+    pixels[:, 10, 1] -= height / 2
+    pixels[:, 152, 1] += height / 2
+    pixels[:, (159, 386), 1] -= opening
     weights = np.stack([np.zeros(frames) + shapes.get(name, 0) for name in lm.BLENDSHAPES], 1)
     return Face(pixels / (*size, size[0]), weights, np.tile(np.eye(3), (frames, 1, 1)), np.ones(frames))
 

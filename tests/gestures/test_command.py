@@ -119,3 +119,11 @@ def test_version_1_files_still_open(tmp_path):
     mapping = FIXTURE / "parameter_mapping_spec.json"
     assert main(["rive", str(FIXTURE), "--map", str(mapping), "-o", str(tmp_path / "pip.riv")]) == 0
     assert b"isHappy" in (tmp_path / "pip.riv").read_bytes()
+
+
+def test_a_gesture_is_never_replaced_in_silence(config, capsys):
+    assert run(config, "--add", "standing", config.with_name("celebrating.npz"), "--tracker", "mediapipe") == 0
+    assert "had a gesture 'standing' already" in capsys.readouterr().err
+    config.write_text('{"gestures": {"wave": "standing.npz", "wave": "celebrating.npz"}}')
+    assert run(config) == 2
+    assert "'wave' is given 2 times" in capsys.readouterr().err

@@ -136,20 +136,37 @@ def test_an_arm_seen_only_when_raised_is_measured_from_hanging():
     assert gestures["raised"].values["arm_left.rot"] == pytest.approx(108, abs=2)
 
 
-def test_face_values_are_means():
-    face = {"mouthSmileLeft": pulse(60, 20), "mouthSmileRight": 0.7, "jawOpen": 0.2, "browDownRight": 0.4}
-    values = measured(perform(face=face | {"look": (4, 2)})).values
+def test_face_values_are_means_from_the_resting_face():
+    acting = np.arange(60) >= 30
+    face = {"mouthSmileLeft": 0.5 * acting, "mouthSmileRight": 0.7 * acting, "jawOpen": 0.2 * acting}
+    values = measured(perform(face=face | {"browDownRight": 0.2 + 0.4 * acting, "look": (4, 2)})).values
     assert values.keys() == PARAMETERS.keys()
     named = ("smile.intensity", "jaw.open", "brow_right.y", "brow_left.y", "cheek_right.y")
-    assert [values[name] for name in named] == pytest.approx([0.6, 0.2, -0.4, 0, 0.21], abs=1e-3)
+    assert [values[name] for name in named] == pytest.approx([0.3, 0.1, -0.25, 0, 0.105], abs=0.005)
     assert values["pupil_left.x"] + values["pupil_right.x"] == pytest.approx(40)
     assert values["pupil_left.y"] > 10
 
 
+@pytest.mark.parametrize(
+    ("face", "blink"),
+    [
+        ({"score": 0.33}, 0),
+        ({"score": 0.55, "height": 70, "opening": 1}, 0),
+        ({"score": 0.3 + 0.3 * np.sin(np.arange(60)), "height": 70}, 0),
+        ({"score": 0.7, "opening": 0.5}, 1),
+    ],
+    ids=["heavy lids", "narrow eyes from afar", "blurred from afar", "asleep"],
+)
+def test_only_eyes_that_are_shut_blink(face, blink):
+    shapes = dict.fromkeys(("eyeBlinkLeft", "eyeBlinkRight"), face.pop("score")) | {"eyeSquintLeft": 0.5}
+    values = measured(perform(face=face | shapes)).values
+    assert (values["eye.blink"], values["eye.squint"]) == pytest.approx((blink, 0), abs=0.05)
+
+
 def test_mirror_swaps_sides_and_signs():
-    gesture = measured(perform(arm_left=-70, body=10, face={"browDownLeft": 0.5}), mirror=True)
+    gesture = measured(perform(arm_left=-70, body=10, face={"browDownLeft": 0.5 * (np.arange(60) >= 30)}), mirror=True)
     assert (gesture.curves["arm_right.rot"][5], gesture.curves["body.rot"][5]) == pytest.approx((70, -10), abs=1)
-    assert gesture.values["brow_right.y"] == -0.5
+    assert gesture.values["brow_right.y"] == pytest.approx(-0.25, abs=0.005)
 
 
 def test_rest_weighs_stillness_arms_and_shoulders():

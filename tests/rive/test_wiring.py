@@ -150,6 +150,25 @@ def test_proposals_read_many_spellings(folder):
     assert nodes == {"root": "Hero"} | {part: f"Hero/{name}" for part, name in zip(parts, names, strict=True) if part}
 
 
+def test_limbs_named_front_and_back_are_proposed(folder):
+    places = {"armBack": 30, "armFront": -30, "forearm_back": -5, "forearm_front": 5, "legFront": -9, "far leg": 9}
+    limbs = ((name, 1, {Key.X: x}) for name, x in places.items())
+    _, file = rig(folder, ("Body", 0, {}), *limbs, ("frontLegBones", 1, {Key.X: -9}), ("headBack", 1, {}))
+    riv = parse(file.read_bytes())
+    table = Proposal(artboards(RivFile([*riv.records, record(Kind.ROOT_BONE, {Key.PARENT: 8})]))[0]).table()
+    assert {part: path.removeprefix("Body/") for part, path in table["nodes"].items() if "_" in part} == {
+        **{"arm_left": "armBack", "forearm_left": "forearm_back", "leg_left": "far leg"},
+        **{"arm_right": "armFront", "forearm_right": "forearm_front", "leg_right": "frontLegBones"},
+    }
+    assert table["_other_candidates"]["leg_right"] == ["Body/legFront", "Body/far leg"]
+
+
+def test_a_part_that_is_not_found_is_told_with_its_candidates(folder, capsys):
+    wire(folder, *rig(folder, ("Body", 0, {}), ("sword arm", 1, {}), ("Alarm", 1, {}), ("", 1, {})))
+    (warning,) = (line for line in capsys.readouterr().err.splitlines() if "arm_left" in line)
+    assert "could be 'Body/sword arm':" in warning and "no name" not in warning
+
+
 def test_arms_named_by_the_pictures_sides_still_go_outward(folder):
     nodes = ("Body", 0, {}), ("Arm left", 1, {Key.X: -20}), ("Arm right", 1, {Key.X: 20})
     played = play(wire(folder, *rig(folder, *nodes)), ["Arm left"], ({"isCelebrating": True}, 60))

@@ -2,10 +2,12 @@
 
 import numpy as np
 
-from ...arrays import Array
+from ...arrays import Array, typical
 from ...capture.data import Face
 from ...capture.landmarks import BLENDSHAPES
 from ...geometry import dot
+from ...solve.detail.features import Features
+from ...solve.motion import Motion
 from ..parameters import SIDES
 
 CHEEK_FROM_SMILE = 0.3  # the tracker's cheek shapes hardly move, and a smile lifts the cheeks
@@ -13,28 +15,36 @@ CHEEK_FROM_SMILE = 0.3  # the tracker's cheek shapes hardly move, and a smile li
 _EYES = {"left": (362, 263, 473), "right": (33, 133, 468)}
 # Where the iris is when looking straight ahead, in eye widths from midway between the corners.
 _IRIS_LIFT, _IRIS_ACROSS = 0.06, {"left": 0.04, "right": -0.04}
+_PRESENT = 0.5  # of the face, from which its expression counts
+# In a face that is under this high, lids are a few pixels apart, and narrow or blurred eyes read as shut. They are
+# taken to be open for this share of the time.
+_LIDS_READABLE_PX, _OPEN_PERCENTILE = 120, 90
 _SHUT = 0.6  # the blink weight beyond which the iris is hidden
 
 
-def face_signals(face: Face, size: tuple[int, int]) -> dict[str, Array]:
-    """Face parameters, and `eye_line.rot`: degrees clockwise from level."""
-    seen = face.confidence > 0
-    shape = dict(zip(BLENDSHAPES, face.blendshapes.astype(float).T, strict=True))
+def _small(face: Face, size: tuple[int, int]) -> bool:
+    return bool(typical(Features.of(face.image * (*size, size[0])).height) < _LIDS_READABLE_PX)
+
+
+def expression_signals(motion: Motion, face: Face, size: tuple[int, int]) -> dict[str, Array]:
+    """From the weights that a bake would key, out of which the performer's resting face has been taken."""
+    presence = motion.confidence.get("face", np.zeros(1))
+    seen = (presence > _PRESENT) & (face.confidence > 0)
+    if motion.face is None or not seen.any():
+        return {}
+    shape = dict(zip(BLENDSHAPES, motion.face.T / np.where(seen, presence, np.nan), strict=True))
 
     def both(name: str) -> Array:
         return (shape[name + "Left"] + shape[name + "Right"]) / 2
 
-    def point(index: int) -> Array:
-        return face.image[:, index, :2].astype(float) * size
-
-    x, y = (point(_EYES["left"][1]) - point(_EYES["right"][0])).T
     signals = {
-        "eye_line.rot": np.degrees(np.arctan2(y, x)),
         "smile.intensity": both("mouthSmile"),
         "eye.squint": both("eyeSquint"),
         "eye.blink": both("eyeBlink"),
         "jaw.open": shape["jawOpen"],
     }
+    if _small(face, size):
+        signals["eye.blink"] = (signals["eye.blink"] - typical(signals["eye.blink"], _OPEN_PERCENTILE)).clip(0)
     for side in SIDES:
         suffix = side.title()
         raised = (shape["browInnerUp"] + shape["browOuterUp" + suffix]) / 2
@@ -42,10 +52,23 @@ def face_signals(face: Face, size: tuple[int, int]) -> dict[str, Array]:
         signals[f"cheek_{side}.y"] = np.maximum.reduce(
             [shape["cheekSquint" + suffix], shape["cheekPuff"], CHEEK_FROM_SMILE * shape["mouthSmile" + suffix]]
         )
+    return signals
+
+
+def eye_signals(face: Face, size: tuple[int, int]) -> dict[str, Array]:
+    """The pupils, and `eye_line.rot`: degrees clockwise from level."""
+
+    def point(index: int) -> Array:
+        return face.image[:, index, :2].astype(float) * size
+
+    x, y = (point(_EYES["left"][1]) - point(_EYES["right"][0])).T
+    signals = {"eye_line.rot": np.degrees(np.arctan2(y, x))}
+    for side in SIDES:
         start, end, iris = map(point, _EYES[side])
         across, offset = end - start, iris - (start + end) / 2
         width_squared = dot(across, across)
-        width_squared[(shape["eyeBlink" + suffix] > _SHUT) | (width_squared == 0)] = np.nan
+        is_shut = face.blendshapes[:, BLENDSHAPES.index(f"eyeBlink{side.title()}")] > _SHUT
+        width_squared[is_shut | (width_squared == 0)] = np.nan
         signals[f"pupil_{side}.x"] = 100 * (dot(offset, across) / width_squared - _IRIS_ACROSS[side])
         signals[f"pupil_{side}.y"] = 100 * (dot(offset, across[:, ::-1] * (-1, 1)) / width_squared + _IRIS_LIFT)
-    return {name: np.where(seen, values, np.nan) for name, values in signals.items()}
+    return {name: np.where(face.confidence > 0, values, np.nan) for name, values in signals.items()}

@@ -14,7 +14,7 @@ from ...solve.motion import Motion
 from ...take import Take
 from ..parameters import about as parameter
 from ..parameters import other_side
-from .face import face_signals
+from .face import expression_signals, eye_signals
 
 _SEEN = 0.5  # the confidence from which a point counts
 _EDGE = 0.01  # of the picture: the tracker places points beyond its edge by guesswork
@@ -48,16 +48,18 @@ def as_recording(take: Take, mirrored: bool = False) -> Recording:
         seen = (person.body.confidence >= _SEEN) & (np.abs(image - 0.5) <= 0.5 + _EDGE).all(-1)
         seen &= "trunk" in motion.confidence  # the tracker imagines a body around a lone hand or face
         points = np.where(seen[..., None], image * size, np.nan)
-        signals = face_signals(person.face, size) if person.face else {}
+        signals = eye_signals(person.face, size) if person.face else {}
         if capture.drift is not None:
             drift = np.nan_to_num(capture.drift) * size[0]
         if mirrored:
             points = points[:, lm.OTHER_SIDE] * (-1, 1) + (size[0], 0)
             drift = drift * (-1, 1)
             signals = {other_side(name): -v if parameter(name).lateral else v for name, v in signals.items()}
+        if person.face:  # the motion is mirrored already
+            signals |= expression_signals(motion, person.face, size)
         # Without depth a nod or a turn cannot be seen.
         head_seen = np.isfinite(person.body.world[:, lm.NOSE, 2]) & seen[:, lm.NOSE]
-        head_seen |= np.isfinite(signals.get("jaw.open", np.nan))
+        head_seen |= np.isfinite(signals.get("eye_line.rot", np.nan))
         signals |= _head_signals(motion, np.eye(3), head_seen)
     else:
         size, facing = (_STAGE_PX, _STAGE_PX), _to_face_camera(motion)

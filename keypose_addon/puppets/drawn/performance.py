@@ -9,6 +9,7 @@ from ...arrays import Array
 from ...geometry import dot, rotate, unit
 from ...solve.motion import Motion
 from ...solve.skeleton import ANKLE_HEIGHT, INDEX, JOINTS, PARENTS, SIDES
+from ...solve.smoothing import ramp
 from ..flat import FlatPose, as_points
 from .actor import UP, Actor, forward_of, upright
 from .limbs import Role, find_roles
@@ -19,6 +20,7 @@ from .skeleton import Skeleton
 _CROWN = np.array([0, 0, 0.2])  # metres from the head joint to the top of the head
 _FRONT = np.array([0.0, -1, 0])
 _STANDING_BEND = 0.06  # metres by which a knee is ahead of its hip and ankle in an easy stance
+_SQUATTING = np.cos(np.radians((60, 100)))  # of a knee's bend: a landing or a step stays under the first
 _LIMBS = {"arm": ("upper_arm", "forearm", "hand"), "leg": ("thigh", "shin", "foot")}
 _LINES = {"trunk": ("hips", "neck"), "head": ("neck", "crown")}
 _FORESHORTENED = 0.4  # a limb seen at less than this share of its length has no steady direction
@@ -73,11 +75,12 @@ def _actor(motion: Motion) -> Actor:
 
 
 def _knees_out(actor: Actor) -> Actor:
-    """A drawn leg cannot bend toward the viewer, so it bends outward by as much, and a squat still looks like one."""
+    """A drawn leg cannot bend toward the viewer, so in a squat it bends outward by as much."""
     positions = actor.positions.copy()
     for side, outward in zip(SIDES, (1, -1), strict=True):
         hip, knee, ankle = (positions[:, INDEX[joint]] for joint in _chain("leg", side))
         bend = (dot(knee - (hip + ankle) / 2, actor.forward) - _STANDING_BEND).clip(0)
+        bend *= ramp(dot(unit(knee - hip), unit(ankle - knee)), *_SQUATTING)
         knee += outward * bend[:, None] * np.cross(UP, actor.forward)
     return replace(actor, positions=positions)
 

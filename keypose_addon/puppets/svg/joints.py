@@ -40,6 +40,7 @@ BODY, FACE = tuple(BODY_LANDMARKS), tuple(FACE_LANDMARKS)
 SPARE = tuple(f"{side}Jaw{number}" for side in SIDES for number in (0, 1))
 """Markers that files carry but no bone uses."""
 FACE_CENTRE = "nose4"
+LEAST_OPENING = 0.06  # of a drawn eye's: a shut eye stays a line
 LIMB_PARENTS = {
     side + low: side + high
     for high, low in (("Shoulder", "Elbow"), ("Elbow", "Wrist"), ("Hip", "Knee"), ("Knee", "Ankle"))
@@ -83,3 +84,15 @@ def other_side(joint: str) -> str:
         if joint.startswith(ours):
             return theirs + joint.removeprefix(ours)
     return joint
+
+
+def lids(side: str) -> tuple[tuple[str, str], tuple[str, str]]:
+    """The joints of an eye's upper lid, and of its lower."""
+    return (f"{side}Eye1", f"{side}Eye2"), (f"{side}Eye4", f"{side}Eye5")
+
+
+def lid_moves(rest: dict[str, complex], side: str, opening: Any) -> dict[str, Any]:
+    """How the lids' joints move for an opening, or an array of them, where 1 is as drawn. The upper lid does most."""
+    upper, lower = lids(side)
+    seam = sum(rest[joint].imag for joint in (*upper, *lower, *lower)) / 6
+    return {joint: 1j * (opening - 1) * (rest[joint].imag - seam) for joint in (*upper, *lower)}

@@ -12,7 +12,7 @@ from ..cameras.joining import Joined
 from ..motion import Camera, Motion
 from ..skeleton import OFFSETS
 from .clearest import clearest_hand
-from .framing import shown
+from .framing import shown, with_sides_by_shape
 from .hands import sighted
 from .layers import lay_over, wanted
 from .timing import WholeClip
@@ -37,6 +37,8 @@ def add_detail(
     if not has_body:
         motion = _without_body(motion, has_head)
         view = View.of(motion, capture, settings)
+        if person.hands and not has_head:
+            person = replace(person, hands=with_sides_by_shape(person.hands, capture.times))
     # The hand model knows MediaPipe's errors, not those of true points or of a guess at flat ones' depths.
     is_flat = np.isfinite(person.body.image).any() and not np.isfinite(person.body.image[..., 2]).any()
     corrected = learned and person.measured is None and not is_flat

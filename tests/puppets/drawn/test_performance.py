@@ -88,3 +88,10 @@ def test_a_cartwheel_turns_the_drawing_over_but_a_bow_does_not(skeleton, make_mo
     assert joints(skeleton, pose)[12].imag.min() >= 0.05
     bow = perform(skeleton, make_motion(25, {"spine": ("x", angles / 3)}))
     assert abs(degrees(skeleton, bow, "torso")).max() < 1
+
+
+@pytest.mark.parametrize(("bend", "least", "most"), [(30, 0, 1), (55, 0, 1), (110, 60, 120)])
+def test_only_a_squat_splays_the_knees(skeleton, make_motion, bend, least, most):
+    turns = {f"{joint}.{side}": ("x", sign * bend / 2) for side in "LR" for joint, sign in (("thigh", -1), ("shin", 1))}
+    pose = perform(skeleton, make_motion(1, turns), "frontal")
+    assert least <= abs(degrees(skeleton, pose, "left_knee") - degrees(skeleton, pose, "left_foot"))[0] < most

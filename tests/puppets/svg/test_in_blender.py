@@ -10,6 +10,8 @@ from PIL import Image
 
 from keypose_addon.capture import landmarks as lm
 from keypose_addon.errors import KeyposeError
+from keypose_addon.puppets.svg import template
+from keypose_addon.puppets.svg.joints import FACE_LANDMARKS, lids
 from keypose_addon.settings import Settings
 
 pytestmark = pytest.mark.blender
@@ -62,13 +64,52 @@ def test_paths_are_hidden_while_their_joints_are_out_of_view(simple, performer, 
     assert "shoe" in shown(simple)
 
 
-def test_a_head_and_shoulders_take_shows_no_legs(fox, performer, empty_scene):
+@pytest.mark.parametrize("proportions", ["character", "performer"])
+def test_limbs_that_are_never_seen_stay_whole_and_at_ease(fox, performer, empty_scene, proportions):
     performer.confidence[:, lm.ELBOW[0] :] = 0.05
+    performer.body[:, lm.WRIST, 1] -= 300  # the tracker guesses wildly at what it cannot see
     armature = add_flat_character(fox).armature
-    baked = bake(performer.take(slice(3)), armature, AT_30)
-    assert {"skull", "jumper", "eyeball-L"} <= shown(armature)
-    assert not shown(armature) & {"shorts-L", "boot-R", "shin-fur-L", "seat", "tail-fur"}
-    assert "hidden throughout" in baked.warnings[-1]
+    everything = shown(armature)
+    bake(performer.take(slice(3)), armature, Settings(fps=30, proportions=proportions))
+    assert shown(armature) == everything
+    posed, drawn = armature.pose.bones, armature.data.bones
+    leg = drawn["rightAnkle"].head_local - drawn["rightHip"].head_local
+    assert (posed["rightAnkle"].head - posed["rightHip"].head - leg).length < 0.01
+    assert (posed["leftWrist"].head - posed["leftShoulder"].head).normalized().z < -0.9
+
+
+def heights(armature, names):
+    stored = read_stored(armature)
+    points = evaluated_points(stored.cage, armature)
+    return np.array([np.ptp(points[part.anchors, 1]) for part in stored.plan.parts if part.name in names])
+
+
+def blink(performer, frames):
+    for side in ("left", "right"):
+        upper, lower = ([FACE_LANDMARKS[joint] for joint in lid] for lid in lids(side))
+        performer.face[frames, upper, 1] = performer.face[frames, lower[::-1], 1]
+    performer.blendshapes[frames, lm.BLENDSHAPES.index("eyeBlinkLeft")] = 1
+
+
+@pytest.mark.parametrize(("below", "radius", "grouped"), [(0, 14, False), (22, 9, True), (0, 4, False)])
+def test_a_round_eye_blinks_wherever_it_was_drawn(below, radius, grouped, puppet_file, performer, empty_scene):
+    corners = {f"leftEye{k}": template.place(f"leftEye{k}") for k in range(6)}
+    x, y = np.mean(list(corners.values()), 0)
+    circles = {"eye": (0, radius), "pupil": (0, radius / 2), "cheek": (radius + 16, 8)}
+    art = "".join(f'<circle id="{n}" cx="{x}" cy="{y + below + down}" r="{r}"/>' for n, (down, r) in circles.items())
+    copies = "".join(f'<circle id="{name}_1" cx="{a}" cy="{b}" r="1"/>' for name, (a, b) in corners.items())
+    armature = add_flat_character(puppet_file(f"<g>{copies}{art}</g>" if grouped else art, face=True)).armature
+    blink(performer, slice(20, 26))
+    bake(performer.take(), armature, AT_30)
+    empty_scene.frame_set(3)
+    when_open = heights(armature, circles)
+    empty_scene.frame_set(23)
+    eye, pupil, cheek = heights(armature, circles) / when_open
+    assert eye < 0.3 and pupil < 0.4
+    if shapes := read_stored(armature).cage.data.shape_keys:
+        shapes.key_blocks["blink left"].mute = True
+        empty_scene.frame_set(23)
+    assert heights(armature, ["cheek"]) / when_open[2] == pytest.approx(cheek), "only the eye is squeezed"
 
 
 def test_one_part_is_baked_over_a_take(simple, performer):

@@ -125,6 +125,20 @@ def test_each_framing_gives_only_its_parts():
     assert parts(holding(0), hands=False, face=False) == set(sightings.BODY_PARTS)
 
 
+@pytest.mark.parametrize("share", [0.1, 0.45, 0.9])
+def test_a_lone_hand_stays_one_hand_however_often_a_body_is_seen_in_it(share):
+    count, hand = len(TIMES), holding(1).hands
+    figure, cut = np.nan_to_num(sightings.body(count).world), round(share * count)
+    imagined = replace(sightings.body(count), image=figure / 8 + 0.1, world=figure)
+    imagined.image[cut:], imagined.world[cut:], imagined.confidence[cut:] = np.nan, np.nan, 0
+    right = sightings.solved(TIMES, Person(imagined, hand))
+    for array in (hand.image, hand.world, hand.confidence):  # as the tracker does, by the imagined body's wrists
+        array[cut:] = array[cut:, ::-1]
+    motion = sightings.solved(TIMES, Person(imagined, hand))
+    assert set(motion.confidence) == {"hand.R"}
+    assert motion.rotations == pytest.approx(right.rotations)
+
+
 @pytest.mark.parametrize("count", [1, 2, 3])
 def test_a_photo_or_a_few_frames_are_solved(count):
     motion = sightings.solved(TIMES[:count], select_frames(holding(0), slice(count)))

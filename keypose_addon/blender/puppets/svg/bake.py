@@ -4,9 +4,9 @@ import bpy
 import numpy as np
 
 from ....arrays import Array
-from ....curves.curve import Curve, bone_path
+from ....curves.curve import Curve, bone_path, quoted
 from ....errors import KeyposeError
-from ....puppets.svg.posing.figure import BODY_CONTROL, HEAD_CONTROL, flat_pose, hidden_parts
+from ....puppets.svg.posing.figure import BODY_CONTROL, HEAD_CONTROL, Figure, flat_pose, hidden_parts
 from ....puppets.svg.posing.follower import Follower
 from ....puppets.svg.posing.sighting import part_of
 from ....settings import Settings
@@ -16,7 +16,7 @@ from ...animation.baked import Baked
 from ...animation.layering import is_layer, keyed_parts, write_take
 from ...scene.timeline import Timeline
 from ..posing import pose_curves, show_pose, sparse
-from .stored import hide_channel, hide_property, read_stored
+from .stored import blink_property, hide_channel, hide_property, read_stored
 
 
 def bake_svg(take: Take, armature: bpy.types.Object, settings: Settings) -> Baked:
@@ -38,6 +38,8 @@ def bake_svg(take: Take, armature: bpy.types.Object, settings: Settings) -> Bake
         path = bone_path(BODY_CONTROL, hide_channel(index, part))
         curve = Curve(path, 0, frames, hidden[:, index].astype(float), "Hidden Paths", "CONSTANT")
         keyed.append((part_of(list(stored.rest)[reliance[index].argmax()]), sparse(curve)))
+    for name, values in _blinks(armature, figure).items():
+        keyed.append(("face", sparse(Curve(bone_path(HEAD_CONTROL, quoted(name)), 0, frames, values, HEAD_CONTROL))))
     layer = is_layer(take, settings) and keys.current_action(armature) is not None
     parts = keyed_parts(take, settings) if layer or settings.chosen_parts() else None
     curves = [curve for part, curve in keyed if parts is None or part in parts]
@@ -46,13 +48,13 @@ def bake_svg(take: Take, armature: bpy.types.Object, settings: Settings) -> Bake
     _straighten(armature)
     action = write_take(armature, take.source.stem, curves, layer)
     timeline.apply(keep_longer=layer)
-    warnings = []
-    if parts is None and (never := int(hidden.all(0).sum())):
-        warnings.append(
-            f"{never} of the puppet's {hidden.shape[1]} paths are hidden throughout, since that part of the performer "
-            "is out of view. Set Hide Below to 0 to show them."
-        )
-    return Baked(action, timeline.first_frame, timeline.last_frame, tuple(warnings))
+    return Baked(action, timeline.first_frame, timeline.last_frame, ())
+
+
+def _blinks(armature: bpy.types.Object, figure: Figure) -> dict[str, Array]:
+    """By the head's property, for the eyes that have one."""
+    named = {blink_property(side): values for side, values in figure.blinks.items()}
+    return {name: values for name, values in named.items() if name in armature.pose.bones[HEAD_CONTROL]}
 
 
 def _part_keyed_by(curve: Curve) -> str:
@@ -80,6 +82,8 @@ class LiveSvg:
     def show(self, take: Take) -> None:
         figure = self._follower.live(take)
         show_pose(self._armature, flat_pose(figure, self._rest))
+        for name, values in _blinks(self._armature, figure).items():
+            self._armature.pose.bones[HEAD_CONTROL][name] = float(values[-1])
         self._hide(hidden_parts(figure, self._reliance, self._threshold, self._hidden)[-1])
 
     def close(self) -> None:

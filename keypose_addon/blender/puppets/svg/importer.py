@@ -13,15 +13,18 @@ from mathutils.geometry import delaunay_2d_cdt
 from scipy.spatial import Delaunay
 
 from ....arrays import Array
-from ....curves.curve import bone_path
+from ....curves.curve import bone_path, quoted
 from ....errors import KeyposeError
-from ....puppets.flat import Layer, as_points
-from ....puppets.svg.posing.figure import BODY_CONTROL
+from ....puppets.flat import Layer, as_points, in_space
+from ....puppets.svg.joints import SIDES
+from ....puppets.svg.posing.figure import BODY_CONTROL, HEAD_CONTROL
 from ....puppets.svg.reading.document import SIMPLIFY
+from ....puppets.svg.rigging.blinks import blink_moves
 from ....puppets.svg.rigging.layers import tied_layers
 from ....puppets.svg.rigging.parts import Plan, plan_text
 from ....puppets.svg.rigging.puppet import Puppet, load_puppet
 from ....puppets.svg.rigging.skin import sections
+from ...scene.property_arrays import values_of
 from ..build import WARNINGS, build_layer, build_mesh
 from . import stored
 from .nodes import tie
@@ -44,6 +47,7 @@ def import_svg(path: Path) -> bpy.types.Object:
     cage = build_layer(cage_layer, armature)
     cage.data[stored.PLAN] = plan_text(puppet.plan)
     cage.hide_render = cage.show_wire = cage.show_all_edges = True
+    _add_blinks(puppet, cage, armature)
     artwork = build_mesh(f"{path.stem} artwork", [tied.layer for tied in layers], armature)
     switches = _switches(puppet.plan, f"{path.stem} hidden paths", armature)
     tie(artwork, layers, cage, switches)
@@ -55,6 +59,27 @@ def import_svg(path: Path) -> bpy.types.Object:
     return armature
 
 
+def _follow(curve: bpy.types.FCurve, armature: bpy.types.Object, bone: str, name: str) -> None:
+    """Make a new driver copy a bone's property, with no expression, so that scripts need not be allowed."""
+    curve.driver.type = "MAX"
+    target = curve.driver.variables.new().targets[0]
+    target.id, target.data_path = armature, bone_path(bone, quoted(name))
+
+
+def _add_blinks(puppet: Puppet, cage: bpy.types.Object, armature: bpy.types.Object) -> None:
+    for side in SIDES:
+        if (moves := blink_moves(puppet, side)) is not None:
+            if not cage.data.shape_keys:
+                cage.shape_key_add(name="Basis")
+            name, head = stored.blink_property(side), armature.pose.bones[HEAD_CONTROL]
+            block, places = cage.shape_key_add(name=name, from_mix=False), values_of(cage.data.vertices, "co", 3)
+            places[: len(moves)] += in_space(as_points(moves))
+            block.data.foreach_set("co", places.ravel())
+            head[name] = 0.0
+            head.id_properties_ui(name).update(min=0.0, max=1.0)
+            _follow(block.driver_add("value"), armature, HEAD_CONTROL, name)
+
+
 def _switches(plan: Plan, name: str, armature: bpy.types.Object) -> bpy.types.Object:
     """A vertex for each part, driven by a property of the armature.
 
@@ -64,10 +89,7 @@ def _switches(plan: Plan, name: str, armature: bpy.types.Object) -> bpy.types.Ob
     mesh.vertices.add(len(plan.parts))
     for index, part in enumerate(plan.parts):
         armature.pose.bones[BODY_CONTROL][stored.hide_property(index, part)] = False
-        driver = mesh.driver_add(f"vertices[{index}].co", 0).driver
-        driver.type = "MAX"
-        target = driver.variables.new().targets[0]
-        target.id, target.data_path = armature, bone_path(BODY_CONTROL, stored.hide_channel(index, part))
+        _follow(mesh.driver_add(f"vertices[{index}].co", 0), armature, BODY_CONTROL, stored.hide_property(index, part))
     item = bpy.data.objects.new(name, mesh)
     item.parent, item.hide_render = armature, True
     armature.users_collection[0].objects.link(item)

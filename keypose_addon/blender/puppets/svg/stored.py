@@ -24,6 +24,11 @@ def hide_property(index: int, part: Part) -> str:
     return f"hide {index + 1:03} " + part.name.encode()[:_NAME_BYTES].decode(errors="ignore")
 
 
+def blink_property(side: str) -> str:
+    """Of the head's bone, where the puppet has such an eye."""
+    return f"blink {side}"
+
+
 def hide_channel(index: int, part: Part) -> str:
     return quoted(hide_property(index, part))
 

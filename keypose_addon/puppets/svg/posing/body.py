@@ -49,6 +49,14 @@ class Seen:
         return np.angle(across) * ramp(across.real, *_EDGE_ON) * self.pair_trust(name)
 
 
+def at_ease(joint: str, rest: dict[str, complex], lean: Array) -> Array:
+    """The direction of the bone that ends at a joint, when it is not seen: arms hang, and legs stand as drawn."""
+    if joint.endswith(("Elbow", "Wrist")):
+        return -1j * lean * turn_by(_HANGING * (1 if "left" in joint else -1))
+    drawn = rest[joint] - rest[LIMB_PARENTS[joint]]
+    return np.full(len(lean), drawn / abs(drawn))
+
+
 def pose_body(seen: Seen, rest: dict[str, complex], home: complex, foreshorten: bool) -> tuple[dict[str, Array], Array]:
     """The joints, and the trunk's turn as a unit complex number. `home` is where the shoulders usually are."""
     shoulders = seen.middle("Shoulder")
@@ -66,10 +74,7 @@ def pose_body(seen: Seen, rest: dict[str, complex], home: complex, foreshorten: 
     directions: dict[str, Array] = {}
     for joint, parent in LIMB_PARENTS.items():
         drawn = rest[joint] - rest[parent]
-        if joint.endswith(("Knee", "Ankle")):
-            relaxed = np.full(len(lean), drawn / abs(drawn))
-        else:
-            relaxed = directions.get(parent, -1j * lean * turn_by(_HANGING * (1 if "left" in joint else -1)))
+        relaxed = directions[parent] if joint.endswith("Wrist") else at_ease(joint, rest, lean)
         vector = seen.points[:, INDEX[joint]] - seen.points[:, INDEX[parent]]
         # An arm that reaches into the picture from an elbow just outside it is still worth following.
         trust = seen.trust(joint)

@@ -8,12 +8,12 @@ from ....arrays import Array
 from ....geometry import frame, length
 from ....solve.smoothing import ramp
 from ...flat import as_complex
-from ..joints import FACE, SIDES
+from ..joints import FACE, LEAST_OPENING, SIDES, lid_moves, lids
 
 _AT = {name: index for index, name in enumerate(FACE)}
 _CALM = 0.25  # of summed blendshapes: a frame this much more active counts e times less toward the neutral face
 _SHUT = 0.4  # of an eye's usual opening: the tracker's lids come no closer than this in a blink
-_OPENING = (0.06, 1.25)  # the least and the most of a drawn eye's opening; a shut eye stays a line
+_MOST_OPENING = 1.25  # of a drawn eye's
 _WINK = (0.3, 0.7)  # difference between the eyes' openings over which it goes from noise to a wink
 _FLUTTER = 0.35  # of an eye's opening: smaller changes are damped, or large drawn eyes would shimmer
 _PUCKER = 0.5  # of the mouth's narrowing: curves keep their handles' lengths, so more would pinch a drawn mouth
@@ -113,19 +113,30 @@ def expression(head: Head, neutral: Neutral, drawn: Array, gain: float) -> Array
     for upper, lower in _INNER_LIPS:  # the lips meet, and never pass
         crossed = (offsets[:, lower] - offsets[:, upper]).imag - max((drawn[upper] - drawn[lower]).imag, 0)
         offsets[:, lower] -= 1j * np.maximum(crossed, 0)
-    lids = [(_named(f"{side}Eye1", f"{side}Eye2"), _named(f"{side}Eye4", f"{side}Eye5")) for side in SIDES]
-    for (top, bottom), opening in zip(lids, _openings(head.shape, usual, lids, gain), strict=True):
-        seam = (drawn[top].mean() + 2 * drawn[bottom].mean()).imag / 3
-        offsets[:, top + bottom] = 1j * np.outer(opening - 1, drawn[top + bottom].imag - seam)
+    for side, opening in zip(SIDES, _openings(head.shape, usual, gain), strict=True):
+        for joint, move in lid_moves(dict(zip(FACE, drawn, strict=True)), side, opening).items():
+            offsets[:, _AT[joint]] = move
     return offsets
 
 
-def _openings(shape: Array, usual: Array, lids: list[tuple[list[int], list[int]]], gain: float) -> Array:
+def _gaps(face: Array) -> Array:
+    """2 x ...: between each eye's lids, from ... x FACE complex points."""
+    pairs = ([_named(*lid) for lid in lids(side)] for side in SIDES)
+    return np.array([(face[..., upper] - face[..., lower]).mean(-1).imag for upper, lower in pairs])
+
+
+def blinks(drawn: Array, offsets: Array) -> dict[str, Array]:
+    """T for each side: how far these offsets shut the eye, from 0 to 1."""
+    shut = -_gaps(offsets) / np.maximum(_gaps(drawn), 1e-9)[:, None] / (1 - LEAST_OPENING)
+    return dict(zip(SIDES, shut.clip(0, 1), strict=True))
+
+
+def _openings(shape: Array, usual: Array, gain: float) -> Array:
     """2 x T: how open each eye is, where 1 is as drawn."""
-    now, rest = (np.array([(face[..., a] - face[..., b]).mean(-1).imag for a, b in lids]) for face in (shape, usual))
+    now, rest = _gaps(shape), _gaps(usual)
     change = gain * (now / np.maximum(rest, 1e-3)[:, None] - 1) / (1 - _SHUT)
     change = change.mean(0) + (change - change.mean(0)) * ramp(abs(change[0] - change[1]), *_WINK)
-    return np.clip(1 + change * ramp(abs(change), 0, _FLUTTER), *_OPENING)
+    return np.clip(1 + change * ramp(abs(change), 0, _FLUTTER), LEAST_OPENING, _MOST_OPENING)
 
 
 def parallax(drawn: Array, turn: Array, nod: Array) -> Array:

@@ -1,6 +1,6 @@
 """A vector puppet's pose, and the controls that carry its joints."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -20,6 +20,7 @@ class Figure:
     confidence: dict[str, Array]  # T each
     lean: Array  # T radians, of the trunk
     roll: Array  # T radians, of the head
+    blinks: dict[str, Array] = field(default_factory=dict)  # T for each side, 0 to 1
 
 
 def head_pivot(joints: dict) -> Array:

@@ -9,10 +9,10 @@ from ....settings import Settings
 from ....solve.smoothing import ramp
 from ....take import Take
 from ...flat import as_complex, turn_by
-from ..joints import BODY, BONES, FACE, FACE_CENTRE, middle_of
+from ..joints import BODY, BONES, FACE, FACE_CENTRE, LIMB_PARENTS, middle_of
 from ..rigging.skin import size_ratio
 from . import face
-from .body import Seen, pose_body
+from .body import Seen, at_ease, pose_body
 from .figure import Figure, head_pivot
 from .sighting import INDEX, OTHER_SIDE, Sighting, sight
 from .smoothing import Holder, Steadier
@@ -21,6 +21,8 @@ _FACE_FADE_S = 0.3  # in which a lost face returns to rest, and a found one leav
 _EXPRESSION_SMOOTHING = 0.5  # of the body's: a blink lasts only a few frames
 _TURNED = (-0.12, 0.04)  # m across the shoulders, signed: below the first the back shows, above the second the front
 _NECK_SHARE, _MOST_NECK = 0.6, np.radians(25)  # of the ears' lean over the shoulders; a drawn neck is short
+_SURE = 0.5  # the confidence from which a joint counts as seen
+_GLIMPSE_FRAMES, _GLIMPSE_SHARE = 8, 0.1  # a joint that is seen for no more than both of these was never seen
 _MOST_ROLL = np.radians(50)  # of the head on the trunk
 
 
@@ -65,6 +67,7 @@ class Follower:
         self._own_build = settings.proportions != "performer"
         self._neutral, self._back_shows = face.Neutral(), False
         self._filters = self._new_filters(live=True)
+        self._frames, self._frames_seen = 0, dict.fromkeys((*BODY, *FACE), 0)
         self._home: tuple[complex, float] | None = None
 
     def clip(self, take: Take, times: Array) -> Figure:
@@ -156,6 +159,24 @@ class Follower:
         return self._home
 
     def _pose(self, seen: _Smoothed) -> Figure:
+        """What has never been seen is not hidden, which would leave stumps. Such a limb stays at ease."""
+        figure, rest = self._follow(seen), self._rest
+        self._frames += len(figure.lean)
+        for name, confidence in figure.confidence.items():
+            self._frames_seen[name] += int((confidence > _SURE).sum())
+        glimpse = min(_GLIMPSE_FRAMES, _GLIMPSE_SHARE * self._frames)
+        unseen = {name for name in figure.confidence if self._frames_seen[name] <= glimpse}
+        joints, lean = dict(figure.joints), turn_by(figure.lean)
+        if not self._own_build and unseen >= {"leftHip", "rightHip"}:
+            for hip in ("leftHip", "rightHip"):
+                joints[hip] = middle_of(joints, "Shoulder") + (rest[hip] - middle_of(rest, "Shoulder")) * lean
+        for end, middle in LIMB_PARENTS.items():
+            if {end, middle} <= unseen and (top := LIMB_PARENTS.get(middle)):
+                for joint, parent in ((middle, top), (end, middle)):
+                    joints[joint] = joints[parent] + at_ease(joint, rest, lean) * abs(rest[joint] - rest[parent])
+        return replace(figure, joints=joints, confidence=figure.confidence | dict.fromkeys(unseen, np.ones(len(lean))))
+
+    def _follow(self, seen: _Smoothed) -> Figure:
         rest, (home, size) = self._rest, self._find_home(seen)
         shoulders = middle_of(rest, "Shoulder")
         if self._settings.in_place:
@@ -188,4 +209,5 @@ class Follower:
         for shoulder in ("leftShoulder", "rightShoulder"):  # or a close-up would show a head on a bare neck
             confidence[shoulder] = np.maximum(confidence[shoulder], sure)
         joints = {name: joints[name] for name in BODY} | dict(zip(FACE, drawn.T, strict=True))
-        return Figure(joints, confidence | dict.fromkeys(FACE, sure), np.angle(lean), np.angle(roll))
+        blinks = face.blinks(self._drawn, seen.offsets * self._own_build)
+        return Figure(joints, confidence | dict.fromkeys(FACE, sure), np.angle(lean), np.angle(roll), blinks)
