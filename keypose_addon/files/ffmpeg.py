@@ -5,6 +5,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
+from typing import IO, Any
 
 import numpy as np
 
@@ -34,10 +35,18 @@ with _native_errors_hidden() if sys.platform == "darwin" else nullcontext():
 
 getattr(cv2.utils, "logging", cv2).setLogLevel(0)  # silent; later OpenCVs moved the function
 
-__all__ = ["Turn", "av", "cv2", "turn_of", "turned"]
+__all__ = ["Turn", "av", "cv2", "opened", "turn_of", "turned"]
 
 Turn = tuple[bool, bool, bool]
 """Whether rows and columns change places, and then whether the picture is flipped across and down."""
+
+
+def opened(source: str | IO[bytes], containers: str) -> av.container.InputContainer:
+    """For reading as one of these formats, and never over a network. Tags in another encoding do not matter."""
+    lenient: dict[str, Any] = {"metadata_errors": "ignore"} if av.__version__.startswith("18.") else {}
+    return av.open(
+        source, "r", container_options={"format_whitelist": containers, "protocol_whitelist": "file"}, **lenient
+    )
 
 
 def turn_of(frame: av.VideoFrame) -> Turn:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..arrays import Array
 from .boxes import boxes
-from .ffmpeg import av
+from .ffmpeg import av, opened
 
 _Boxes = list[tuple[bytes, bytes]]  # each one's name and contents
 
@@ -60,7 +60,7 @@ class Heif:
 
     def frames(self) -> list[av.VideoFrame]:
         """One for each tile."""
-        with av.open(io.BytesIO(self.data), "r", "mp4", metadata_errors="ignore") as file:
+        with opened(io.BytesIO(self.data), "mov") as file:
             frames = {}
             for packet in file.demux([stream for stream in file.streams.video if stream.id in self.tiles]):
                 if packet.size and packet.stream.id not in frames:

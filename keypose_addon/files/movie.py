@@ -6,7 +6,6 @@ from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from itertools import chain
 from pathlib import Path
-from typing import cast
 
 import numpy as np
 from av.video.reformatter import Colorspace, VideoReformatter
@@ -16,6 +15,7 @@ from ..errors import KeyposeError, suggest
 from . import pictures
 from .drafts import put_in_place, written_whole
 from .ffmpeg import av, cv2
+from .palettes import Palette
 from .suffixes import PICTURE_OUTPUTS
 
 _H264 = "avc1"  # plays everywhere
@@ -109,32 +109,16 @@ def _with_delays(frames: Iterator[Array], fps: float) -> Iterator[tuple[Array, i
     yield held, max(round(count / fps / _GIF_TICK) - held_since, _SHORTEST_DELAY)
 
 
-def _palette_maker(width: int, height: int) -> av.filter.Graph:
-    """Gives each frame 255 colours of its own, and one entry for what is less than half opaque."""
-    graph = av.filter.Graph()
-    both, chosen = graph.add("split"), graph.add("palettegen", "stats_mode=single")
-    reduced = graph.add("paletteuse", "new=1:dither=none")
-    graph.add_buffer(width=width, height=height, format="bgra", time_base=_GIF_TICK).link_to(both)
-    both.link_to(reduced, 0, 0)
-    both.link_to(chosen, 1, 0)
-    chosen.link_to(reduced, 0, 1)
-    reduced.link_to(graph.add("buffersink"))
-    graph.configure()
-    return graph
-
-
 def _write_gif(draft: Path, frames: Iterator[Array], fps: float) -> None:
     first = next(frames)
     height, width = first.shape[:2]
-    graph, now = _palette_maker(width, height), 0
+    palette, now = Palette(), 0
     with av.open(str(draft.absolute()), "w", "gif") as file:
         stream = file.add_stream("gif", width=width, height=height, pix_fmt="pal8", time_base=_GIF_TICK)
         for picture, delay in _with_delays(chain([first], frames), fps):
-            pixels: Array = cv2.cvtColor(picture, cv2.COLOR_RGBA2BGRA if picture.shape[2] == 4 else cv2.COLOR_RGB2BGRA)
-            frame = av.VideoFrame.from_ndarray(pixels, "bgra")
+            frame = palette.reduced(picture)
             frame.pts, frame.time_base = now, _GIF_TICK
-            graph.push(frame)
-            for packet in stream.encode(cast(av.VideoFrame, graph.pull())):
+            for packet in stream.encode(frame):
                 packet.duration = min(delay, _LONGEST_TICK_COUNT)
                 file.mux(packet)
             now += min(delay, _LONGEST_TICK_COUNT)

@@ -34,6 +34,17 @@ def test_a_gif_is_transparent_and_leaves_no_trail(tmp_path):
             assert (pixels == frame)[frame[..., 3] > 0].all()
 
 
+@pytest.mark.parametrize("channels", [3, 4])
+def test_a_colour_that_comes_later_in_a_gif_is_kept(tmp_path, channels):
+    frames = [frame[..., :channels] for frame in moving_square(6)]
+    for frame in frames[3:]:
+        frame[26:30, 4:9] = (10, 220, 90, 255)[:channels]
+    write_movie(tmp_path / "a.gif", frames, 25)
+    with Image.open(tmp_path / "a.gif") as gif:
+        shown = [np.asarray(each.convert("RGBA")) for each in ImageSequence.Iterator(gif)]
+    assert np.array_equal([each[..., :3] * (each[..., 3:] > 0) for each in shown], np.array(frames)[..., :3])
+
+
 def test_an_mp4_has_its_rate_its_colours_and_a_white_ground(tmp_path, capfd):
     assert write_movie(tmp_path / "é.mp4", moving_square(10), 24) == ()
     assert capfd.readouterr().err == ""

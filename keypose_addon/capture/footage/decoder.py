@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ...arrays import Array
 from ...errors import KeyposeError
-from ...files.ffmpeg import av
+from ...files.ffmpeg import av, opened
 from .conversion import Conversion
 
 # Left to itself, FFmpeg would also play a text file as terminal art, or follow it as a playlist.
@@ -39,9 +39,8 @@ class Decoder:
 
     def _open(self) -> None:
         self.close()
-        options = {"format_whitelist": _CONTAINERS, "protocol_whitelist": "file"}
         try:
-            file = av.open(str(self._path.absolute()), container_options=options, metadata_errors="ignore")
+            file = opened(str(self._path.absolute()), _CONTAINERS)
         except av.FFmpegError as error:
             raise self._refusal(is_cut_short=self._begins_as_mp4()) from error
         self._file = self._closing.enter_context(file)
@@ -49,9 +48,9 @@ class Decoder:
         if not films:
             raise self._refusal(is_cut_short=not file.streams and self._begins_as_mp4())
         self._stream = films[0]
-        if self._stream.codec_context is None:
+        if (decoder := self._stream.codec_context) is None:
             raise self._refusal(is_cut_short=False)
-        self._stream.thread_type, self._stream.codec_context.thread_count = "AUTO", self._threads
+        decoder.thread_type, decoder.thread_count = "AUTO", self._threads
         self._tick_s: float = float(self._stream.time_base or 0)
         rates = (float(rate or 0) for rate in (self._stream.average_rate, self._stream.guessed_rate))
         self.fps = next((rate for rate in rates if 0 < rate < _CLOCK_RATE), self.fps)

@@ -10,13 +10,13 @@ import numpy as np
 
 from ...arrays import Array
 from .. import landmarks as lm
-from .cells import Row
 from .faces import FACE_COUNTS
 from .layouts import COUNTS, FEWEST_POINTS, split_flat
 from .names import CHANNELS, group_of, label_of, last_number, role_of, split_channel, words_of
 from .readings import BODY, EXPORT_AGAIN, FACE, HANDS, OTHER, Label, Readings, Unreadable, as_four, blank_values
 from .slips import slip_note, slips
-from .tables import read_rows
+from .tables.cells import Row
+from .tables.columns import read_rows
 
 _PEOPLE = {"people", "persons", "instances", "poses", "detections", "bodies"}
 _NOT_POINTS = {"box", "bbox", "bboxes", "boxes", "segmentation", "skeleton", "links", "colors", "categories", "foot"}

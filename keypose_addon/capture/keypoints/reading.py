@@ -21,7 +21,7 @@ from .documents import Finder, Place
 from .layouts import COUNTS
 from .names import last_number
 from .readings import EXPORT_AGAIN, LIMIT_MB, MOST_FRAMES, MOST_VALUES, Readings, Unreadable
-from .tables import read_table
+from .tables.columns import read_table
 
 _MOST_PEOPLE_AXIS = 20  # an array's axis that is no longer than this may count people
 _LEAST_RUN = 5  # frames that make a take

@@ -28,6 +28,7 @@ FORMS = {
     "av1.webm": [*AV1, "-pix_fmt", "yuv420p10le"],
     "b_frames.avi": ["-c:v", "libx264", "-preset", "veryfast", "-bf", "3"],
     "longer_sound.mkv": ["-f", "lavfi", "-i", "sine=d=3", *H264],
+    "old_title.avi": ["-metadata", "title=caf\udce9", *H264],
     "mjpeg.avi": ["-c:v", "mjpeg", "-q:v", "4"],
     "camcorder.mts": H264,
     "b_frames.mkv": ["-c:v", "libx264", "-preset", "veryfast", "-bf", "3"],

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Array
-from .readings import EXPORT_AGAIN, Unreadable
+from ....arrays import Array
+from ..readings import EXPORT_AGAIN, Unreadable
 
 _SAMPLED_LINES = 60
 _MISSING = frozenset(("", "nan", "-nan", "na", "n/a", "#n/a", "none", "null", "-", "--", "?"))

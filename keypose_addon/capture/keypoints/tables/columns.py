@@ -9,12 +9,12 @@ from itertools import dropwhile, pairwise, product
 
 import numpy as np
 
-from ...arrays import Array
+from ....arrays import Array
+from ..layouts import COUNTS, FEWEST_POINTS, split_flat
+from ..names import label_of, last_number, role_of, split_channel, words_of
+from ..readings import BODY, EXPORT_AGAIN, HANDS, OTHER, Label, Readings, Unreadable, as_four, blank_values
+from ..slips import slip_note, slips
 from .cells import Row, is_missing, is_number, numbers, split_rows
-from .layouts import COUNTS, FEWEST_POINTS, split_flat
-from .names import label_of, last_number, role_of, split_channel, words_of
-from .readings import BODY, EXPORT_AGAIN, HANDS, OTHER, Label, Readings, Unreadable, as_four, blank_values
-from .slips import slip_note, slips
 from .unfolding import plain_axes, points_a_frame, unfolded
 
 _MOST_TITLE_ROWS = 100

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...arrays import Array
+from ....arrays import Array
+from ..layouts import COUNTS, FEWEST_POINTS
+from ..names import role_of, split_channel
+from ..readings import Unreadable
 from .cells import Row, is_missing
-from .layouts import COUNTS, FEWEST_POINTS
-from .names import role_of, split_channel
-from .readings import Unreadable
 
 Table = tuple[list[str], list[Row]]
 _NAMING = ("point", "number")  # the roles of a column that says which point it is
