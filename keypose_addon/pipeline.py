@@ -14,12 +14,17 @@ from .capture.track import track_video
 from .errors import KeyposeError
 from .progress import Progress, silent
 from .settings import Settings
+from .settings.corrections import NO_CORRECTIONS, Corrections
+from .settings.corrections_file import read_corrections
 from .settings.views import Views, view_sources
 from .solve.motion import Motion
 from .take import Take
 
 if TYPE_CHECKING:
     from .solve.cameras.joining import Footage
+
+_NOT_FITTED = "The corrections were not used: they need footage of a body, and Solver set to fit."
+_PAST_THE_END_S = 0.25  # a video lasts until the end of its last frame, also at a low rate
 
 
 def load_capture(source: Path, settings: Settings, progress: Progress = silent) -> Capture:
@@ -39,51 +44,83 @@ def load_capture(source: Path, settings: Settings, progress: Progress = silent) 
 def solve_take(
     source: Path, capture: Capture, settings: Settings, progress: Progress = silent, others: Sequence["Footage"] = ()
 ) -> Take:
-    # These load SciPy, which takes most of a second that tracking should not wait for.
-    from .solve.detail import add_detail
-    from .solve.direct import DirectSolver
-    from .solve.fit import solve_fit
+    from .solve.solution import solve  # loads SciPy, which takes most of a second that tracking should not wait for
 
     person = _chosen_person(source, capture, settings)
     progress("Solving", 0.0)
     if others and person.measured is not None:
         raise KeyposeError(source, "it holds 3D points, which need no further view", "Leave the views out")
-    if settings.solver == "fit" or person.measured is not None:
-        motion, views = solve_fit(capture, person, settings, progress, others)
-    else:
-        motion, views = (
-            DirectSolver(replace(settings, fov=settings.fov or capture.fov)).solve(
-                capture.times, person.body, capture.size
-            ),
-            [],
-        )
-    motion = add_detail(motion, capture, person, settings, settings.solver == "fit", views)
+    solution = solve(capture, person, settings, progress, others)
     progress("Solving", 1.0)
-    return Take(source, _as_take(motion, settings), capture, person, settings.start)
+    return Take(source, _as_take(solution.motion, settings), capture, person, settings.start, solution)
 
 
-def load_take(source: Path | str, settings: Settings, progress: Progress = silent, *, views: Views = ()) -> Take:
-    source = Path(source)
+def correct_take(take: Take, corrections: Corrections, settings: Settings, progress: Progress = silent) -> Take:
+    """With these corrections in place of any that it had. `settings` are those that it was solved with."""
+    if (capture := take.capture) is None or take.solution is None:
+        return _warned(take, _NOT_FITTED) if corrections else take
+    from .solve.solution import correct
+
+    if not settings.end:
+        _require_in_footage(corrections, capture.times)
+    solution = correct(take.solution, capture, corrections, settings, progress)
+    take = replace(take, motion=_as_take(solution.motion, settings), person=solution.person, solution=solution)
+    wanted = corrections.within(*capture.times[[0, -1]])
+    used = {entry for each in solution.stretches for entry in each.corrections.entries}
+    if unused := [entry.start for entry in wanted.entries if entry not in used]:
+        where = f"No body was found at {min(unused):.2f} s, so {len(unused)} of the corrections were not used."
+        return _warned(take, where if solution.shots else _NOT_FITTED)
+    return take
+
+
+def _warned(take: Take, warning: str) -> Take:
+    return replace(take, motion=replace(take.motion, warnings=(*take.motion.warnings, warning)))
+
+
+def _require_in_footage(corrections: Corrections, times: Array) -> None:
+    starts = {"point": [each.time for each in corrections.points], "range": [each.start for each in corrections.ranges]}
+    for kind, listed in starts.items():
+        for number, start in enumerate(listed, 1):
+            if start > times[-1] + _PAST_THE_END_S:
+                cause = f"it is at {start:g} s, and the video ends at {times[-1]:.2f} s"
+                raise KeyposeError(f"{corrections.source}, {kind} {number}", cause, "Give it in seconds, or delete it")
+
+
+def load_take(
+    source: Path | str,
+    settings: Settings,
+    progress: Progress = silent,
+    *,
+    views: Views = (),
+    corrections: Corrections | Path | str | None = None,
+) -> Take:
+    source, told = Path(source), corrections if isinstance(corrections, Corrections) else read_corrections(corrections)
     if source.suffix.lower() != ".bvh":
         capture, others = _load_views(source, views, settings, progress)
-        return solve_take(source, capture, settings, progress, others)
+        return correct_take(solve_take(source, capture, settings, progress, others), told, settings, progress)
     if view_sources(views):
         raise KeyposeError(source, "a BVH is already in 3D, and needs no further view", "Leave the views out")
     from .retarget.bvh.from_bvh import load_bvh_motion
 
     motion = load_bvh_motion(source, settings)
     motion = motion.at(motion.times[_within(source, motion.times, settings)])
-    return Take(source, _as_take(motion, settings), start=settings.start)
+    return correct_take(Take(source, _as_take(motion, settings), start=settings.start), told, settings)
 
 
 def load_takes(
-    source: Path, settings: Settings, people: Sequence[int], progress: Progress = silent, views: Views = ()
+    source: Path,
+    settings: Settings,
+    people: Sequence[int],
+    progress: Progress = silent,
+    views: Views = (),
+    corrections: Corrections = NO_CORRECTIONS,
 ) -> list[Take]:
-    """A take for each of several people in one video, all in the first one's space."""
+    """A take for each of several people in one video, all in the first one's space. Corrections are the first's."""
     if len(people) == 1:
-        return [load_take(source, replace(settings, person=people[0]), progress, views=views)]
+        return [load_take(source, replace(settings, person=people[0]), progress, views=views, corrections=corrections)]
     capture, others = _load_views(source, views, replace(settings, person=max(people)), progress)
     takes = [solve_take(source, capture, replace(settings, person=person), progress, others) for person in people]
+    takes[0] = correct_take(takes[0], corrections, settings, progress)
     return [replace(take, motion=take.motion.beside(takes[0].motion)) for take in takes]
 
 

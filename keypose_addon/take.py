@@ -2,9 +2,13 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from .capture.data import Capture, Person
 from .solve.motion import Motion
+
+if TYPE_CHECKING:
+    from .solve.solution import Solution
 
 
 @dataclass(frozen=True)
@@ -14,6 +18,7 @@ class Take:
     capture: Capture | None = None  # None for a BVH. Frame for frame with the motion, but in video time, unmirrored
     person: Person | None = None  # the one of capture.people whom the motion follows
     start: float = 0.0  # the second of the video that is the motion's time 0
+    solution: "Solution | None" = None  # what the motion was made from, for judging and correcting it
 
     @property
     def notes(self) -> tuple[str, ...]:

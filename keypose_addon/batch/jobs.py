@@ -19,6 +19,7 @@ class Job:
     armature: str = ""
     settings: dict[str, Any] = field(default_factory=dict)  # those that differ from the default
     views: list[tuple[str, float | None]] = field(default_factory=list)  # further videos, with their offsets
+    corrections: str = ""
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from ..settings.views import with_offsets
 
 VERSION = 1
 _LIMIT_MB = 50  # about half a million jobs
-_OWN_KEYS = ("input", "output", "rig", "armature")
+_OWN_KEYS = ("input", "output", "rig", "armature", "corrections")
 _VIEW_KEY = re.compile(r"views?_?(\d{1,2})?(_offset)?s?_?(\d{1,2})?")  # view, views, view 2, view 2 offset
 _REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks")
 _DEFAULTS = dict.fromkeys(_OWN_KEYS, "") | {name: default for name, default, _ in options(Settings)}

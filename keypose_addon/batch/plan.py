@@ -10,6 +10,7 @@ from ..capture.footage.sources import PHOTO_SUFFIXES, VIDEO_SUFFIXES
 from ..errors import KeyposeError
 from ..files import require_file
 from ..settings import Settings, options
+from ..settings.corrections_file import read_corrections
 from .folders import find_inputs
 from .jobs import FORMATS, Job
 from .lists import read_list
@@ -26,7 +27,14 @@ def absolute(path: Path | str, folder: Path = Path()) -> Path:
 
 
 def plan_jobs(
-    source: Path, folder: Path, kind: str, settings: Settings, rig: Path | None, armature: str, notes: list[str]
+    source: Path,
+    folder: Path,
+    kind: str,
+    settings: Settings,
+    rig: Path | None,
+    armature: str,
+    notes: list[str],
+    corrections: Path | None = None,
 ) -> list[Job]:
     """`folder` is where outputs go, and `kind` is their format unless a job names its own output.
 
@@ -34,13 +42,14 @@ def plan_jobs(
     """
     source, folder = absolute(source), absolute(folder)
     shared = {"rig": str(absolute(rig)) if rig else "", "armature": armature}
+    shared["corrections"] = str(absolute(corrections)) if corrections else ""
     settings = replace(settings, **_paths({name: getattr(settings, name) for name, _, _ in options(Settings)}, Path()))
     if source.is_dir():
         if source.resolve() == folder.resolve() and kind in _ALSO_INPUTS:
             raise KeyposeError(
                 folder, "the outputs would be taken for inputs next time", "Choose another folder for -o"
             )
-        ignored = {folder, *(Path(each) for each in (shared["rig"], settings.map) if each)}
+        ignored = {folder, *(Path(each) for each in (shared["rig"], shared["corrections"], settings.map) if each)}
         entries = {str(path): {"input": str(path)} for path in find_inputs(source, ignored)}
     elif source.suffix.lower() in (*VIDEO_SUFFIXES, *PHOTO_SUFFIXES, ".bvh", ".npz", ".npy", ".trc"):
         raise KeyposeError(source, "this is one input, not a folder or a job list", "Use `keypose bake` for it")
@@ -63,7 +72,7 @@ def plan_jobs(
 
 
 def _paths(values: dict[str, Any], folder: Path) -> dict[str, Any]:
-    names = ("input", "rig", *(name for name, _, about in options(Settings) if about.is_path))
+    names = ("input", "rig", "corrections", *(name for name, _, about in options(Settings) if about.is_path))
     found: dict[str, Any] = {name: str(absolute(values[name], folder)) for name in names if values.get(name)}
     if views := values.get("views"):
         found["views"] = [(str(absolute(path, folder)), offset) for path, offset in views]
@@ -87,12 +96,15 @@ def _job(subject: str, entry: dict[str, Any], output: Path, settings: Settings) 
         raise KeyposeError(f"{subject}, {error.args[0]}", *error.args[1:]) from error
     changed = {name: value for name, default, _ in options(Settings) if (value := getattr(settings, name)) != default}
     changed.pop("cores", None)  # the batch shares them out
-    return Job(entry["input"], str(output), entry["rig"], entry["armature"], changed, entry.get("views", []))
+    views = entry.get("views", [])
+    return Job(entry["input"], str(output), entry["rig"], entry["armature"], changed, views, entry["corrections"])
 
 
 def _check_together(jobs: list[Job]) -> None:
     for needed in {path for job in jobs for path in (job.rig, job.settings.get("map")) if path}:
         require_file(Path(needed))
+    for corrections in {job.corrections for job in jobs}:
+        read_corrections(corrections)
     read = {
         os.path.realpath(path).casefold() for job in jobs for path in (job.input, job.rig, *dict(job.views)) if path
     }

@@ -32,7 +32,7 @@ def fingerprint(job: Job) -> str:
     """It changes with anything that changes the output, but not when the whole project is moved."""
     sources = map(Path, (job.input, *(path for path, _ in job.views)))
     files = [file for source in sources for file in [*frame_files(source), *still_files(source)] or [source]]
-    files += [Path(path) for path in (job.rig, job.settings.get("map")) if path]
+    files += [Path(path) for path in (job.rig, job.settings.get("map"), job.corrections) if path]
     settings = {name: value for name, value in job.settings.items() if name not in ("map", "cache", "cores")}
     made_from = [__version__, [_state(file) for file in files], job.armature, settings, *(at for _, at in job.views)]
     return hashlib.sha256(json.dumps(made_from, sort_keys=True).encode()).hexdigest()

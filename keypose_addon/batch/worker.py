@@ -33,7 +33,13 @@ def _bake(job: Job) -> Result:
         made_from, rig = receipts.fingerprint(job), Path(job.rig) if job.rig else None
         receipts.withdraw(job)
         warnings = bake_file(
-            Path(job.input), Path(job.output), Settings(**job.settings), rig=rig, armature=job.armature, views=job.views
+            Path(job.input),
+            Path(job.output),
+            Settings(**job.settings),
+            rig=rig,
+            armature=job.armature,
+            views=job.views,
+            corrections=job.corrections,
         )
         receipts.record(job, made_from, warnings)
         return Result(DONE, warnings=list(warnings))

@@ -11,6 +11,7 @@ from ..files.suffixes import PICTURE_OUTPUTS
 from ..pipeline import load_takes
 from ..progress import Progress, silent
 from ..settings import Settings
+from ..settings.corrections_file import read_corrections
 from ..settings.views import Views, view_sources
 from .export.formats import OUTPUTS
 
@@ -50,11 +51,13 @@ def bake_file(
     progress: Progress = silent,
     views: Views = (),
     notes: list[str] | None = None,
+    corrections: Path | str | None = None,
 ) -> tuple[str, ...]:
     """Bake `source` onto the character in `rig`, write `output`, and return the warnings.
 
     `cast` bakes several people in one shared space: it maps each person's number to an armature's name.
     `views` are further videos of the performance. `notes` is given a line on each, and on a camera that moves.
+    `corrections` is a file of them; in a cast they are for the person who is named first.
     """
     source, output = Path(source), Path(output)
     rig, preview = Path(rig) if rig else None, Path(preview) if preview else None
@@ -75,7 +78,7 @@ def bake_file(
             characters()
         progress(stage, share)
 
-    takes = load_takes(source, settings, list(cast), report, views)
+    takes = load_takes(source, settings, list(cast), report, views, read_corrections(corrections))
     if notes is not None:
         notes += takes[0].notes
     armatures = characters()

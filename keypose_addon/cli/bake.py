@@ -50,6 +50,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="SECONDS",
         help="the second of the first video at which a view starts, for each in turn (default: auto)",
     )
+    parser.add_argument(
+        "--corrections", type=Path, metavar="FILE", help="corrections of the take, as the panel saves them"
+    )
     add_settings(parser)
 
 
@@ -66,6 +69,7 @@ def run(arguments: argparse.Namespace) -> int:
             preview=arguments.preview,
             views=with_offsets(arguments.view, arguments.view_offset),
             notes=notes,
+            corrections=arguments.corrections,
             progress=progress,
         )
     warn(warnings)

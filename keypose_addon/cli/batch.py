@@ -39,6 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--rig", type=Path, metavar="FILE", help="the character (default: the sample character)")
     parser.add_argument("--armature", default="", metavar="NAME", help="which armature, if the file has several")
+    parser.add_argument("--corrections", type=Path, metavar="FILE", help="corrections, for each job that names none")
     parser.add_argument("--redo", action="store_true", help="bake finished jobs again too")
     parser.add_argument("--timeout", type=_seconds, default=0.0, metavar="SECONDS", help="fail a job that takes longer")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on a Dask cluster with shared storage")
@@ -70,7 +71,9 @@ def run(arguments: argparse.Namespace) -> int:
     settings, folder = read_settings(arguments), arguments.output.expanduser()
     kind = arguments.format or ENGINES[settings.engine].suffix[1:] or "blend"
     notes: list[str] = []
-    jobs = plan_jobs(arguments.input, folder, kind, settings, arguments.rig, arguments.armature, notes)
+    jobs = plan_jobs(
+        arguments.input, folder, kind, settings, arguments.rig, arguments.armature, notes, arguments.corrections
+    )
     warn(notes)
     results = [Result(NOT_RUN)] * len(jobs)
     with alone_in(folder):

@@ -1,7 +1,8 @@
 """Which stretches of a take deserve a second look, and how to film the next one better."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 
@@ -9,21 +10,23 @@ from ..arrays import Array
 from ..capture import landmarks as lm
 from ..capture.data import Capture, Person, seen_frames
 from ..settings import Settings
+from ..settings.corrections import LIMBS, PARTS, in_words
+from ..solve.lifting import trust
 from ..take import Take
+from .likely_errors import REASONS, likely_errors
 
 _SURE = 0.5  # confidence below which a part is more guessed than seen
 _SHORTEST_S = 0.25  # the solver bridges a shorter gap unnoticed
 _JOIN_S = 0.5  # gaps this close together are one stretch to an animator
-_MOST_STRETCHES = 12  # the longest are kept, so that the timeline stays readable
+_RISKY = 1.7  # times a good take's error: flags a fifth of the frames in the benchmark's tuning clips
+_JOIN_ERRORS_S, _SHORTEST_ERROR_S = 0.2, 0.1  # errors are briefer than gaps
+_MOST_OF_A_KIND = 12  # gaps, hidden parts or cuts: more would bury the errors
+_WHOLE_BODY = 0.8  # share of the frames with a foot in view, from which the whole body was meant to be filmed
 _MOSTLY = 0.5  # a part seen for less of the take than this gets a tip, not a marker at each gap
 _SMALL_TORSO = 0.1  # of the picture's short side; a body that fills the height has 0.3
 _LEAST_FPS = 20.0  # quick moves fall between the frames below this
 _MOVING_CAMERA = 0.03  # picture widths of background drift
 _TURNED_AWAY = 0.15  # share of the frames with the back to the camera that is worth a word
-_PARTS = {
-    "arm.L": "left arm", "arm.R": "right arm", "leg.L": "left leg", "leg.R": "right leg",
-    "head": "head", "hand.L": "left hand", "hand.R": "right hand", "face": "face",
-}  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -31,30 +34,69 @@ class Stretch:
     start: float  # seconds from the start of the take
     end: float
     reason: str
+    part: str = "body"  # as a correction names it
+    worst: float | None = None  # the second to look at first
 
 
 def doubtful_stretches(take: Take) -> list[Stretch]:
-    """Where the motion is more guessed than seen, in order of time."""
+    """Where the motion is most likely wrong, the worst first."""
     if take.capture is None or take.person is None:
         return []
     times, absent = take.motion.times, ~seen_frames(take.person)
-    hidden = {
-        label: confidence < _SURE
-        for part, label in _PARTS.items()
-        if (confidence := take.motion.confidence.get(part)) is not None
-        and _share(confidence[~absent] >= _SURE) > _MOSTLY
-    }
-    found = [Stretch(times[run][0], times[run][-1], "nobody in view") for run in _runs(times, absent)]
-    found += [
-        Stretch(times[run][0], times[run][-1], f"{label} hidden")
-        for label, unsure in hidden.items()
+    errors = _likely_wrong(take)
+    gaps = [Stretch(times[run][0], times[run][-1], "nobody in view") for run in _runs(times, absent)]
+    hidden = [
+        Stretch(times[run][0], times[run][-1], f"{in_words(part)} hidden", part if part in LIMBS else "body")
+        for part, unsure in _unseen(take, absent).items()
         for run in _runs(times, unsure)
         if _share(absent[run]) < _MOSTLY
     ]
-    found = sorted(found, key=lambda stretch: stretch.start - stretch.end)[:_MOST_STRETCHES]
     cuts = [cut - take.start for cut in take.capture.cuts if times[0] < cut - take.start <= times[-1]]
-    found += [Stretch(cut, cut, "cut to another shot") for cut in cuts[:_MOST_STRETCHES]]
-    return sorted(found, key=lambda stretch: stretch.start)
+    gaps, hidden = (sorted(each, key=lambda one: one.start - one.end)[:_MOST_OF_A_KIND] for each in (gaps, hidden))
+    return [*gaps, *errors, *hidden, *(Stretch(cut, cut, "cut to another shot") for cut in cuts[:_MOST_OF_A_KIND])]
+
+
+def _likely_wrong(take: Take) -> list[Stretch]:
+    if take.solution is None or not take.solution.shots:
+        return []
+    times, found, ranked = take.motion.times, likely_errors(take.solution), []
+    for number, limb in enumerate(LIMBS):
+        risk = found.risk[:, number]
+        for run in _runs(times, risk > _RISKY, _JOIN_ERRORS_S, _SHORTEST_ERROR_S):
+            reason = REASONS[found.signs[run, number].mean(0).argmax()]
+            stretch = Stretch(times[run][0], times[run][-1], reason, limb, times[run][risk[run].argmax()])
+            ranked.append((float(np.maximum(risk[run] - _RISKY, 0).sum()), stretch))
+    rows: list[Stretch] = []
+    for _, stretch in sorted(ranked, key=lambda each: -each[0]):
+        same = next((number for number, row in enumerate(rows) if _coincide(row, stretch)), None)
+        if same is None:
+            rows.append(stretch)
+        else:
+            row, limbs = rows[same], {*PARTS[rows[same].part], stretch.part}
+            part = min((name for name in PARTS if limbs <= set(PARTS[name])), key=lambda name: len(PARTS[name]))
+            rows[same] = replace(row, start=min(row.start, stretch.start), end=max(row.end, stretch.end), part=part)
+    return [replace(row, reason=f"{in_words(row.part)}: {row.reason}") for row in rows]
+
+
+def _coincide(first: Stretch, second: Stretch) -> bool:
+    shared = min(first.end, second.end) - max(first.start, second.start)
+    return shared > _MOSTLY * (max(first.end, second.end) - min(first.start, second.start))
+
+
+def _unseen(take: Take, absent: Array) -> dict[str, Array]:
+    """The frames in which each of the performer's parts is made up, for those that mostly are not."""
+    solution = take.solution
+    confidence = dict((solution or take).motion.confidence)
+    if solution and solution.shots:  # the fit guesses a hidden limb well or badly, which is judged apart
+        confidence |= {limb: np.zeros(len(absent)) for limb in LIMBS}
+        for shot, (limb, end) in product(solution.shots, zip(LIMBS, (*lm.WRIST, *lm.ANKLE), strict=True)):
+            times = solution.motion.times[shot.frames]
+            confidence[limb][shot.frames] = np.interp(times, shot.seen.times, shot.seen.in_view[:, end])
+    return {
+        part: values < _SURE
+        for part, values in confidence.items()
+        if part != "trunk" and _share(values[~absent] >= _SURE) > _MOSTLY
+    }
 
 
 def filming_tips(take: Take, settings: Settings) -> list[str]:
@@ -75,7 +117,7 @@ def _body_tips(capture: Capture, person: Person) -> Iterator[str]:
     torso = np.linalg.norm(points[:, list(lm.SHOULDER)].mean(1) - points[:, list(lm.HIP)].mean(1), axis=-1)
     if _share(torso < _SMALL_TORSO * min(capture.size)) > _MOSTLY:
         yield "The performer is small in the picture. Film closer, so that the body fills most of its height."
-    if _share(inside[:, list(lm.ANKLE)].any(1)) < 0.8:
+    if _share(inside[:, list(lm.ANKLE)].any(1)) < _WHOLE_BODY:
         yield "The feet are often out of view. For steps and travel, film the whole body down to the floor."
     elif min(_share(inside[:, wrist]) for wrist in lm.WRIST) < _MOSTLY:
         yield "One arm is mostly hidden. Face the camera more, and keep the hands in the picture."
@@ -92,6 +134,10 @@ def _camera_tips(capture: Capture) -> Iterator[str]:
 
 
 def _detail_tips(person: Person, settings: Settings) -> Iterator[str]:
+    """Somebody who films a whole body cannot go closer, so they are told only if they asked for these parts."""
+    feet_seen = _share((trust(person.body)[:, lm.ANKLE] >= _SURE).any(1))
+    if feet_seen >= _WHOLE_BODY and not settings.chosen_parts() & {"face", "hand.L", "hand.R"}:
+        return
     missed = [
         name
         for name, wanted, part in (("fingers", settings.hands, person.hands), ("face", settings.face, person.face))
@@ -105,10 +151,10 @@ def _share(flags: Array) -> float:
     return float(flags.mean()) if len(flags) else 0.0
 
 
-def _runs(times: Array, flags: Array) -> list[slice]:
+def _runs(times: Array, flags: Array, join_s: float = _JOIN_S, shortest_s: float = _SHORTEST_S) -> list[slice]:
     """The frames of each flagged stretch that lasts long enough to matter."""
     frames = np.flatnonzero(flags)
-    apart = (np.diff(times[frames]) > _JOIN_S) & (np.diff(frames) > 1)
+    apart = (np.diff(times[frames]) > join_s) & (np.diff(frames) > 1)
     runs = [run for run in np.split(frames, np.flatnonzero(apart) + 1) if len(run)]
     step = np.median(np.diff(times)) if len(times) > 1 else 0.0
-    return [slice(run[0], run[-1] + 1) for run in runs if len(run) * step >= _SHORTEST_S]
+    return [slice(run[0], run[-1] + 1) for run in runs if len(run) * step >= shortest_s - 1e-3]

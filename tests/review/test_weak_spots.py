@@ -11,14 +11,18 @@ from keypose_addon.settings import Settings
 
 def test_a_good_take_has_nothing_to_doubt(sample_take):
     assert doubtful_stretches(sample_take) == []
-    assert filming_tips(sample_take, Settings(hands=False, face=False)) == []
+    assert filming_tips(sample_take, Settings()) == []
+
+
+def test_fingers_that_are_too_small_get_a_tip_only_if_they_were_the_point(sample_take):
+    assert "film closer" in filming_tips(sample_take, Settings(parts="hands"))[0]
 
 
 def test_a_hidden_arm_and_a_cut_are_found_and_a_blip_is_not(sample_take):
     arm = np.ones(len(sample_take.motion.times))
     arm[30:45] = arm[50:61] = arm[100:102] = 0.1
     motion = replace(sample_take.motion, confidence=sample_take.motion.confidence | {"arm.R": arm})
-    take = replace(sample_take, motion=motion, capture=replace(sample_take.capture, cuts=(3.0,)))
+    take = replace(sample_take, motion=motion, solution=None, capture=replace(sample_take.capture, cuts=(3.0,)))
     found = [(round(each.start, 2), round(each.end, 2), each.reason) for each in doubtful_stretches(take)]
     assert found == [(1, 2, "right arm hidden"), (3, 3, "cut to another shot")]
 

@@ -37,10 +37,15 @@ def trunk_seen(person: Person) -> Array:
     return np.any(found, 0)
 
 
+def read_looks(shot: Capture, person: Person, settings: Settings) -> list[Landmarks]:
+    focal = lifting.focal_length(shot.size, settings.fov or shot.fov)
+    looks = [Landmarks.of(body, person.face if settings.face else None, shot.size, focal) for body in looks_at(person)]
+    return [unflipped(shot.times, look) for look in looks]
+
+
 def read_viewpoint(shot: Capture, person: Person, settings: Settings) -> Viewpoint:
     grid, focal = Grid(shot.times, FPS), lifting.focal_length(shot.size, settings.fov or shot.fov)
-    looks = [Landmarks.of(body, person.face if settings.face else None, shot.size, focal) for body in looks_at(person)]
-    looks = [unflipped(shot.times, look) for look in looks]
+    looks = read_looks(shot, person, settings)
     background = Background.of(shot, grid.times, focal)
     moves = len(grid.times) >= _LEAST_FRAMES and background.moves
     view = read_landmarks(grid, looks, settings.depth_stretch / Settings.depth_stretch, not moves)

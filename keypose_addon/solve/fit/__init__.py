@@ -24,6 +24,7 @@ from ..series import Grid
 from .agreement import moving_note, view_notes
 from .optimise import fit_shot
 from .placing import heading, place
+from .shot import Shot
 from .sightings import sight_points, sight_views
 
 _LONGEST_BRIDGE_S = 1.0  # a body that is lost for longer has left, and comes back as a new shot
@@ -69,13 +70,14 @@ def _solve_points(times: Array, points: Array, settings: Settings, progress: Pro
     )
 
 
-def _solve_views(
-    views: Sequence[Viewpoint], others: Sequence[Joined], settings: Settings, progress: Progress
-) -> tuple[Motion, list[Camera]]:
+def _fit_views(views: Sequence[Viewpoint], frames: slice, settings: Settings, progress: Progress) -> Shot:
     seen = sight_views(with_anchors(views))
-    fit = fit_shot(seen, settings.smoothing, progress)
-    motion, cameras = place(fit, seen, settings)
-    notes = view_notes(fit, seen.views, others)
+    return Shot(frames, seen, fit_shot(seen, settings.smoothing, progress))
+
+
+def _placed(shot: Shot, others: Sequence[Joined], settings: Settings) -> tuple[Motion, list[Camera]]:
+    motion, cameras = place(shot.fit, shot.seen, settings)
+    notes = view_notes(shot.fit, shot.seen.views, others) if others else ()
     if cameras[0].times is not None and motion.shows_legs:
         notes += (moving_note(cameras[0]),)
     return _scaled(replace(motion, notes=notes), settings.height / skeleton.HEIGHT or 1.0), cameras[1:]
@@ -121,10 +123,14 @@ def _stitched(shots: list[Motion], times: Array) -> Motion:
     return join_motions(sorted(pieces + rests, key=lambda piece: piece.times[0]), main).at(times)
 
 
+def motion_of(shots: Sequence[Shot], times: Array, settings: Settings) -> Motion:
+    return _stitched([_placed(shot, (), settings)[0] for shot in shots], times)
+
+
 def solve_fit(
     capture: Capture, person: Person, settings: Settings, progress: Progress = silent, footages: Sequence[Footage] = ()
-) -> tuple[Motion, list[tuple[Joined, Camera]]]:
-    """The motion, and the further views that went into it."""
+) -> tuple[Motion, list[tuple[Joined, Camera]], list[Shot]]:
+    """The motion, the further views that went into it, and its shots of footage."""
     present, body = trunk_seen(person), replace(person, hands=None)
     others, warnings, shared = list[Joined](), list[str](), slice(0, 0)
     if footages and (shared := longest_stretch(capture, body)).stop:
@@ -135,7 +141,7 @@ def solve_fit(
         others, warnings = join_views(first, footages, settings)
         for other in others:
             present[shared] |= resample(other.view.presence, first.times, capture.times[shared]) > 0.5
-    solved = []
+    solved, shots = [], []
     for frames in _shots(capture, present):
 
         def report(stage: str, share: float, frames: slice = frames) -> None:
@@ -148,11 +154,13 @@ def solve_fit(
         elif others and shared.start <= frames.start < shared.stop:
             grid = Grid(capture.times[frames], FPS)
             views = [view.at(grid.times, grid.step) for view in (first, *(other.view for other in others))]
-            solved.append(_solve_views(views, others, settings, report))
+            shots.append(_fit_views(views, frames, settings, report))
+            solved.append(_placed(shots[-1], others, settings))
         else:
-            solved.append(_solve_views([read_stretch(capture, body, frames, settings)], (), settings, report))
+            shots.append(_fit_views([read_stretch(capture, body, frames, settings)], frames, settings, report))
+            solved.append(_placed(shots[-1], (), settings))
     if not solved:
-        return DirectSolver(settings).solve(capture.times, person.body, capture.size), []
+        return DirectSolver(settings).solve(capture.times, person.body, capture.size), [], []
     told, cameras = max(solved, key=lambda shot: (len(shot[1]), len(shot[0].times)))
     motion = _stitched([shot for shot, _ in solved], capture.times)
-    return replace(motion, warnings=tuple(warnings), notes=told.notes), list(zip(others, cameras, strict=False))
+    return replace(motion, warnings=tuple(warnings), notes=told.notes), list(zip(others, cameras, strict=False)), shots

@@ -12,7 +12,7 @@ from ..aiming import aim_skeleton
 from ..series import blur
 from . import evidence, gravity, priors
 from .contacts import find_contacts
-from .equations import newton_step
+from .equations import Rows, newton_step
 from .model import ROOT, Pose, Posed, angles_of
 from .scene import FLOOR, SHAPE, Scene
 from .sightings import Sightings
@@ -20,6 +20,17 @@ from .sightings import Sightings
 START_BLUR_S = 0.05  # keeps one bad frame from starting on the wrong side of a joint
 SEEN_BLUR_S = 0.3  # a point that is lost for less than this starts where it was last seen
 MOST_TURN = 0.6  # radians in one step, within which the linear model holds
+HELD_SPREAD = 1e-5  # metres or radians in one step: as good as fixed
+
+
+class Guidance(NamedTuple):
+    """What a user's corrections add to a step."""
+
+    rows: tuple[Rows, ...] = ()
+    held: Array | bool = False  # T x SIZE: the numbers that must stay as they are
+
+
+UNGUIDED = Guidance()
 
 
 class Step(NamedTuple):
@@ -47,7 +58,7 @@ class Fit:
     contacts: Array
 
 
-def _first_guess(seen: Sightings) -> Pose:
+def first_guess(seen: Sightings) -> Pose:
     known = np.ones_like(seen.confidence) if seen.estimate else np.minimum(seen.confidence * 3, 1)
     rotations = aim_skeleton(
         blur(seen.points, START_BLUR_S, seen.step), blur(known * seen.in_view, SEEN_BLUR_S, seen.step), 1.0
@@ -60,7 +71,15 @@ def _moved(pose: Pose, change: Array) -> Pose:
     return Pose(pose.root + change[:, :3], from_rotvec(turns[:, :3]) @ pose.turn, pose.angles + turns[:, ROOT - 3 :])
 
 
-def _improved(fit: Fit, posed: Posed, seen: Sightings, step: Step, smoothing: float, grounded: bool) -> Fit:
+def improved(
+    fit: Fit,
+    posed: Posed,
+    seen: Sightings,
+    step: Step,
+    smoothing: Array | float,
+    grounded: bool,
+    guidance: Guidance = UNGUIDED,
+) -> Fit:
     points, scene, contacts = posed.points, fit.scene, fit.contacts
     if seen.views:
         rows = evidence.footage(points, seen, scene, step.leniency)
@@ -71,9 +90,9 @@ def _improved(fit: Fit, posed: Posed, seen: Sightings, step: Step, smoothing: fl
         rows.append(gravity.floor(points, contacts, seen, scene, step.leniency))
     change, shift = newton_step(
         posed,
-        rows,
+        [*rows, *guidance.rows],
         priors.point_ties(points, contacts * seen.anchored, seen, smoothing, step.leniency),
-        priors.angle_ties(fit.pose, seen),
+        priors.angle_ties(fit.pose, seen, guidance.held / HELD_SPREAD**2),
         scene.prior(seen) if step.moves_scene else None,
     )
     return Fit(_moved(fit.pose, change), scene if shift is None else scene.shifted(shift), contacts)
@@ -88,7 +107,7 @@ def _with_floor(fit: Fit, points: Array) -> Fit:
 
 
 def fit_shot(seen: Sightings, smoothing: float, progress: Progress) -> Fit:
-    fit = Fit(_first_guess(seen), Scene.first(seen), np.zeros((len(seen.times), 2, 2)))
+    fit = Fit(first_guess(seen), Scene.first(seen), np.zeros((len(seen.times), 2, 2)))
     steps = FLOORLESS_STEPS + GROUNDED_STEPS
     for done, step in enumerate(steps):
         progress("Solving", done / len(steps))
@@ -97,5 +116,5 @@ def fit_shot(seen: Sightings, smoothing: float, progress: Progress) -> Fit:
             fit = _with_floor(fit, posed.points)
         if step.finds_contacts:
             fit = replace(fit, contacts=find_contacts(posed.points, seen, fit.scene, done > len(FLOORLESS_STEPS)))
-        fit = _improved(fit, posed, seen, step, smoothing, grounded=done >= len(FLOORLESS_STEPS))
+        fit = improved(fit, posed, seen, step, smoothing, grounded=done >= len(FLOORLESS_STEPS))
     return fit

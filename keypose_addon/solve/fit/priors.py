@@ -58,7 +58,7 @@ def _haste(seen: Sightings) -> Array:
     return 1 + (speed * seen.in_view[:, LANDMARKS] / HASTY_SPEED) ** 2
 
 
-def point_ties(points: Array, contacts: Array, seen: Sightings, smoothing: float, leniency: float) -> Ties:
+def point_ties(points: Array, contacts: Array, seen: Sightings, smoothing: Array | float, leniency: float) -> Ties:
     ties = Ties(points.reshape(len(points), -1))
     spread = np.empty((POINTS, 3))
     spread[:CENTRE], spread[CENTRE] = np.repeat(list(ACCELERATION.values()), 2)[:, None], CENTRE_ACCELERATION
@@ -92,7 +92,7 @@ def _out_of_view(seen: Sightings) -> Array:
     return 1 - np.stack([in_view.get(freedom.joints[0], seen.legs_seen) for freedom in FREEDOMS], 1)
 
 
-def angle_ties(pose: Pose, seen: Sightings) -> Ties:
+def angle_ties(pose: Pose, seen: Sightings, damping: Array | float = 0.0) -> Ties:
     def padded(angles: Array) -> Array:
         return np.concatenate([np.zeros((*angles.shape[:-1], ROOT)), angles], -1)
 
@@ -106,5 +106,5 @@ def angle_ties(pose: Pose, seen: Sightings) -> Ties:
     for order, spread in ((1, ANGLE_SPEED * seen.step), (2, ANGLE_ACCELERATION * seen.step**2)):
         spread = spread * haste[order - 1 : len(haste) - 1]
         ties.calm(order, is_angle * _yielding(np.diff(values, order, 0) / spread) / spread**2)
-    ties.pull(values, np.repeat(STEP_SPREAD, (3, 3, len(FREEDOMS))) ** -2.0)
+    ties.pull(values, np.repeat(STEP_SPREAD, (3, 3, len(FREEDOMS))) ** -2.0 + damping)
     return ties
