@@ -19,6 +19,7 @@ class Take:
     person: Person | None = None  # the one of capture.people whom the motion follows
     start: float = 0.0  # the second of the video that is the motion's time 0
     solution: "Solution | None" = None  # what the motion was made from, for judging and correcting it
+    delay: float = 0.0  # seconds from the scene's first frame to the motion's time 0, for a patch
 
     @property
     def notes(self) -> tuple[str, ...]:

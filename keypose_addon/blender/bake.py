@@ -7,10 +7,12 @@ from ..settings import Settings
 from ..take import Take
 from .animation.baked import Baked
 from .animation.finishing import with_key_editing
+from .animation.patching import with_patching
 from .characters.kinds import character_of
 
 
 @with_key_editing
+@with_patching
 def bake(take: Take, armature: bpy.types.Object, settings: Settings) -> Baked:
     """Key the take into a new action, from the scene's first frame. On an error nothing has changed."""
     if armature is None or armature.type != "ARMATURE":

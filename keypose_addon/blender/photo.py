@@ -1,6 +1,5 @@
 """Keying a single pose at the current frame, among the keys that a character already has."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -9,6 +8,7 @@ import bpy
 import numpy as np
 
 from ..curves.curve import Curve
+from ..curves.joining import nearest_turns
 from ..settings import Settings
 from ..take import Take
 from .animation import keys
@@ -50,7 +50,10 @@ def key_pose(take: Take, armature: bpy.types.Object, settings: Settings) -> Bake
         bpy.data.batch_remove(set(fresh.values()))
     for owner, (curves, name) in poses.items():
         pose = [_single_key(curve, frame) for curve in curves]
-        keys.write_curves(owner, _nearest_turns(owner, pose, frame), keep_outside=True, name=name)
+        present = {
+            (each.data_path, each.array_index): np.array(each.evaluate(frame)) for each in keys.fcurves_of(owner)
+        }
+        keys.write_curves(owner, nearest_turns(pose, present), keep_outside=True, name=name)
     bpy.context.scene.frame_set(frame)
     return Baked(keys.current_action(armature), frame, frame, warnings)
 
@@ -58,21 +61,3 @@ def key_pose(take: Take, armature: bpy.types.Object, settings: Settings) -> Bake
 def _single_key(curve: Curve, frame: int) -> Curve:
     kind = "CONSTANT" if curve.interpolation == "CONSTANT" else "BEZIER"  # poses far apart want easing
     return replace(curve, frames=np.array([float(frame)]), values=curve.values[:1], interpolation=kind, handles=None)
-
-
-def _nearest_turns(owner: bpy.types.ID, pose: list[Curve], frame: int) -> list[Curve]:
-    """The same pose in the numbers nearest to the present curves, so that no bone takes the long way round."""
-    present = {(fcurve.data_path, fcurve.array_index): fcurve.evaluate(frame) for fcurve in keys.fcurves_of(owner)}
-    agreement: dict[str, float] = defaultdict(float)
-    for curve in pose:
-        agreement[curve.data_path] += curve.values[0] * present.get((curve.data_path, curve.index), 0.0)
-
-    def nearest(curve: Curve) -> Curve:
-        if curve.data_path.endswith("rotation_quaternion") and agreement[curve.data_path] < 0:
-            return replace(curve, values=-curve.values)
-        if curve.data_path.endswith("rotation_euler"):
-            turns = np.round((present.get((curve.data_path, curve.index), 0.0) - curve.values) / (2 * np.pi))
-            return replace(curve, values=curve.values + 2 * np.pi * turns)
-        return curve
-
-    return [nearest(curve) for curve in pose]

@@ -16,6 +16,11 @@ _HAS_SLOTS = bpy.app.version >= (4, 4)
 _INTERPOLATIONS = ("CONSTANT", "LINEAR", "BEZIER")  # in the order of Blender's own numbers
 _FREE = 0  # Blender's number for a handle that stays where it is put
 _SAME_FRAME = 0.01  # Blender takes keys this close for one
+_KEY_ATTRIBUTES = (
+    *((name, 1, np.int32) for name in ("interpolation", "easing", "type", "handle_left_type", "handle_right_type")),
+    *((name, 1, np.float32) for name in ("back", "amplitude", "period")),
+    *((name, 2, np.float32) for name in ("co", "handle_left", "handle_right")),
+)
 
 
 def require_editable(owner: bpy.types.ID) -> None:
@@ -78,6 +83,22 @@ def write_curves(
     action.update_tag()
     owner.update_tag()
     return action
+
+
+def copy_keys(source: bpy.types.FCurve | None, target: bpy.types.FCurve) -> None:
+    """Replace a curve's keys by another's, with all that an animator may have set on them."""
+    points = target.keyframe_points
+    points.clear()
+    if source:
+        points.add(len(source.keyframe_points))
+        for attribute, width, kind in _KEY_ATTRIBUTES:
+            points.foreach_set(attribute, values_of(source.keyframe_points, attribute, width, kind).ravel())
+
+
+def split_at(fcurve: bpy.types.FCurve, frame: float, value: float) -> None:
+    """Key a curve where it passes already. Blender shortens the handles on either side, so it keeps its shape."""
+    if not (np.abs(values_of(fcurve.keyframe_points, "co", 2)[:, 0] - frame) < _SAME_FRAME).any():
+        fcurve.keyframe_points.insert(frame, value)
 
 
 def remove_curves(owner: bpy.types.ID, data_paths: Iterable[str]) -> None:

@@ -10,6 +10,9 @@ from ...settings import Settings
 from ...take import Take
 from . import keys
 
+BENEATH = "keypose_beneath"
+"""On a layer: the name of the action that it is a copy of."""
+
 
 def keyed_parts(take: Take, settings: Settings) -> frozenset[str]:
     """The parts to bake: those that were seen, or those of them that were asked for."""
@@ -36,7 +39,7 @@ def write_take(owner: bpy.types.ID, name: str, curves: Iterable[Curve], layer: b
     if not previous.library:
         previous.use_fake_user = True
     animation.action = copy = previous.copy()
-    copy.name, copy.use_fake_user = name, False
+    copy.name, copy.use_fake_user, copy[BENEATH] = name, False, previous.name
     if slot:
         animation.action_slot = copy.slots[slot.identifier]
     return keys.write_curves(owner, curves)

@@ -1,12 +1,14 @@
 """Letting a new bake take the place of the one before it, as long as nobody has worked on that one."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 
 import bpy
 
 from ..scene.property_arrays import values_of
 from .keys import all_fcurves, possible_owners
+from .layering import BENEATH
 
 
 def fingerprint(action: bpy.types.Action) -> str:
@@ -37,6 +39,27 @@ def is_playing(owner: bpy.types.ID, actions: list[bpy.types.Action]) -> bool:
     if animation is None or animation.action:
         return animation is not None and animation.action in actions
     return any(strip.action in actions for track in animation.nla_tracks[-1:] for strip in track.strips)
+
+
+@contextmanager
+def lifted(layers: list[bpy.types.Action]) -> Iterator[None]:
+    """Put what lay beneath these actions back, for a new layer to go over. On an error they return."""
+    before = [(animation, animation.action) for animation in _animations() if animation.action in layers]
+    strips = [strip for each in _animations() for track in each.nla_tracks for strip in track.strips]
+    heard = [strip for strip in strips if strip.action in layers and not strip.mute]
+    for animation, action in before:
+        animation.action = bpy.data.actions.get((action.get(BENEATH, ""), None))
+    for strip in heard:
+        strip.mute = True
+    try:
+        yield
+    except BaseException:
+        for animation, action in before:
+            animation.action = action
+        raise
+    finally:
+        for strip in heard:
+            strip.mute = False
 
 
 def supersede(old: list[bpy.types.Action], new: list[bpy.types.Action]) -> None:

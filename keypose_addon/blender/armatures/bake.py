@@ -8,6 +8,7 @@ from ...settings import Settings
 from ...take import Take
 from ..animation import keys
 from ..animation.baked import Baked
+from ..animation.clips import playing_action
 from ..animation.layering import is_layer, keyed_parts, write_take
 from ..scene.timeline import Timeline
 from .bone_maps import HOW_TO_MAP, store_map
@@ -31,13 +32,13 @@ def bake_armature(take: Take, armature: bpy.types.Object, settings: Settings) ->
     warnings = poser.warnings(motion, channels)
     face = FacePoser(armature, settings, poser.mapped)
     face.require_editable()
-    has_take = keys.current_action(armature) is not None
+    playing = playing_action(armature) is not None
 
     action = write_take(armature, take.source.stem, poser.curves(channels, timeline.first_frame), layer)
     warnings += face.bake(take, motion, timeline.first_frame, settings)
     if settings.map:
         store_map(armature, poser.mapped.bones, poser.mapped.shapes)
-    timeline.apply(keep_longer=layer and has_take)
-    if settings.camera:
+    timeline.apply(keep_longer=layer and playing)
+    if settings.camera and not (layer and playing):  # a layer has a space of its own, and the camera is the take's
         warnings += add_matched_camera(take, armature, settings)
     return Baked(action, timeline.first_frame, timeline.last_frame, warnings)

@@ -5,38 +5,51 @@ import numpy as np
 from mathutils import Matrix
 
 from ...arrays import Array
-from ...curves.curve import rotation_channel, vector_curves
+from ...curves.curve import Curve, rotation_channel, vector_curves
 from ...retarget.rotations import in_mode, without_scale
 from ...settings import Settings
 from ...solve.motion import Camera
 from ...take import Take
 from ..animation import keys
-from ..scene.state import fps_of, new_camera
+from ..scene.matched_camera import NAME, look_through, matched_camera, remove_unused
 from ..scene.timeline import Timeline
 from .facing import motion_to_world
 
-_NAME = "Keypose Camera"
 _TO_BLENDER_AXES = np.diag([1.0, -1, -1])  # Blender's cameras have y up and look along -z
 _SENSOR_MM = 36.0
 
 
-def _show_footage(lens: bpy.types.Camera, take: Take, settings: Settings) -> tuple[str, ...]:
-    scene = bpy.context.scene
+def _keep_in_step(clip: bpy.types.MovieClip, take: Take, timeline: Timeline) -> None:
+    """Blender plays a clip frame for frame, so at another rate its offset is keyed."""
+    frames = np.arange(timeline.first_frame, timeline.last_frame + 1)
+    if clip.source == "MOVIE":  # its frames are counted by time, at its stated rate
+        wanted = np.rint((take.start + timeline.times) * clip.fps)
+    else:
+        times = take.capture.times if take.capture else timeline.times
+        wanted = np.rint((take.start + timeline.times) / (np.diff(times).min() if len(times) > 1 else 1))
+    offsets = np.minimum(wanted, clip.frame_duration - 1) - np.arange(len(frames))
+    clip.frame_start, clip.frame_offset = timeline.first_frame, int(offsets[0])
+    if (action := keys.current_action(clip)) and action.users == 1:
+        bpy.data.actions.remove(action)
+    if np.ptp(offsets):
+        keys.write_action(clip, f"{NAME} Footage", [Curve("frame_offset", 0, frames, offsets, "", "CONSTANT")])
+
+
+def _show_footage(lens: bpy.types.Camera, take: Take, timeline: Timeline, mirror: bool) -> None:
+    path = str(take.source.absolute())
+    shown = [each.clip for each in lens.background_images if each.clip]
     try:
-        clip = bpy.data.movieclips.load(str(take.source.absolute()), check_existing=True)
+        # Never a clip of the user's own, whose timing is theirs.
+        clip = next((each for each in shown if each.filepath == path), None) or bpy.data.movieclips.load(path)
     except RuntimeError:
-        return ()  # a capture or a keypoint file has no pictures
-    clip.frame_start, clip.frame_offset = scene.frame_start, round(take.start * clip.fps)
+        clip = None  # a capture or a keypoint file has no pictures
     lens.background_images.clear()
-    background = lens.background_images.new()
-    background.source, background.clip, background.frame_method = "MOVIE_CLIP", clip, "FIT"
-    background.use_flip_x = settings.mirror
-    lens.show_background_images = True
-    if clip.source == "MOVIE" and not np.isclose(clip.fps, fps_of(scene), rtol=0.005):
-        return (
-            f"Blender plays the camera's background frame for frame: set the frame rate to {clip.fps:.4g} to match.",
-        )
-    return ()
+    if clip:
+        _keep_in_step(clip, take, timeline)
+        background = lens.background_images.new()
+        background.source, background.clip, background.frame_method = "MOVIE_CLIP", clip, "FIT"
+        background.use_flip_x, lens.show_background_images = mirror, True
+    remove_unused(shown)
 
 
 def _place(camera: bpy.types.Object, filmed: Camera, space: Array, timeline: Timeline) -> None:
@@ -50,21 +63,17 @@ def _place(camera: bpy.types.Object, filmed: Camera, space: Array, timeline: Tim
     if filmed.times is not None:
         frames, mode = np.arange(timeline.first_frame, timeline.last_frame + 1), camera.rotation_mode
         turning = vector_curves(rotation_channel(mode), frames, in_mode(turns, mode))
-        keys.write_action(camera, _NAME, [*vector_curves("location", frames, places), *turning])
+        keys.write_action(camera, NAME, [*vector_curves("location", frames, places), *turning])
 
 
 def add_matched_camera(take: Take, armature: bpy.types.Object, settings: Settings) -> tuple[str, ...]:
     """Add the camera, or move the one added before, with the video as its background. Returns warnings."""
-    filmed, scene = take.motion.camera, bpy.context.scene
+    filmed, scene, timeline = take.motion.camera, bpy.context.scene, Timeline.of(take, settings)
     if filmed is None:
         return ("No camera was added: only the fit solver finds one, and only in footage of a body.",)
-    camera = next((each for each in scene.objects if each.type == "CAMERA" and each.get("keypose_matched")), None)
-    if camera is None:
-        camera = new_camera(scene, _NAME)
-        camera["keypose_matched"] = True
-    _place(camera, filmed, motion_to_world(armature, take, settings), Timeline.of(take, settings))
+    camera = matched_camera(scene)
+    _place(camera, filmed, motion_to_world(armature, take, settings), timeline)
     camera.data.sensor_fit, camera.data.sensor_width = "AUTO", _SENSOR_MM
     camera.data.lens = _SENSOR_MM * filmed.focal / max(filmed.size)
-    scene.camera = camera
-    scene.render.resolution_x, scene.render.resolution_y = filmed.size
-    return _show_footage(camera.data, take, settings)
+    _show_footage(camera.data, take, timeline, settings.mirror)
+    return look_through(scene, camera, filmed.size)

@@ -24,13 +24,20 @@ class FaceRecord:
 
 
 def store_face(action: bpy.types.Action, motion: Motion, first_frame: float, loop_fps: float = 0) -> None:
-    """With a `loop_fps`, the face ends as it starts."""
+    """With a `loop_fps`, the face ends as it starts. Outside these frames, the action keeps its face."""
     assert motion.face is not None
     gaze = np.zeros((len(motion.face), 2)) if motion.gaze is None else motion.gaze.mean(1)
     rows = np.hstack([motion.face, gaze])
     if loop_fps:
         curves = looped(vector_curves("face", np.arange(len(rows), dtype=float), rows), loop_fps)
         rows = np.column_stack([curve.values for curve in curves])
+    if kept := action.get(_PROPERTY):
+        first, start = int(min(kept["first_frame"], first_frame)), int(first_frame)
+        count = len(kept["rows"]) // np.dtype("<i2").itemsize // rows.shape[1]
+        whole = stored_face(action, range(first, max(int(kept["first_frame"]) + count, start + len(rows))))
+        assert whole
+        patch, rows, first_frame = rows, np.hstack([whole.face, whole.gaze]), first
+        rows[start - first :][: len(patch)] = patch
     packed = np.rint(rows * _STEPS).astype("<i2").tobytes()
     action[_PROPERTY] = {"version": _VERSION, "first_frame": float(first_frame), "rows": packed}
 

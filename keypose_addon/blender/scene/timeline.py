@@ -25,10 +25,11 @@ class Timeline:
         """Changes nothing yet."""
         scene = bpy.context.scene
         fps = settings.fps or fps_of(scene)
-        last_frame = scene.frame_start + max(round(float(take.motion.times[-1]) * fps), 0)
+        first_frame = scene.frame_start + round(take.delay * fps)
+        last_frame = first_frame + max(round(float(take.motion.times[-1]) * fps), 0)
         if last_frame > _LAST_FRAME:
             raise KeyposeError(take.source, "it would run past Blender's last frame", "Bake a part, with start and end")
-        return cls(scene.frame_start, last_frame, fps)
+        return cls(first_frame, last_frame, fps)
 
     @property
     def times(self) -> Array:
@@ -39,5 +40,5 @@ class Timeline:
         scene = bpy.context.scene
         set_fps(scene, self.fps)
         scene.frame_end = max(self.last_frame, scene.frame_end) if keep_longer else self.last_frame
-        within = self.first_frame <= scene.frame_current <= self.last_frame
-        scene.frame_set(scene.frame_current if within else self.first_frame)
+        within = scene.frame_start <= scene.frame_current <= scene.frame_end
+        scene.frame_set(scene.frame_current if within else scene.frame_start)

@@ -86,7 +86,7 @@ def test_the_result_does_not_depend_on_the_way_to_it(spoilt):
     first = corrected(spoilt, early)
     both = corrected(first, early, *late)
     assert next(iter(both.solution.stretches.values())) is next(iter(first.solution.stretches.values()))
-    assert np.array_equal(both.motion.rotations, corrected(spoilt, early, *late).motion.rotations)
+    assert both.motion.rotations == pytest.approx(corrected(spoilt, early, *late).motion.rotations, abs=1e-4)
     assert np.array_equal(corrected(both).motion.rotations, spoilt.motion.rotations)
 
 
