@@ -122,12 +122,12 @@ class Benchmark:
         return self.bake(self.body_clip, "--no-hands", "--no-face")
 
     def body_only(self) -> Iterator[Row]:
-        yield self.against_loop("body only, against the pose loop", self.body_clip, self.body_bake, ["pose"], 0.8)
+        yield self.against_loop("body only, against the pose loop", self.body_clip, self.body_bake, ["pose"], 0.5)
 
     def everything(self) -> Iterator[Row]:
         clip = make_clip(self.close, self.seconds, self.folder / "close.mp4")
         what = "hands and face, against the three-landmarker loop"
-        yield self.against_loop(what, clip, self.bake(clip), ["pose", "hand", "face"], 0.7)
+        yield self.against_loop(what, clip, self.bake(clip), ["pose", "hand", "face"], 0.55)
 
     def rebake(self) -> Iterator[Row]:
         capture = self.folder / "take.npz"
@@ -136,7 +136,7 @@ class Benchmark:
         from keypose_addon.blender.bake import bake
         from keypose_addon.blender.scene.quiet import quiet
 
-        for name, make, target in (("the sample character", sample_character, 10), ("Rigify", rigify_character, 5)):
+        for name, make, target in (("the sample character", sample_character, 15), ("Rigify", rigify_character, 5)):
             with quiet():
                 armature = make()
             spent = []

@@ -14,6 +14,7 @@ from .console import interruptible, print_any_name
 
 COMMANDS = {
     "bake": "bake a video, capture, keypoint file or BVH onto a character",
+    "live": "stream a camera's poses to another program, by the VMC protocol",
     "track": "track a video and save the capture",
     "people": "show who is in a video, to choose with --person",
     "map": "show or save the bone map found for a rig",

@@ -11,6 +11,7 @@ from ..capture.footage import macos_camera
 from ..errors import KeyposeError
 from ..files import require_file
 from ..settings import Settings
+from ..settings.stream import Stream
 from ..workers.installation import MEND
 from ..workers.process import Worker
 from .frame import Frame, from_message
@@ -20,21 +21,26 @@ _CATCH_UP_S = 0.02  # how long to wait for the next of the frames that piled up 
 _RATE_FRAMES = 30  # over which the frame rate is averaged
 
 
-class Session:
-    """`source` is a camera's number or a video."""
+def start_worker(
+    source: int | Path, settings: Settings, stream: Stream | None, shown: bool = True, seconds: float = 0.0
+) -> Worker:
+    """`source` is a camera's number or a video. Unless it is `shown`, the worker tells only each pose's time."""
+    if isinstance(source, Path):
+        require_file(source)
+    subject = f"Camera {source}" if isinstance(source, int) else str(source)
+    job: dict[str, object] = {"source": source if isinstance(source, int) else subject, "subject": subject}
+    job |= {"settings": asdict(settings), "stream": stream, "shown": shown, "seconds": seconds}
+    # macOS ends a process that asks for the camera on behalf of a program that has no right to it.
+    remedy = macos_camera.REMEDY if sys.platform == "darwin" and isinstance(source, int) else MEND
+    return Worker("live.worker", job, subject, remedy=remedy)
 
-    def __init__(self, source: int | Path, settings: Settings) -> None:
-        if isinstance(source, Path):
-            require_file(source)
+
+class Session:
+    def __init__(self, source: int | Path, settings: Settings, stream: Stream | None = None) -> None:
         self.record_from: float | None = None  # by `time.perf_counter`
         self._recording = Recording()
         self._arrivals: deque[float] = deque(maxlen=_RATE_FRAMES)
-        subject = f"Camera {source}" if isinstance(source, int) else str(source)
-        job: dict[str, object] = {"source": source if isinstance(source, int) else subject, "subject": subject}
-        # macOS ends a process that asks for the camera on behalf of a program that has no right to it.
-        remedy = macos_camera.REMEDY if sys.platform == "darwin" and isinstance(source, int) else MEND
-        job |= {"settings": asdict(settings)}
-        self._worker: Worker | None = Worker("live.worker", job, subject, remedy=remedy)
+        self._worker: Worker | None = start_worker(source, settings, stream)
 
     def newest(self) -> Frame | None:
         """The newest frame, if one has come since the last call. Raises once the camera has failed."""

@@ -2,6 +2,8 @@
 
 import sys
 from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -9,17 +11,18 @@ import cv2
 
 from ..arrays import Array
 from ..capture.data import Capture, Person
-from ..capture.footage.camera import camera_pictures, played_pictures
+from ..capture.footage.camera import VideoEnded, camera_pictures, played_pictures
 from ..capture.models import models_folder
 from ..capture.tracking.camera import tracked_pictures
 from ..review.overlay import draw_person
 from ..settings import Settings
-from ..solve.detail.live import LiveDetail
-from ..solve.direct import DirectSolver
+from ..settings.stream import Stream
+from ..solve.live import Performer
 from ..workers.child import serve
 from ..workers.latest_value import Latest
 from ..workers.messages import Message
 from .frame import Frame, to_message
+from .vmc import Sender
 
 _SWITCH_S = 0.0005  # the tracker needs Python's lock many times a frame, and would wait 5 ms on the solver each time
 _PREVIEW_SIDE = 480  # pixels along the longer side
@@ -35,17 +38,28 @@ def _preview(picture: Array, person: Person, mirror: bool) -> Array:
 def follow(job: dict[str, Any]) -> Iterator[Message]:
     cv2.setNumThreads(1)  # the stages have threads of their own, and Blender needs a core
     sys.setswitchinterval(_SWITCH_S)
-    settings, source = Settings(**job["settings"]), job["source"]
-    pictures = camera_pictures(source) if isinstance(source, int) else played_pictures(Path(source))
+    settings, source, seconds = Settings(**job["settings"]), job["source"], job["seconds"]
+    sender = Sender(Stream(*job["stream"])) if job["stream"] else None
+    repeats = job["shown"] or seconds > 0
+    pictures = camera_pictures(source) if isinstance(source, int) else played_pictures(Path(source), repeats)
+    performer, began = Performer(settings), None
     tracked = tracked_pictures(pictures, job["subject"], models_folder(), settings.hands, settings.face)
     newest = Latest[tuple[Array, Capture, float]]().feed(tracked)
-    solver, detail = DirectSolver(settings), LiveDetail(settings)
-    while shot := newest.take(None):
-        picture, capture, detail_time = shot
-        person = capture.people[0]
-        motion = detail.add(solver.solve(capture.times, person.body, capture.size), capture, person)
-        motion = motion.mirrored() if settings.mirror else motion
-        yield to_message(Frame(capture, motion, _preview(picture, person, settings.mirror), detail_time))
+    with suppress(VideoEnded):
+        while shot := newest.take(None):
+            picture, capture, detail_time = shot
+            began = began or capture.times[0]
+            elapsed = float(capture.times[0] - began)
+            if 0 < seconds <= elapsed:
+                return
+            motion = performer.pose(capture)
+            if sender:
+                sender.send(replace(motion, root=motion.root * (0, 0, 1)) if settings.in_place else motion, elapsed)
+            if job["shown"]:
+                preview = _preview(picture, capture.people[0], settings.mirror)
+                yield to_message(Frame(capture, motion, preview, detail_time))
+            else:
+                yield Message({"seconds": elapsed})
 
 
 if __name__ == "__main__":

@@ -12,24 +12,24 @@ class BodySettings:
         "Solver",
         "How landmarks become a moving skeleton",
         choices={
-            "fit": "Fit the whole clip at once: true depth, travel and planted feet",
-            "direct": "Pose each frame as it comes, as live capture does",
+            "fit": "Let the motion model read the landmarks: true depth, travel and planted feet",
+            "direct": "Aim each bone straight at the tracker's landmarks",
         },
     )
     depth_stretch: float = option(
         0.4,
         "Depth Stretch",
-        "Scales the tracker's depths. Lower it if the character hunches, raise it if poses look flat",
+        "Scales how deep poses are. Lower it if the character hunches, raise it if poses look flat",
         limits=(0, 2),
     )
     head_gain: float = option(
-        2.0, "Head Gain", "Scales head turns, which the tracker reads as about half their size", limits=(0, 5)
+        2.0, "Head Gain", "Scales head turns: 2 keeps them as performed, and 1 halves them", limits=(0, 5)
     )
     smoothing: float = option(1.0, "Smoothing", "Higher is calmer, lower is sharper", limits=(0, 10))
     fov: float = option(
         0.0,
         "Field of View",
-        "The lens's angle across the picture's long side, in degrees; 0 takes a usual phone or webcam",
+        "The lens's angle across the picture's long side, in degrees; 0 finds it, or takes a usual phone or webcam",
         limits=(0, 150),
     )
     height: float = option(0.0, "Performer Height", "In metres; 0 takes an average adult", limits=(0, 3))

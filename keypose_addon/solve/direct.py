@@ -1,4 +1,4 @@
-"""The direct solver: each frame is posed from itself and the frames before it, so live capture can use it."""
+"""The direct solver: each frame is posed from itself and the frames before it, straight from the landmarks."""
 
 import numpy as np
 

@@ -16,6 +16,7 @@ from ..common import (
 )
 from ..state import jobs, live_capture
 from ..state.properties import panel_settings, setting_listeners
+from ..state.stream import chosen_stream
 
 _TICK_S = 0.005  # a tick with no new frame costs microseconds, and a longer wait adds to the lag
 _PAUSE_S = 0.6  # after the last change of a setting, before the worker is started again with it
@@ -58,7 +59,7 @@ def _restart() -> None:
         settings = panel_settings(bpy.context.scene)
         if settings != live.settings:
             _end()
-            live_capture.current = live_capture.Live(live.source, live.armature, settings)
+            live_capture.current = live_capture.Live(live.source, live.armature, settings, live.stream)
     except KeyposeError:
         _end()  # starting again shows the reason
 
@@ -80,7 +81,9 @@ class KEYPOSE_OT_live(bpy.types.Operator):
         video = absolute(state.live_video) if state.live_video else sample_file("sample.mp4")
         source = state.camera if state.live_source == "CAMERA" else video
         armature = require_target(context)
-        live_capture.current = live_capture.Live(source, armature, panel_settings(context.scene))
+        live_capture.current = live_capture.Live(
+            source, armature, panel_settings(context.scene), chosen_stream(context)
+        )
         self._armature, _recording = armature.name, None
         live_capture.timer = context.window_manager.event_timer_add(_TICK_S, window=context.window)
         context.window_manager.modal_handler_add(self)

@@ -19,6 +19,10 @@ class KEYPOSE_PT_live(SidebarPanel, bpy.types.Panel):
             source.prop(state, "camera")
         else:
             source.prop(state, "live_video", text="", placeholder="The sample video")
+        source.prop(context.window_manager, "keypose_streams")
+        if context.window_manager.keypose_streams:
+            source.prop(context.scene.keypose_stream, "address", text="")
+            source.prop(context.scene.keypose_stream, "face", text="")
         layout.prop(state, "countdown")
         row = layout.row(align=True)
         row.scale_y = 1.4

@@ -8,21 +8,24 @@ from typing import TYPE_CHECKING
 import bpy
 
 from ...keypose_addon.settings import Settings
+from ...keypose_addon.settings.stream import Stream
 
 if TYPE_CHECKING:
     from ...keypose_addon.live.frame import Frame
 
 
 class Live:
-    def __init__(self, source: int | Path, armature: bpy.types.Object, settings: Settings) -> None:
+    def __init__(
+        self, source: int | Path, armature: bpy.types.Object, settings: Settings, stream: Stream | None = None
+    ) -> None:
         from ...keypose_addon.blender.live import LiveCharacter
         from ...keypose_addon.live.session import Session
 
-        self.source, self.armature, self.settings = source, armature, settings
+        self.source, self.armature, self.settings, self.stream = source, armature, settings, stream
         self.shown: Frame | None = None
         self._character = LiveCharacter(armature, settings)
         try:
-            self.session = Session(source, settings)
+            self.session = Session(source, settings, stream)
         except BaseException:
             self._character.close()
             raise
@@ -42,7 +45,7 @@ class Live:
             return str(math.ceil(-elapsed)) if elapsed < 0 else f"Recording {int(elapsed) // 60}:{int(elapsed) % 60:02}"
         if not self.shown.capture.people[0].body.confidence.any():
             return "Nobody in view"
-        return f"Live, {self.session.fps:.0f} fps"
+        return f"{'Streaming' if self.stream else 'Live'}, {self.session.fps:.0f} fps"
 
     def close(self) -> None:
         """Free the camera, and give the character back the pose it had."""

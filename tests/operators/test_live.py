@@ -91,3 +91,15 @@ def test_frames_pose_a_character_until_live_ends(rig, short_capture):
     assert not bpy.data.actions
     character.close()
     assert np.allclose(pose(armature), rest)
+
+
+def test_nothing_is_streamed_unless_asked_and_no_file_can_ask(addon, tmp_path):
+    from keypose.operators.state.stream import chosen_stream
+
+    assert chosen_stream(bpy.context) is None
+    bpy.context.window_manager.keypose_streams, bpy.context.scene.keypose_stream.address = True, "localhost:39540"
+    assert chosen_stream(bpy.context) == ("localhost", 39540, "presets")
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "streaming.blend"))
+    bpy.context.window_manager.keypose_streams = False
+    bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "streaming.blend"))
+    assert chosen_stream(bpy.context) is None and bpy.context.scene.keypose_stream.address == "localhost:39540"

@@ -19,6 +19,10 @@ _CLOSE_OTHERS = "Close the other programs that use it"
 _DEVICES = Path("/dev")
 
 
+class VideoEnded(Exception):
+    """A video that was to be played once has been."""
+
+
 def disconnected(subject: object) -> KeyposeError:
     return KeyposeError(subject, "it stopped sending pictures", "Plug it in again, then start live capture")
 
@@ -75,8 +79,8 @@ def _pictures_from(camera: cv2.VideoCapture, name: str) -> Iterator[tuple[float,
         camera.release()
 
 
-def played_pictures(path: Path) -> Iterator[tuple[float, Array]]:
-    """A video's RGB pictures at its own pace, over and over. Taking the file away is like pulling the plug."""
+def played_pictures(path: Path, repeats: bool = True) -> Iterator[tuple[float, Array]]:
+    """A video's RGB pictures at its own pace. Taking the file away is like pulling the plug."""
     video, due = Video(path, threads=1), time.perf_counter()
     while True:
         began = due
@@ -86,5 +90,7 @@ def played_pictures(path: Path) -> Iterator[tuple[float, Array]]:
             if not path.exists():
                 raise disconnected(path)
             yield time.perf_counter(), picture
+        if not repeats:
+            raise VideoEnded
         video = Video(path, threads=1)
         due = max(due + 1 / video.fps, time.perf_counter())

@@ -25,8 +25,8 @@ def tracked_pictures(
 
     The body never waits for hands and face: it takes their latest.
     """
-    newest = Latest[tuple[float, Array]]().feed(pictures)
     bodies = LoneBody(models)
+    newest = Latest[tuple[float, Array]]().feed(pictures)
     wanted, details = Latest[tuple[float, Array, Body]](), Latest[tuple[float, Hands | None, Face | None]]()
     if hands or face:
         details.feed(_details(wanted, models, hands, face))

@@ -1,4 +1,4 @@
-"""Hands and face from whichever of several views sees them best. Size counts steeply, so the others only fill gaps."""
+"""Hands and face from whichever of several views sees them largest. The others fill in where that one loses them."""
 
 from collections.abc import Sequence
 
@@ -6,21 +6,21 @@ import numpy as np
 
 from ...arrays import Array, typical
 from ...capture.data import Person
-from ...geometry import nearest_rotation
+from ...geometry import length, nearest_rotation
 from ...settings import Settings
 from .expression import expression
 from .hands import SeenHand, see_hand
 from .timing import Timing
 from .view import View
 
-_SIZE_POWER = 4  # a view that sees a part twice as large has sixteen times the say
+_PALM = [0, 5, 9, 13, 17]  # the wrist and the knuckles, whose size a fist does not change
 
 
-def _shares(trust: Sequence[Array], points: Sequence[Array]) -> Array:
-    """Views x T, from each view's trust and its T x N x 3 pixels of the part."""
-    sizes = np.nan_to_num([typical(np.ptp(each[..., :2], axis=1).max(1)) for each in points])
-    say = np.array(trust) * (sizes[:, None] / max(sizes.max(), 1)) ** _SIZE_POWER + 1e-12
-    return say / say.sum(0)
+def _left_for(trust: Sequence[Array], points: Sequence[Array]) -> Array:
+    """Views x T: what the larger views leave to each, from their trust and T x N x 3 pixels of the part."""
+    order = np.argsort(-np.nan_to_num([typical(length(each.std(1))) for each in points]))
+    left = np.cumprod([np.ones_like(trust[0]), *(1 - trust[view] for view in order[:-1])], 0)
+    return left[np.argsort(order)]
 
 
 def _blend(shares: Array, values: Sequence[Array]) -> Array:
@@ -32,9 +32,11 @@ def clearest_hand(views: Sequence[tuple[Person, View]], side: int, times: Array,
     seen = [see_hand(hands, side, view, times, corrected) for hands, view in found]
     if len(seen) < 2:
         return seen[0] if seen else see_hand(None, side, views[0][1], times)
-    shares = _shares([hand.trust for hand in seen], [view.pixels(hands.image[:, side]) for hands, view in found])
+    trust = [hand.trust for hand in seen]
+    shares = _left_for(trust, [view.pixels(hands.image[:, side, _PALM]) for hands, view in found]) * trust + 1e-9
+    shares /= shares.sum(0)
     palm, angles = _blend(shares, [hand.palm for hand in seen]), _blend(shares, [hand.angles for hand in seen])
-    return SeenHand(nearest_rotation(palm), angles, np.max([hand.trust for hand in seen], 0))
+    return SeenHand(nearest_rotation(palm), angles, np.max(trust, 0))
 
 
 def clearest_face(
@@ -46,5 +48,5 @@ def clearest_face(
     if len(read) < 2:
         return read[0] if read else None
     shapes, gazes, presence = zip(*read, strict=True)
-    shares = _shares(presence, [view.pixels(face.image) for face, view in found])
+    shares = _left_for(presence, [view.pixels(face.image) for face, view in found])  # each has faded itself already
     return _blend(shares, shapes), _blend(shares, gazes), np.max(presence, 0)

@@ -47,7 +47,7 @@ class LiveDetail:
         settings, self._timing.times = self._settings, motion.times
         person = wanted(replace(person, hands=person.hands or _NO_HANDS, face=person.face or _NO_FACE), settings)
         hands = [see_hand(person.hands, side, view, motion.times) for side in range(2)]
-        motion = lay_over(motion, person, hands, view, self._timing, settings)
+        motion = lay_over(motion, person, hands, view, self._timing, settings, modelled_head=motion.camera is not None)
         if settings.face and motion.face is None:
             confidence = motion.confidence | {"face": np.zeros(1)}
             return replace(
