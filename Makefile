@@ -1,5 +1,5 @@
 PYTHON ?= python3
-VIDEO ?= sample_rigs/sample.mp4
+VIDEO ?= sample_rigs/showcase.mp4
 SCRIPTS := $(if $(filter Windows_NT,$(OS)),Scripts,bin)
 BIN := .venv/$(SCRIPTS)
 SETUP := $(PYTHON) tools/environment.py

@@ -12,11 +12,11 @@ from .character import build_character, mesh_object
 from .mesh import SIDES, Array, Mesh, unit
 from .performances import close_up, full_body
 from .pose import Pose
+from .showcase import showcase
 from .skeleton import FINGERS, Skeleton, build_skeleton
 from .variants import VARIANTS
 
 FPS = 30
-SIZE = (960, 720)
 JOINTS = [side + bone for bone in ("Arm", "ForeArm", "Hand", "UpLeg", "Leg", "Foot") for side in SIDES]
 
 
@@ -28,6 +28,7 @@ class Clip:
     seconds: float
     camera: tuple[float, float, float]
     fov_degrees: float = 60  # across the picture
+    size: tuple[int, int] = (960, 720)
 
     def poses(self) -> list[Pose]:
         bones = build_skeleton()
@@ -35,6 +36,7 @@ class Clip:
 
 
 CLIPS = {
+    "showcase": Clip(showcase, 10, (0.0, -2.62, 1.0), size=(1200, 900)),
     "sample": Clip(full_body, 4, (0.15, -2.55, 0.9)),
     "sample_closeup": Clip(close_up, 2, (0.1, -0.95, 1.47)),
 }
@@ -110,7 +112,7 @@ def stage(scene: bpy.types.Scene, clip: Clip) -> None:
     scene.camera.data.angle = np.radians(clip.fov_degrees)
 
     scene.render.engine = "BLENDER_WORKBENCH"
-    scene.render.resolution_x, scene.render.resolution_y = SIZE
+    scene.render.resolution_x, scene.render.resolution_y = clip.size
     scene.render.dither_intensity = 0
     scene.display.render_aa = "FXAA"
     scene.view_settings.view_transform, scene.view_settings.exposure = "Standard", 0.8

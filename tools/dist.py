@@ -1,9 +1,13 @@
-"""Build the pip wheel, and for each platform an extension zip that holds its wheels and the models."""
+"""Build the pip wheel, and for each platform an extension zip that holds its wheels and the models.
+
+With their index, the folder is a static extension repository, which Blender installs and updates from.
+"""
 
 import argparse
 import json
 import subprocess
 import sys
+import sysconfig
 import zipfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -27,7 +31,7 @@ BUNDLED = (
     "absl-py", "av", "cssselect2", "flatbuffers", "mediapipe", "opencv-python-headless", "platformdirs", "pyyaml",
     "scipy", "svgelements", "tinycss2", "webencodings",
 )  # fmt: skip
-SAMPLES = ("sample.blend", "sample.mp4", "fox.svg")
+SAMPLES = ("sample.blend", "sample.mp4", "showcase.mp4", "fox.svg")
 
 
 def _pins(python: str) -> list[str]:
@@ -56,7 +60,7 @@ def fetch_wheels(platform: str) -> list[Path]:
 
 def source_files() -> Iterator[Path]:
     yield from (ROOT / name for name in ("__init__.py", "blender_cli.py", "LICENSE", "README.md"))
-    yield from sorted(ROOT.glob("docs/*.md"))
+    yield from sorted(ROOT.glob("docs/**/*.md"))
     yield from (ROOT / "sample_rigs" / name for name in SAMPLES)
     for package in ("keypose_addon", "operators"):
         files = sorted(path for path in (ROOT / package).rglob("*") if path.is_file())
@@ -94,12 +98,23 @@ def build_wheel(folder: Path) -> Path:
     return folder / f"keypose-{__version__}-py3-none-any.whl"
 
 
+def extension_tool(*arguments: object) -> None:
+    """Blender's own, which comes with bpy and runs without it."""
+    script = next(Path(sysconfig.get_path("platlib"), "bpy").glob("*/scripts/addons_core/bl_pkg/cli/blender_ext.py"))
+    subprocess.run([sys.executable, script, *map(str, arguments)], check=True, stdout=subprocess.DEVNULL)
+
+
+def build_index(folder: Path) -> Path:
+    extension_tool("server-generate", "--repo-dir", folder, "--html")
+    return folder / "index.json"
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--platform", choices=PLATFORMS, help="only this platform's zip")
     only, folder = parser.parse_args().platform, ROOT / "dist"
     built = [build_zip(only, folder)] if only else [build_wheel(folder), *(build_zip(p, folder) for p in PLATFORMS)]
-    for path in built:
+    for path in (*built, build_index(folder)):
         print(f"{path.relative_to(ROOT)}  {path.stat().st_size / 1e6:.1f} MB")
 
 

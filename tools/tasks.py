@@ -28,7 +28,7 @@ def main() -> int:
         parser.error("only the demo takes a video")
     set_up, work = (words.split() for words in TASKS[arguments.task])
     if arguments.task == "demo":
-        work.append(str(arguments.video.absolute()) if arguments.video else "sample_rigs/sample.mp4")
+        work.append(str(arguments.video.absolute()) if arguments.video else "sample_rigs/showcase.mp4")
     failure = subprocess.call([sys.executable, str(ROOT / "tools" / "environment.py"), *set_up])
     return failure or subprocess.call([str(PYTHON), *work], cwd=ROOT)
 

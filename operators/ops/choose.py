@@ -63,7 +63,7 @@ class KEYPOSE_OT_use_sample_video(bpy.types.Operator):
     bl_options = {"UNDO"}
 
     def execute(self, context: bpy.types.Context) -> set[str]:
-        context.scene.keypose.video = str(sample_file("sample.mp4"))
+        context.scene.keypose.video = str(sample_file("showcase.mp4"))
         return {"FINISHED"}
 
 

@@ -78,7 +78,7 @@ class KEYPOSE_OT_live(bpy.types.Operator):
     def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
         global _recording
         state = context.scene.keypose
-        video = absolute(state.live_video) if state.live_video else sample_file("sample.mp4")
+        video = absolute(state.live_video) if state.live_video else sample_file("showcase.mp4")
         source = state.camera if state.live_source == "CAMERA" else video
         armature = require_target(context)
         live_capture.current = live_capture.Live(

@@ -84,6 +84,15 @@ def test_the_zip_holds_what_it_should_and_no_more(extension):
     assert extension.stat().st_size < 200e6
 
 
+def test_blender_installs_from_the_index(extension, tmp_path):
+    from tools.dist import build_index, extension_tool
+
+    places = ("--remote-url", build_index(extension.parent).as_uri(), "--local-dir", tmp_path)
+    extension_tool("sync", *places)
+    extension_tool("install", *places, "--blender-version", "4.5.0", "--python-version", "3.11.0", "keypose")
+    assert (tmp_path / "keypose" / "keypose_addon" / "solve" / "learned" / "body.npz").is_file()
+
+
 def test_the_credits_name_every_bundled_wheel():
     from tools.dist import BUNDLED
 
