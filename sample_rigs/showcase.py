@@ -39,8 +39,15 @@ def _arm(pose: Pose, side: str, swing: float, t: float) -> None:
     back, up = hold(t, 5.8, 6.15, 6.15, 6.4), hold(t, 6.2, 6.55, 6.65, 7.1)
     clapping = hold(t, 7.15, _CLAPS_S[0], _CLAPS_S[1] + 0.1, 9.5)
     arm = HANGING_ARM - np.outer((swing, 1.6 * max(swing, 0.4 * swing)), Y)
-    arm = blend(blend(arm, np.array([(0.3, 0.6, -0.8), (0.25, 0.3, -1)]), back), np.array([(1, -0.4, 0.2), (0.6, -0.5, 0.8)]), up)
-    upper, apart = unit(np.array([0.12, -0.4, -0.9])), 0.13 * abs(np.sin(np.pi * _CLAP_HZ * (min(t, _CLAPS_S[1]) - _CLAPS_S[0])))
+    arm = blend(
+        blend(arm, np.array([(0.3, 0.6, -0.8), (0.25, 0.3, -1)]), back),
+        np.array([(1, -0.4, 0.2), (0.6, -0.5, 0.8)]),
+        up,
+    )
+    upper, apart = (
+        unit(np.array([0.12, -0.4, -0.9])),
+        0.13 * abs(np.sin(np.pi * _CLAP_HZ * (min(t, _CLAPS_S[1]) - _CLAPS_S[0]))),
+    )
     first, second = (np.linalg.norm(bones[side + name].tail - bones[side + name].head) for name in ("Arm", "ForeArm"))
     inward = (_PALM_M + apart - abs(bones[side + "Arm"].head[0]) - first * upper[0]) / second
     arm = blend(arm, np.array([upper, inward * X + np.sqrt(1 - inward**2) * unit(np.array([0, -0.8, 0.6]))]), clapping)
@@ -58,11 +65,15 @@ def showcase(bones: Skeleton, t: float) -> Pose:
     aloft = np.clip(t - _TAKE_OFF_S, 0, _FLIGHT_S)
     rise = 9.81 / 2 * aloft * (_FLIGHT_S - aloft)
     landed = _TAKE_OFF_S + _FLIGHT_S
-    crouch = hold(t, 5.75, 6.17, 6.2, _TAKE_OFF_S + 0.05) + 0.8 * hold(t, landed - 0.05, landed + 0.17, landed + 0.17, 7.45)
+    crouch = hold(t, 5.75, 6.17, 6.2, _TAKE_OFF_S + 0.05) + 0.8 * hold(
+        t, landed - 0.05, landed + 0.17, landed + 0.17, 7.45
+    )
     ankles, feet = {}, {side: _foot(side, t) for side in SIDES}
     for side, (place, swing) in feet.items():
         beside = _turn(place[2]) @ (bones[side + "Foot"].head + 0.015 * SIDES[side] * X)
-        ankles[side] = facing.T @ (np.array([*place[:2], 0]) + beside - centre) + (0.08 * np.sin(np.pi * swing) + 1.2 * rise) * Z
+        ankles[side] = (
+            facing.T @ (np.array([*place[:2], 0]) + beside - centre) + (0.08 * np.sin(np.pi * swing) + 1.2 * rise) * Z
+        )
     stride = ankles["Left"][1] - ankles["Right"][1]
     walking = hold(t, 0.1, 0.5, 5.1, 5.6)
 

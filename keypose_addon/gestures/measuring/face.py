@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from ...arrays import Array, typical
+from ...arrays import Array
 from ...capture.data import Face
 from ...capture.landmarks import BLENDSHAPES
 from ...geometry import dot
-from ...solve.detail.features import Features
 from ...solve.motion import Motion
 from ..parameters import SIDES
 
@@ -16,17 +15,10 @@ _EYES = {"left": (362, 263, 473), "right": (33, 133, 468)}
 # Where the iris is when looking straight ahead, in eye widths from midway between the corners.
 _IRIS_LIFT, _IRIS_ACROSS = 0.06, {"left": 0.04, "right": -0.04}
 _PRESENT = 0.5  # of the face, from which its expression counts
-# In a face that is under this high, lids are a few pixels apart, and narrow or blurred eyes read as shut. They are
-# taken to be open for this share of the time.
-_LIDS_READABLE_PX, _OPEN_PERCENTILE = 120, 90
 _SHUT = 0.6  # the blink weight beyond which the iris is hidden
 
 
-def _small(face: Face, size: tuple[int, int]) -> bool:
-    return bool(typical(Features.of(face.image * (*size, size[0])).height) < _LIDS_READABLE_PX)
-
-
-def expression_signals(motion: Motion, face: Face, size: tuple[int, int]) -> dict[str, Array]:
+def expression_signals(motion: Motion, face: Face) -> dict[str, Array]:
     """From the weights that a bake would key, out of which the performer's resting face has been taken."""
     presence = motion.confidence.get("face", np.zeros(1))
     seen = (presence > _PRESENT) & (face.confidence > 0)
@@ -43,8 +35,6 @@ def expression_signals(motion: Motion, face: Face, size: tuple[int, int]) -> dic
         "eye.blink": both("eyeBlink"),
         "jaw.open": shape["jawOpen"],
     }
-    if _small(face, size):
-        signals["eye.blink"] = (signals["eye.blink"] - typical(signals["eye.blink"], _OPEN_PERCENTILE)).clip(0)
     for side in SIDES:
         suffix = side.title()
         raised = (shape["browInnerUp"] + shape["browOuterUp" + suffix]) / 2

@@ -56,7 +56,7 @@ def as_recording(take: Take, mirrored: bool = False) -> Recording:
             drift = drift * (-1, 1)
             signals = {other_side(name): -v if parameter(name).lateral else v for name, v in signals.items()}
         if person.face:  # the motion is mirrored already
-            signals |= expression_signals(motion, person.face, size)
+            signals |= expression_signals(motion, person.face)
         # Without depth a nod or a turn cannot be seen.
         head_seen = np.isfinite(person.body.world[:, lm.NOSE, 2]) & seen[:, lm.NOSE]
         head_seen |= np.isfinite(signals.get("eye_line.rot", np.nan))

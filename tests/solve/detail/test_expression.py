@@ -121,3 +121,12 @@ def test_parts_are_listed_freely_and_a_slip_gets_a_hint():
     assert Settings(parts="Face, left hand").chosen_parts() == {"face", "hand.L"}
     with pytest.raises(KeyposeError, match=r"'fase' is not a part.*face"):
         Settings(parts="fase").chosen_parts()
+
+
+def test_a_small_blurred_face_keeps_its_eyes_open_and_still_blinks():
+    times = sightings.clock(3)
+    score = 0.5 + 0.1 * np.sin(9 * times)
+    score[40:44] = 0.9
+    face = sightings.face(len(times), height=0.07, eyeBlinkLeft=score, eyeBlinkRight=score)
+    blink = sightings.solved_face(times, face)["eyeBlinkLeft"]
+    assert blink[40:44].min() > 0.9 and np.delete(blink, np.s_[40:44]).max() < 0.05
