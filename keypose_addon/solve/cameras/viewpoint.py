@@ -13,12 +13,10 @@ from ..learned.body_inputs import MARKS
 from ..learned.landmarks import Landmarks, toward
 from ..lifting import CAMERA_TO_WORLD
 from ..series import Grid, blur
-from ..smoothing import ramp
 from ..visibility import lasting, limbs_in_view
 
 _DISTANCE_BLUR_S = 0.3  # apparent size swells and shrinks with each step, so the first distances are this smooth
 _LEAST_SIZE = 1e-3  # rays a metre: keeps the distance of nonsense finite
-_LOST_M = (0.3, 0.15)  # the model's doubt, from a limb that the tracker has made up to one that it follows
 _HIPS = [MARKS.index(hip) for hip in lm.HIP]
 
 
@@ -115,15 +113,13 @@ def read_landmarks(grid: Grid, looks: Sequence[Landmarks], stretch: float, camer
     belief = np.nan_to_num([look.belief for look in looks])
     trust, inside = belief.prod(-1).max(0), belief[..., 1].max(0)
     found = estimate(looks, grid.step, camera_still)
-    believed = trust.copy()
-    believed[:, MARKS] *= ramp(found.shift_doubt, *_LOST_M)
     return Viewpoint(
         grid.times,
         grid.step,
         replace(turned(_stretched(found, stretch), CAMERA_TO_WORLD), rays=found.rays * (1, -1)),
         _rough_path(found, grid.step) @ CAMERA_TO_WORLD.T,
         trust,
-        limbs_in_view(believed, inside, grid.step),
+        limbs_in_view(trust, inside, grid.step),
         lasting(1.0 * trust.any(1), grid.step),
         np.broadcast_to(np.eye(3), (count, 3, 3)),
         np.zeros((count, 3)),
