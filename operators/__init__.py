@@ -13,11 +13,12 @@ from ..keypose_addon.workers.installation import require_unpacked_wheels
 
 # Each may have CLASSES, register() and unregister(). Sub-panels appear in this order.
 _MODULES = (
-    "state.properties", "state.gestures_list", "state.jobs", "state.footage", "state.stream",
+    "state.properties", "state.gestures_list", "state.jobs", "state.footage", "state.stream", "state.skeletons",
+    "state.people", "state.editor",
     "ops.background", "ops.bake", "ops.rebake", "ops.choose", "ops.presets", "ops.report", "ops.bone_map", "ops.live",
-    "ops.import_rig", "ops.export", "ops.puppets", "ops.gestures",
-    "panels.presets", "panels.main", "panels.report", "panels.live", "panels.settings", "panels.footage",
-    "panels.bone_map", "panels.puppets", "panels.gestures", "panels.export",
+    "ops.import_rig", "ops.export", "ops.puppets", "ops.gestures", "ops.fields", "ops.corrections", "ops.editor",
+    "panels.presets", "panels.main", "panels.report", "panels.corrections", "panels.live", "panels.settings",
+    "panels.footage", "panels.bone_map", "panels.puppets", "panels.gestures", "panels.export",
     "viewport.footage", "viewport.timeline_bands",
 )  # fmt: skip
 

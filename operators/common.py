@@ -1,14 +1,15 @@
 """What all the operators and panels share."""
 
 import textwrap
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import wraps
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import bpy
 
 from ..keypose_addon.errors import KeyposeError
+from .wording import for_panel
 
 CATEGORY = "Keypose"
 _KIND = "keypose_puppet"  # blender.puppets.build.KIND, which would load NumPy to draw a panel
@@ -36,13 +37,18 @@ def reports_errors(method: Callable[..., set[str]]) -> Callable[..., set[str]]:
         try:
             return method(operator, *arguments)
         except KeyposeError as error:
-            operator.report({"ERROR"}, str(error))
+            operator.report({"ERROR"}, for_panel(str(error)))
             return {"CANCELLED"}
 
     # Blender counts a method's arguments when it registers the class.
     if method.__code__.co_argcount == 2:
         return wraps(method)(lambda self, context: guarded(self, context))
     return wraps(method)(lambda self, context, event: guarded(self, context, event))
+
+
+def warn(operator: bpy.types.Operator, warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        operator.report({"WARNING"}, for_panel(warning))
 
 
 def start_bake(**arguments: Any) -> str:
@@ -114,6 +120,43 @@ def redraw(area_type: str = "VIEW_3D", region_type: str = "") -> None:
 def in_window() -> Any:
     """A context for running operators from a timer, which has no window of its own."""
     return bpy.context.temp_override(window=bpy.context.window or bpy.context.window_manager.windows[0])
+
+
+class Box(NamedTuple):
+    """In a region's pixels. As a picture's place, it converts to and from shares of that from its top left."""
+
+    left: float
+    bottom: float
+    width: float
+    height: float
+
+    def pixel_of(self, share: Any) -> tuple[Any, Any]:
+        return self.left + share[0] * self.width, self.bottom + (1 - share[1]) * self.height
+
+    def share_at(self, pixel: Any) -> tuple[float, float]:
+        return (pixel[0] - self.left) / self.width, 1 - (pixel[1] - self.bottom) / self.height
+
+    def holds(self, pixel: tuple[float, float]) -> bool:
+        return all(0 <= share <= 1 for share in self.share_at(pixel))
+
+
+def main_region(area: bpy.types.Area) -> bpy.types.Region:
+    """The last of four, in a quad view."""
+    return [region for region in area.regions if region.type == "WINDOW"][-1]
+
+
+def clear_box(area: bpy.types.Area) -> Box:
+    """The part of a viewport that no header, toolbar or sidebar lies over."""
+    main = main_region(area)
+    left, bottom, right, top = 0, 0, main.width, main.height
+    for region in area.regions:
+        if min(region.width, region.height) > 1:
+            x, y = region.x - main.x, region.y - main.y
+            left = max(left, x + region.width) if region.alignment == "LEFT" else left
+            right = min(right, x) if region.alignment == "RIGHT" else right
+            bottom = max(bottom, y + region.height) if region.alignment == "BOTTOM" else bottom
+            top = min(top, y) if region.alignment == "TOP" else top
+    return Box(left, bottom, max(right - left, 1), max(top - bottom, 1))
 
 
 class Overlay:

@@ -3,26 +3,30 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..capture.footage.sources import VIDEO_SUFFIXES
 from ..settings import ExportSettings, KeySettings, PuppetSettings, RigSettings, Settings, options
+from ..settings.corrections import NO_CORRECTIONS, Corrections
 from ..settings.views import ViewSource
 
 if TYPE_CHECKING:
     from ..take import Take
 
-_AFTER_SOLVING = {
+_AFTER_SOLVING: dict[str, Any] = {
     name: default
     for group in (RigSettings, KeySettings, PuppetSettings, ExportSettings)
     for name, default, _ in options(group)
-}
+} | {"camera": False}
 
-_last: "tuple[object, Take] | None" = None
+_last: "tuple[object, Take, Corrections] | None" = None
 
 
 def key_of(source: Path, settings: Settings, views: Sequence[ViewSource] = ()) -> object | None:
-    """All that a take depends on, or None if it must not be kept. Ask before solving: the file may change meanwhile."""
+    """All that a take depends on but its corrections, or None if it must not be kept.
+
+    Ask before solving: the file may change meanwhile.
+    """
     files = [source, *(view.path for view in views)]
     # A take made of many files could change unnoticed, and a BVH is read with the rig's settings.
     if not settings.cache or any(file.suffix.lower() not in (*VIDEO_SUFFIXES, ".npz") for file in files):
@@ -38,6 +42,10 @@ def recall(key: object | None) -> "Take | None":
     return _last[1] if _last and _last[0] == key else None
 
 
-def remember(key: object | None, take: "Take") -> None:
+def last_corrections() -> Corrections:
+    return _last[2] if _last else NO_CORRECTIONS
+
+
+def remember(key: object | None, take: "Take", corrections: Corrections = NO_CORRECTIONS) -> None:
     global _last
-    _last = (key, take) if key else None
+    _last = (key, take, corrections) if key else None

@@ -7,7 +7,7 @@ from dataclasses import asdict, replace
 from pathlib import Path
 
 from ..errors import KeyposeError
-from ..progress import Progress, silent
+from ..progress import Progress, silent, watcher
 from ..settings import Settings
 from ..workers.messages import Message
 from ..workers.process import Worker
@@ -15,6 +15,7 @@ from .assemble import assemble, with_main_first
 from .chunk import Chunk
 from .data import Capture, frames_within, trimmed
 from .footage.sources import source_files
+from .glimpses import Glimpse
 from .models import models_folder
 from .request import MOST_WORKERS, Request, tracker_notices
 from .storage import cache
@@ -62,6 +63,8 @@ class _Reports:
 
     def take(self, message: Message) -> None:
         header = message.header
+        if "glimpse" in header and (show := watcher.get()):
+            return show(Glimpse.from_message(message))
         self._expected = max(self._expected, header.get("expected", 0))
         if "chunk" in header:
             self._shares[header["chunk"]] = header.get("share", 1.0)
@@ -92,7 +95,7 @@ def _run_workers(video: Path, request: Request, cores: int, progress: Progress) 
     """Worker k of n tracks chunks k, k + n and so on."""
     count = min(cores, MOST_WORKERS)
     job: dict[str, object] = {"video": str(video), "models": str(models_folder(progress)), "request": asdict(request)}
-    job |= {"workers": count, "threads": min(cores // count, _MOST_DECODER_THREADS)}
+    job |= {"workers": count, "threads": min(cores // count, _MOST_DECODER_THREADS), "watched": bool(watcher.get())}
     reports, workers = _Reports(), list[Worker]()
     with ExitStack() as stack:
         while not reports.complete:

@@ -21,11 +21,11 @@ from ..solve.solution import Solution
 # Each sign of an error: its usual size in a good take, and the power by which the error grows with it. The powers are a
 # least-squares fit of the logarithms, on the benchmark's tuning clips.
 _SIGNS = {
-    "off the footage": (0.077, 0.27),  # bone lengths between a joint and where it was seen
+    "mismatch": (0.077, 0.27),  # bone lengths between a joint and where it was seen
     "unsure pose": (0.114, 0.13),  # radians between a bone and the model's reading of it
     "unsure depth": (0.18, 0.38),  # the model's doubt of a bone's depth, in its lengths
 }
-REASONS = (*_SIGNS, "jumping")
+REASONS = (*_SIGNS, "jumps")
 _LEAST_OFF_M, _LEAST_APART = 0.01, 0.05  # added to the first two, since less means nothing
 _BLUR_S = 0.07  # an error that matters lasts a few frames
 # A tracker that leaps to a wrong place and back may be sure of itself, and steady, in between.

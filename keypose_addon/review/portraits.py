@@ -14,6 +14,8 @@ from ..errors import KeyposeError
 from .overlay import draw_person
 
 _CARD_PX = 480  # the longer side of each person's picture
+_PORTRAIT_PX, _PORTRAIT_ROOM = 192, 1.4  # its side, and that over the extent of the body's points
+_SHARP_PX = 960  # the longer side of the picture that a portrait is cut from
 _CAPTION_PX, _GAP_PX = 44, 8
 _PAPER, _INK, _FRAME = (30, 32, 36), (245, 245, 245), (255, 210, 60)
 _FONT = cv2.FONT_HERSHEY_DUPLEX
@@ -44,6 +46,21 @@ def people_picture(source: Path, capture: Capture, source_fps: float = 0.0) -> A
         cv2.putText(sheet, str(index + 1), (left + 4, baseline), _FONT, 1.05, _FRAME, 2, cv2.LINE_AA)
         cv2.putText(sheet, when_seen(capture, person), (left + 56, baseline), _FONT, 0.6, _INK, 1, cv2.LINE_AA)
     return sheet
+
+
+def portraits(source: Path, capture: Capture, source_fps: float = 0.0) -> list[Array]:
+    """A square picture of each person, from the frame where they are clearest."""
+    frames, scale = [_clearest_frame(person) for person in capture.people], min(_SHARP_PX / max(capture.size), 1)
+    size = max(round(capture.size[0] * scale), 1), max(round(capture.size[1] * scale), 1)
+    backdrops, squares = _pictures(source, source_fps, capture.times[frames].tolist(), size), []
+    for person, frame in zip(capture.people, frames, strict=True):
+        backdrop = backdrops.get(float(capture.times[frame]), np.full((*size[::-1], 3), 70, np.uint8))
+        points = figure.in_pixels(person.body.image[frame], backdrop).clip(0, size)
+        low, high = (np.nanmin(points, 0), np.nanmax(points, 0)) if np.isfinite(points).any() else (np.zeros(2), size)
+        zoom = _PORTRAIT_PX / max((high - low).max() * _PORTRAIT_ROOM, 1)
+        placing = np.column_stack([zoom * np.eye(2), _PORTRAIT_PX / 2 - zoom * (low + high) / 2])
+        squares.append(cv2.warpAffine(_picked_out(backdrop, person, frame), placing, (_PORTRAIT_PX, _PORTRAIT_PX)))
+    return squares
 
 
 def _clearest_frame(person: Person) -> int:

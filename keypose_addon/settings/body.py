@@ -31,7 +31,16 @@ class BodySettings:
         "Field of View",
         "The lens's angle across the picture's long side, in degrees; 0 finds it, or takes a usual phone or webcam",
         limits=(0, 150),
+        unit="°",
+        zero="Auto",
+        usual=68,
     )
-    height: float = option(0.0, "Performer Height", "In metres; 0 takes an average adult", limits=(0, 3))
-    camera: bool = option(False, "Add Camera", "Add a camera that matches the real one, with the video as background")
+    height: float = option(
+        0.0, "Performer Height", "In metres; 0 takes an average adult", limits=(0, 3), unit="m", zero="Auto", usual=1.72
+    )
+    camera: bool = option(
+        False,
+        "Add Camera",
+        "Look through a camera that matches the real one, at the video's size and with the video as background",
+    )
     mirror: bool = option(False, "Mirror", "Swap left and right, as a mirror does")

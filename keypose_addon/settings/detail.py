@@ -35,7 +35,7 @@ class DetailSettings:
         },
     )
     face_rest_time: float = option(
-        0.0, "Rest Time", "The second of the video in which the face is at rest", limits=(0, 86400)
+        0.0, "Rest Time", "The second of the video in which the face is at rest", limits=(0, 86400), unit="s"
     )
     face_strength: float = option(1.0, "Face Strength", "Scales expressions; blinks still close fully", limits=(0, 3))
     parts: str = option(

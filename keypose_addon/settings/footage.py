@@ -7,9 +7,23 @@ from .option import option
 
 @dataclass(frozen=True, kw_only=True)
 class FootageSettings:
-    start: float = option(0.0, "Start", "Second of the video at which the take starts", limits=(0, 86400))
-    end: float = option(0.0, "End", "Second of the video at which the take ends; 0 is its end", limits=(0, 86400))
-    person: int = option(0, "Person", "Who to follow, counted from 1; 0 is the main performer", limits=(0, 99))
+    start: float = option(0.0, "Start", "Second of the video at which the take starts", limits=(0, 86400), unit="s")
+    end: float = option(
+        0.0,
+        "End",
+        "Second of the video at which the take ends; 0 is its end",
+        limits=(0, 86400),
+        unit="s",
+        zero="Last frame",
+    )
+    person: int = option(
+        0,
+        "Person",
+        "Who to follow, counted from 1; 0 is the main performer",
+        limits=(0, 99),
+        zero="Main performer",
+        usual=1,
+    )
     quality: str = option(
         "fast",
         "Tracking Quality",
@@ -24,6 +38,9 @@ class FootageSettings:
         "Source Frame Rate",
         "Frames a second of an input that states none, such as an image sequence; 0 assumes 30",
         limits=(0, 1000),
+        unit="fps",
+        zero="Auto",
+        usual=30,
     )
     tracker: str = option(
         "mediapipe",
@@ -38,5 +55,7 @@ class FootageSettings:
     detector_model: str = option(
         "", "Detector Model", "For rtmlib: a YOLOX .onnx file, to find small or several people", is_path=True
     )
-    cores: int = option(0, "Cores", "How many processor cores tracking may use; 0 is all", limits=(0, 256))
+    cores: int = option(
+        0, "Cores", "How many processor cores tracking may use; 0 is all", limits=(0, 256), zero="All", usual=1
+    )
     cache: bool = option(True, "Reuse Tracking", "Keep what was tracked, so that baking again takes a moment")

@@ -14,6 +14,9 @@ class Option:
     choices: Mapping[str, str] | None = None  # value to explanation
     limits: tuple[float, float] | None = None
     is_path: bool = False
+    unit: str = ""
+    zero: str = ""  # what the panel shows for 0, where that is no amount
+    usual: float = 0  # what it then offers first
 
 
 def option(default: Value, label: str, help: str, **details: Any) -> Value:

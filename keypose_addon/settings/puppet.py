@@ -18,7 +18,12 @@ class PuppetSettings:
         },
     )
     hide_below: float = option(
-        0.3, "Hide Below", "Hide an SVG puppet's paths while their confidence is under this; 0 never", limits=(0, 1)
+        0.3,
+        "Hide Below",
+        "Hide an SVG puppet's paths while their confidence is under this; 0 never",
+        limits=(0, 1),
+        zero="Never",
+        usual=0.3,
     )
     expression: float = option(1.0, "Expression", "Scales how far an SVG puppet's face moves", limits=(0, 3))
     drawing_plane: str = option(

@@ -16,7 +16,7 @@ from .pickling import unpickled
 from .process import Worker, environment
 
 Work = Callable[[Progress], Any]
-"""A function of this library that needs no bpy, or a `partial` of one. A generator's values arrive one by one."""
+"""A function of this library that needs no bpy, or a `partial` of one."""
 
 _spare: Worker | None = None  # idle, with the solver loaded, which spares the next job a second or more
 
@@ -37,12 +37,12 @@ def _take_spare() -> Worker | None:
 
 
 class Job:
-    """Nothing is heard of the work except in `poll`. `alone` leaves the spare worker for a job that is waited for."""
+    """Nothing is heard of the work except in `poll`."""
 
-    def __init__(self, work: Work, alone: bool = False) -> None:
+    def __init__(self, work: Work) -> None:
         self.pace = Pace()
-        self.values: list[Any] = []
-        self._alone = alone
+        self.glimpse: Any = None  # the latest that the work gave its `progress.watcher`
+        self._result: Any = None
         self._error: Exception | None = None
         self._worker: Worker | None = None
         self._request: Path | None = None
@@ -51,7 +51,7 @@ class Job:
             with tempfile.NamedTemporaryFile(prefix="keypose-", delete=False) as file:
                 self._request = Path(file.name)
                 pickle.dump(work, file)
-            self._worker = (None if alone else _take_spare()) or Worker(
+            self._worker = _take_spare() or Worker(
                 "workers.job_server", None, "Keypose", role="background process", reports_often=False
             )
             self._worker.send({"work": file.name})
@@ -76,7 +76,7 @@ class Job:
             self._error = error
         if not (worker.finished or self._error):
             return
-        if worker.finished and not self._alone:
+        if worker.finished:
             close_spare_worker()
             _spare, self._worker = worker, None
         self.cancel()
@@ -85,16 +85,18 @@ class Job:
         if "progress" in message.header:
             stage, share = message.header["progress"]
             self.pace.note(stage, share, time.monotonic())
+        elif "glimpse" in message.header:
+            self.glimpse = unpickled(message.arrays["pickle"].tobytes())
         elif "bug" in message.header:
             self._error = RuntimeError(f"In the background process:\n{message.header['bug']}")
         else:
-            self.values.append(unpickled(message.arrays["pickle"].tobytes()))
+            self._result = unpickled(message.arrays["pickle"].tobytes())
 
     def result(self) -> Any:
         """What the finished work returned or raised."""
         if self._error:
             raise self._error
-        return self.values[-1]
+        return self._result
 
     def cancel(self) -> None:
         """End the worker, if it is still at this job. Trackers that it started end with it."""

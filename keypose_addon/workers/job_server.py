@@ -4,19 +4,23 @@ import json
 import pickle
 import sys
 import traceback
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ..errors import KeyposeError
-from ..progress import Progress
+from ..progress import Progress, watcher
 from .child import Outbox, connected, outcome_reported
 from .messages import Message
 from .pickling import unpickled
 
 _SHARE_DIGITS = 3  # finer steps would not show in a progress bar
+
+
+def _pickled(header: dict[str, Any], value: object) -> Message:
+    return Message(header, {"pickle": np.frombuffer(pickle.dumps(value), np.uint8)})
 
 
 def _run(work: Callable[[Progress], Any], outbox: Outbox) -> None:
@@ -28,9 +32,8 @@ def _run(work: Callable[[Progress], Any], outbox: Outbox) -> None:
             reported = step
             outbox.put(Message({"progress": step}))
 
-    result = work(progress)
-    for value in result if isinstance(result, Iterator) else [result]:
-        outbox.put(Message({}, {"pickle": np.frombuffer(pickle.dumps(value), np.uint8)}))
+    watcher.set(lambda glimpse: outbox.put(_pickled({"glimpse": True}, glimpse)))
+    outbox.put(_pickled({}, work(progress)))
 
 
 def serve_jobs() -> None:

@@ -15,7 +15,7 @@ from ..state import jobs
 if TYPE_CHECKING:
     from ...keypose_addon.workers.job import Work
 
-_TICK_S = 0.1  # often enough for a progress bar
+_TICK_S = 0.05  # a correction waits for the next tick
 _KEYING_MODES = ("OBJECT", "POSE")  # other modes keep an undo history of their own, which would miss a bake
 SCIPY_IN_STEPS = ("scipy.linalg", "scipy.sparse", "scipy.special", "scipy.spatial", "scipy.ndimage")
 
@@ -54,7 +54,7 @@ class BackgroundOperator:
         if jobs.is_busy():
             raise KeyposeError("Keypose", "it is still at work", "Wait for it, or press Esc to cancel")
         manager, work = context.window_manager, self.prepare(context)
-        self._work, self._to_load = work, list(self.preloads)
+        self._work, self._to_load, self._glimpse = work, list(self.preloads), None
         job = None if isinstance(work, Known) else Job(work)
         self._running = jobs.begin(job, manager.event_timer_add(_TICK_S, window=context.window))
         manager.modal_handler_add(self)
@@ -83,6 +83,9 @@ class BackgroundOperator:
             job.poll()
         if job and not job.done:
             status = job.pace.status
+            if job.glimpse is not self._glimpse:
+                self._glimpse = job.glimpse
+                redraw(region_type="WINDOW")
             if self._to_load:
                 import_module(self._to_load.pop(0), keypose_addon.__name__)
         elif context.mode in _KEYING_MODES:

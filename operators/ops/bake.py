@@ -9,8 +9,9 @@ from bpy.props import BoolProperty, CollectionProperty, EnumProperty, StringProp
 from ...keypose_addon.background import take_cache, tasks
 from ...keypose_addon.errors import KeyposeError
 from ...keypose_addon.settings import Settings, options
-from ..common import absolute, reports_errors, require_target
-from ..state import live_capture, takes
+from ...keypose_addon.settings.corrections_file import read_corrections
+from ..common import absolute, reports_errors, require_target, warn
+from ..state import corrections, live_capture, takes
 from ..state.gestures_list import bake_take
 from ..state.properties import OUTPUTS, RELATIVE_PATHS, KeyposeView, read_settings, require_known_version, with_settings
 from ..state.views import read_views
@@ -28,7 +29,13 @@ class KEYPOSE_OT_bake_from_video(BackgroundOperator, bpy.types.Operator):
     bl_label = "Bake from Video"
     bl_description = "Track the person in the video and key the character in a new action. A photo poses this frame"
     bl_options = {"UNDO"}
-    preloads = (*SCIPY_IN_STEPS, ".blender.photo", ".blender.characters.kinds.armature", ".capture.footage.decoder")
+    preloads = (
+        *SCIPY_IN_STEPS,
+        "scipy.interpolate",
+        ".solve.solution",
+        ".blender.photo",
+        ".blender.characters.kinds.armature",
+    )
 
     filepath: StringProperty(
         name="Video",
@@ -41,6 +48,12 @@ class KEYPOSE_OT_bake_from_video(BackgroundOperator, bpy.types.Operator):
         description="Further videos of the performance; by default the panel's, if the video is the panel's",
         type=KeyposeView,
         options=_FRESH,
+    )
+    corrections: StringProperty(
+        name="Corrections",
+        description="A corrections file; by default those that the scene has for this video",
+        subtype="FILE_PATH",
+        options=_FRESH | RELATIVE_PATHS,
     )
     armature: StringProperty(
         name="Character",
@@ -80,11 +93,19 @@ class KEYPOSE_OT_bake_from_video(BackgroundOperator, bpy.types.Operator):
         state = context.scene.keypose
         views = read_views(self.views or (state.views if source == absolute(state.video) else ()))
         self._cache_key = take_cache.key_of(source, self._settings, views)
-        take = take_cache.recall(self._cache_key)
-        return Known(take) if take else partial(tasks.solve, source, self._settings, views=views)
+        self._told = told = (
+            read_corrections(absolute(self.corrections))
+            if self.corrections
+            else corrections.stored(context.scene, source, self._settings.person)
+        )
+        if (take := take_cache.recall(self._cache_key)) is None:
+            return partial(tasks.solve, source, self._settings, views=views, corrections=told)
+        return (
+            Known(take) if told == take_cache.last_corrections() else partial(tasks.correct, take, told, self._settings)
+        )
 
     def finish(self, context: bpy.types.Context, take: "Take") -> set[str]:
-        take_cache.remember(self._cache_key, take)
+        take_cache.remember(self._cache_key, take, self._told)
         if self.output == "GESTURES":
             baked = bake_take(context, take, self._settings)
             summary, warnings = baked.summary, baked.warnings
@@ -95,8 +116,7 @@ class KEYPOSE_OT_bake_from_video(BackgroundOperator, bpy.types.Operator):
                 raise KeyposeError(name, "it is no longer in the scene", "Choose a character and bake again")
             warnings = takes.put_on_character(context, take, armature, self._settings, self.replace)
             summary = context.scene.keypose.last.summary
-        for warning in warnings:
-            self.report({"WARNING"}, warning)
+        warn(self, warnings)
         self.report({"INFO"}, summary)
         return {"FINISHED"}
 

@@ -1,13 +1,21 @@
-"""Getting a video and a character into the panel: the samples, and files dropped on the viewport."""
+"""Getting a video and a character into the panel: the samples, dropped files, the trim and the person."""
+
+from functools import partial
+from typing import Any
 
 import bpy
-from bpy.props import IntProperty, StringProperty
+from bpy.props import BoolProperty, IntProperty, StringProperty
 from mathutils import Euler, Vector
 
+from ...keypose_addon.background import tasks
 from ...keypose_addon.capture.footage.sources import PHOTO_SUFFIXES, VIDEO_SUFFIXES
 from ...keypose_addon.files import sample_file
-from ..common import CATEGORY, armatures, reports_errors, start_bake, target_armature
-from ..state.properties import RELATIVE_PATHS
+from ..common import CATEGORY, absolute, armatures, redraw, reports_errors, start_bake, target_armature
+from ..state import footage, people
+from ..state.properties import RELATIVE_PATHS, panel_settings, video_of
+from .background import BackgroundOperator
+from .fields import glob_of
+from .rebake import TRIM_MARGIN_S
 
 _ELBOW_ROOM = 1.5  # metres kept between the sample character and whatever stood on its spot
 _CHEST_HEIGHT = 0.9  # metres; a floor is not in the way, the default cube is
@@ -74,7 +82,7 @@ class KEYPOSE_OT_add_view(bpy.types.Operator):
     bl_options = {"INTERNAL", "UNDO"}
 
     filepath: StringProperty(subtype="FILE_PATH", options={"SKIP_SAVE"} | RELATIVE_PATHS)
-    filter_glob: StringProperty(default=";".join(f"*{end}" for end in (*VIDEO_SUFFIXES, ".npz")), options={"HIDDEN"})
+    filter_glob: StringProperty(default=glob_of("VIEW"), options={"HIDDEN"})
 
     def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
         context.window_manager.fileselect_add(self)
@@ -99,6 +107,59 @@ class KEYPOSE_OT_remove_view(bpy.types.Operator):
             return {"CANCELLED"}
         views[self.index].filepath = ""  # as a change, so that the take follows
         views.remove(self.index)
+        return {"FINISHED"}
+
+
+class KEYPOSE_OT_trim_here(bpy.types.Operator):
+    bl_idname = "keypose.trim_here"
+    bl_label = "Trim Here"
+    bl_description = "Start or end the take at the picture on show"
+    bl_options = {"INTERNAL", "UNDO"}
+
+    is_end: BoolProperty(options={"SKIP_SAVE"})
+
+    def execute(self, context: bpy.types.Context) -> set[str]:
+        settings, time = context.scene.keypose.settings, footage.shown_time(context.scene)
+        if self.is_end:
+            settings.start, settings.end = settings.start * (settings.start <= time), time + TRIM_MARGIN_S
+        else:
+            settings.end, settings.start = settings.end * (settings.end >= time), time - TRIM_MARGIN_S
+        footage.show_time(context.scene, time, with_playhead=False)
+        return {"FINISHED"}
+
+
+class KEYPOSE_OT_find_people(BackgroundOperator, bpy.types.Operator):
+    bl_idname = "keypose.find_people"
+    bl_label = "Choose Person"
+    bl_description = "Track everybody in the video, and choose by their picture who is followed"
+    bl_options = {"INTERNAL"}
+
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        cls.poll_message_set("Choose a video first")
+        return (video := video_of(context.scene)) is not None and video.suffix.lower() != ".bvh"
+
+    def prepare(self, context: bpy.types.Context) -> Any:
+        self._source = absolute(context.scene.keypose.video or context.scene.keypose.last.source)
+        return partial(tasks.find_people, self._source, panel_settings(context.scene))
+
+    def finish(self, context: bpy.types.Context, portraits: Any) -> set[str]:
+        people.offer(self._source, portraits)
+        redraw()
+        return {"FINISHED"}
+
+
+class KEYPOSE_OT_choose_person(bpy.types.Operator):
+    bl_idname = "keypose.choose_person"
+    bl_label = "Follow This Person"
+    bl_description = "Bake the person in this picture, who is seen during these seconds"
+    bl_options = {"INTERNAL", "UNDO"}
+
+    number: IntProperty(min=1)
+
+    def execute(self, context: bpy.types.Context) -> set[str]:
+        context.scene.keypose.settings.person = self.number
+        people.close()
         return {"FINISHED"}
 
 
@@ -156,6 +217,9 @@ CLASSES = (
     KEYPOSE_OT_use_sample_video,
     KEYPOSE_OT_add_view,
     KEYPOSE_OT_remove_view,
+    KEYPOSE_OT_trim_here,
+    KEYPOSE_OT_find_people,
+    KEYPOSE_OT_choose_person,
     KEYPOSE_OT_drop_video,
     KEYPOSE_FH_video,
 )

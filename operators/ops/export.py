@@ -9,7 +9,7 @@ from bpy_extras.io_utils import ExportHelper
 
 from ...keypose_addon.blender.export.engines import ENGINES
 from ...keypose_addon.errors import KeyposeError
-from ..common import absolute, reports_errors, require_target, target_armature
+from ..common import absolute, reports_errors, require_target, target_armature, warn
 from ..state import jobs, live_capture
 from ..state.properties import EXPORT_FORMATS, panel_settings
 
@@ -36,8 +36,7 @@ def write_character(operator: bpy.types.Operator, context: bpy.types.Context, su
         )
     finally:
         manager.progress_end()
-    for warning in warnings:
-        operator.report({"WARNING"}, warning)
+    warn(operator, warnings)
     operator.report({"INFO"}, f"Wrote {path}")
     return {"FINISHED"}
 

@@ -9,7 +9,7 @@ from bpy_extras.io_utils import ExportHelper
 
 from ...keypose_addon.background import tasks
 from ...keypose_addon.errors import KeyposeError
-from ..common import absolute, reports_errors
+from ..common import absolute, reports_errors, warn
 from ..state.gestures_list import (
     OWN_SETTINGS,
     active_recording,
@@ -110,8 +110,7 @@ class KEYPOSE_OT_measure_gestures(BackgroundOperator, bpy.types.Operator):
             if entry := state.recordings.get(name):  # it may have been removed meanwhile
                 key_recording(context.scene, entry, gesture, calmest(measured.recordings[name]))
         state.active = state.active  # plays the chosen one again
-        for warning in warnings + measured.warnings:
-            self.report({"WARNING"}, warning)
+        warn(self, warnings + measured.warnings)
         self.report({"INFO"}, f"Measured {', '.join(measured.gestures)}")
         return {"FINISHED"}
 
@@ -175,8 +174,7 @@ class KEYPOSE_OT_export_rive(ExportHelper, bpy.types.Operator):
         )
         result = export(GestureSet(specs, {}), request)
         write_together(result.files)
-        for warning in result.warnings:
-            self.report({"WARNING"}, warning)
+        warn(self, result.warnings)
         self.report({"INFO"}, ";".join(result.summary[:2]))
         return {"FINISHED"}
 

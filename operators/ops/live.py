@@ -17,6 +17,7 @@ from ..common import (
 from ..state import jobs, live_capture
 from ..state.properties import panel_settings, setting_listeners
 from ..state.stream import chosen_stream
+from ..wording import for_panel
 
 _TICK_S = 0.005  # a tick with no new frame costs microseconds, and a longer wait adds to the lag
 _PAUSE_S = 0.6  # after the last change of a setting, before the worker is started again with it
@@ -120,7 +121,7 @@ class KEYPOSE_OT_live(bpy.types.Operator):
             if refusal := start_bake(armature=self._armature, solver="fit"):
                 failure = failure or f"{refusal} The recording is kept."
         if failure:
-            self.report({"ERROR"}, failure)
+            self.report({"ERROR"}, for_panel(failure))
         return {"FINISHED"}
 
     def cancel(self, context: bpy.types.Context) -> None:

@@ -25,6 +25,13 @@ BUILT_IN: dict[str, tuple[str, str, dict[str, Any]]] = {
 }
 
 
+def _change(settings: bpy.types.PropertyGroup, values: dict[str, Any]) -> None:
+    """Only those that differ: setting Add Camera to off removes a camera."""
+    for name, value in values.items():
+        if getattr(settings, name) != value:
+            setattr(settings, name, value)
+
+
 class KEYPOSE_OT_apply_preset(bpy.types.Operator):
     bl_idname = "keypose.apply_preset"
     bl_label = "Apply Preset"
@@ -37,10 +44,8 @@ class KEYPOSE_OT_apply_preset(bpy.types.Operator):
         return BUILT_IN[properties.preset][1]
 
     def execute(self, context: bpy.types.Context) -> set[str]:
-        chosen = BUILT_IN[self.preset][2]
-        for name, default, _ in options(Settings):
-            if name not in _OF_THE_TAKE:
-                setattr(context.scene.keypose.settings, name, chosen.get(name, default))
+        defaults = {name: default for name, default, _ in options(Settings) if name not in _OF_THE_TAKE}
+        _change(context.scene.keypose.settings, defaults | BUILT_IN[self.preset][2])
         return {"FINISHED"}
 
 
@@ -51,8 +56,7 @@ class KEYPOSE_OT_reset_settings(bpy.types.Operator):
     bl_options = {"UNDO"}
 
     def execute(self, context: bpy.types.Context) -> set[str]:
-        for name, default, _ in options(Settings):
-            setattr(context.scene.keypose.settings, name, default)
+        _change(context.scene.keypose.settings, {name: default for name, default, _ in options(Settings)})
         context.scene.keypose.version = VERSION
         return {"FINISHED"}
 

@@ -7,7 +7,7 @@ from bpy.props import BoolProperty, EnumProperty, IntProperty, StringProperty
 from bpy_extras.io_utils import ExportHelper, ImportHelper
 
 from ...keypose_addon.files import sample_file
-from ..common import absolute, reports_errors, require_target, target_kind
+from ..common import absolute, reports_errors, require_target, target_kind, warn
 from .export import write_character
 
 _FORMATS = (
@@ -28,8 +28,7 @@ def _add(operator: bpy.types.Operator, context: bpy.types.Context, path: Path) -
     context.scene.keypose.armature = character.armature
     if context.window:
         show_flat(context.window.screen)
-    for warning in character.import_warnings:
-        operator.report({"WARNING"}, warning)
+    warn(operator, character.import_warnings)
     return {"FINISHED"}
 
 

@@ -9,7 +9,7 @@ from ..state import report
 class KEYPOSE_OT_go_to_frame(bpy.types.Operator):
     bl_idname = "keypose.go_to_frame"
     bl_label = "Go to Stretch"
-    bl_description = "Here the pose is more guessed than seen. Go to the first of these frames"
+    bl_description = "Here the pose is most likely wrong. Go to the worst of these frames"
     bl_options = {"INTERNAL"}
 
     frame: IntProperty()

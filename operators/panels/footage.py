@@ -2,8 +2,7 @@
 
 import bpy
 
-from ..common import SidebarPanel, paragraph
-from ..state import footage
+from ..common import SidebarPanel
 
 
 class KEYPOSE_PT_footage(SidebarPanel, bpy.types.Panel):
@@ -16,8 +15,6 @@ class KEYPOSE_PT_footage(SidebarPanel, bpy.types.Panel):
         layout, state = self.layout, context.scene.keypose
         layout.active = state.show_footage
         layout.prop(state, "footage_size", slider=True)
-        if footage.preview is None or footage.preview.has_nothing:
-            paragraph(layout, context, "Bake a video to see it here.", "INFO")
 
 
 CLASSES = (KEYPOSE_PT_footage,)

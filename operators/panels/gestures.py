@@ -6,7 +6,8 @@ import bpy
 
 from ..common import SidebarPanel, paragraph
 from ..state import jobs
-from ..state.gestures_list import active_recording
+from ..state.gestures_list import OWN_SETTINGS, active_recording
+from .fields import draw_file, draw_setting
 from .progress import draw_waiting
 
 
@@ -30,13 +31,9 @@ class KEYPOSE_PT_gestures(SidebarPanel, bpy.types.Panel):
             paragraph(layout, context, "Add one video for each gesture, filmed from the front.", "INFO")
             return
         column = layout.column(align=True)
-        column.prop(entry, "video", text="")
-        row = column.row(align=True)
-        row.prop(entry, "start")
-        row.prop(entry, "end")
-        row = column.row(align=True)
-        row.prop(entry, "person")
-        row.prop(entry, "mirror", toggle=True)
+        draw_file(column, entry, "video", "INPUT")
+        for name in OWN_SETTINGS:
+            draw_setting(column, entry, name)
         paragraph(layout, context, entry.summary.capitalize() if entry.action else "Not measured yet")
         if jobs.is_busy():
             draw_waiting(layout)
@@ -49,8 +46,8 @@ class KEYPOSE_PT_gestures(SidebarPanel, bpy.types.Panel):
         column = layout.column()
         column.enabled = any(each.action for each in state.recordings)
         column.label(text="Rive File and Mapping")
-        column.prop(state, "riv", text="", placeholder="Sample character")
-        column.prop(state, "mapping", text="", placeholder="Proposed from names")
+        draw_file(column, state, "riv", "RIVE", "Sample character")
+        draw_file(column, state, "mapping", "MAPPING", "Proposed from names")
         column.prop(state, "view_model")
         column.operator("keypose.export_rive", icon="EXPORT")
 

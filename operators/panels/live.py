@@ -4,6 +4,7 @@ import bpy
 
 from ..common import SidebarPanel, paragraph, target_armature
 from ..state import jobs, live_capture
+from .fields import draw_file
 from .progress import draw_waiting
 
 
@@ -18,12 +19,12 @@ class KEYPOSE_PT_live(SidebarPanel, bpy.types.Panel):
         if state.live_source == "CAMERA":
             source.prop(state, "camera")
         else:
-            source.prop(state, "live_video", text="", placeholder="The sample video")
+            draw_file(source, state, "live_video", "VIDEO", "The sample video")
         source.prop(context.window_manager, "keypose_streams")
         if context.window_manager.keypose_streams:
             source.prop(context.scene.keypose_stream, "address", text="")
             source.prop(context.scene.keypose_stream, "face", text="")
-        layout.prop(state, "countdown")
+        layout.prop(state, "countdown", text="Countdown (s)")
         row = layout.row(align=True)
         row.scale_y = 1.4
         if live is None and (live_capture.timer or jobs.is_busy()):

@@ -9,6 +9,7 @@ from ..state import jobs, live_capture
 from ..state.properties import require_known_version
 from .presets import KEYPOSE_PT_presets
 from .progress import draw_progress
+from .video import draw_video
 
 
 class KEYPOSE_PT_main(Sidebar, bpy.types.Panel):
@@ -27,13 +28,8 @@ class KEYPOSE_PT_main(Sidebar, bpy.types.Panel):
             return
 
         column = layout.column()
-        column.enabled = not jobs.is_busy() and not live_capture.current
-        column.label(text="Video")
-        column.prop(state, "video", text="", placeholder="Choose, or drop on the viewport")
-        if not state.video:
-            column.operator("keypose.use_sample_video", icon="FILE_MOVIE")
-        else:
-            _draw_views(column, state)
+        column.enabled = (jobs.running is None or jobs.running.is_update) and not live_capture.current
+        draw_video(column, context)
         has_target = state.output == "GESTURES" or _draw_character(column, context)
         if state.output == "GESTURES":
             column.prop(state, "output")
@@ -46,18 +42,8 @@ class KEYPOSE_PT_main(Sidebar, bpy.types.Panel):
         else:
             row.enabled = bool(state.video) and has_target and not live_capture.current
             row.operator("keypose.bake_from_video", text="Bake", icon="KEYINGSET")
-
-
-def _draw_views(layout: bpy.types.UILayout, state: bpy.types.PropertyGroup) -> None:
-    for index, view in enumerate(state.views):
-        column = layout.column(align=True)
-        row = column.row(align=True)
-        row.prop(view, "filepath", text="")
-        row.prop(view, "use_offset", text="", icon="TIME")
-        row.operator("keypose.remove_view", text="", icon="X").index = index
-        if view.use_offset:
-            column.prop(view, "offset")
-    layout.operator("keypose.add_view", icon="VIEW_CAMERA")
+        if state.last.paused and state.last.follows_settings:
+            paragraph(layout, context, state.last.paused, "ERROR")
 
 
 def _draw_character(layout: bpy.types.UILayout, context: bpy.types.Context) -> bool:

@@ -6,6 +6,7 @@ import bpy
 
 from ...keypose_addon.settings import GROUPS, options
 from ..common import SidebarPanel
+from .fields import draw_setting
 
 
 class KEYPOSE_PT_settings(SidebarPanel, bpy.types.Panel):
@@ -40,11 +41,8 @@ def _group_panel(label: str, group: type) -> type:
         for name in names:
             if name == "parts":
                 _draw_parts(layout, settings)
-                continue
-            row = layout.row()
-            # A switch or a number holds its own label, which a sidebar is too narrow to show beside it.
-            row.use_property_split = isinstance(getattr(settings, name), str)
-            row.prop(settings, name)
+            else:
+                draw_setting(layout, settings, name)
         if "loop" in names:
             layout.operator("keypose.find_loop", icon="FILE_REFRESH")
 

@@ -11,7 +11,6 @@ from bpy.props import BoolProperty, CollectionProperty, FloatProperty, IntProper
 from ...keypose_addon.blender.scene.state import set_fps
 from ...keypose_addon.errors import KeyposeError
 from ..common import absolute, redraw
-from .properties import RELATIVE_PATHS
 
 if TYPE_CHECKING:
     from ...keypose_addon.blender.gestures import BakedGesture
@@ -25,7 +24,7 @@ OWN_SETTINGS = ("start", "end", "person", "mirror")  # those that each recording
 
 
 def _file(name: str, description: str) -> Any:
-    return StringProperty(name=name, description=description, subtype="FILE_PATH", options=RELATIVE_PATHS)
+    return StringProperty(name=name, description=description, options=set())
 
 
 def _chosen(state: "KeyposeGestures", context: bpy.types.Context) -> None:

@@ -17,10 +17,11 @@ class Running:
     timer: bpy.types.Timer
     status: str = ""
     cancelled: bool = False
+    is_update: bool = False  # a bake that a change started, during which more may be changed
 
 
 running: Running | None = None
-_has_run = False  # if not, the workers' modules, which need NumPy, were never loaded
+has_run = False  # if not, the workers' modules, which need NumPy, were never loaded
 
 
 def is_busy() -> bool:
@@ -28,8 +29,8 @@ def is_busy() -> bool:
 
 
 def begin(job: "Job | None", timer: bpy.types.Timer) -> Running:
-    global running, _has_run
-    running, _has_run = Running(job, timer), True
+    global running, has_run
+    running, has_run = Running(job, timer), True
     return running
 
 
@@ -56,7 +57,7 @@ def register() -> None:
 def unregister() -> None:
     stop()
     bpy.app.handlers.load_pre.remove(stop)
-    if _has_run:
+    if has_run:
         from ...keypose_addon.workers.job import close_spare_worker
 
         close_spare_worker()

@@ -3,6 +3,7 @@
 import inspect
 import zlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import bpy
@@ -11,16 +12,19 @@ from bpy.props import (
     CollectionProperty,
     EnumProperty,
     FloatProperty,
+    FloatVectorProperty,
     IntProperty,
     PointerProperty,
     StringProperty,
 )
 
+from ...keypose_addon.blender.scene.matched_camera import remove_matched_camera
 from ...keypose_addon.errors import KeyposeError
 from ...keypose_addon.settings import ExportSettings, Settings, options
+from ...keypose_addon.settings.corrections import PARTS, in_words
 from ...keypose_addon.settings.detail import PART_NAMES, DetailSettings
 from ...keypose_addon.settings.option import Option
-from ..common import absolute
+from ..common import absolute, redraw
 
 VERSION = 1  # raise it when a stored setting changes its meaning, and convert older files
 OUTPUTS = (
@@ -40,6 +44,8 @@ _SINGLE_PARTS = [name for name, parts in PART_NAMES.items() if len(parts) == 1]
 
 setting_listeners: list[Callable[[bpy.types.Context], None]] = []
 """Each is called when the user changes a setting in the panel."""
+trim_listeners: list[Callable[[bpy.types.Scene, float], None]] = []
+"""Each is called with the second that Start or End was set to."""
 
 
 def _property(default: Any, about: Option, flags: set[str], update: Callable[..., None] | None) -> Any:
@@ -58,7 +64,7 @@ def _property(default: Any, about: Option, flags: set[str], update: Callable[...
         return IntProperty(**{key: int(limit) for key, limit in limits.items()}, **common)
     if isinstance(default, float):
         return FloatProperty(step=10, **limits, **common)
-    if about.is_path:
+    if about.is_path and update is None:  # in the panel, Blender would add a browser that shows every file
         return StringProperty(subtype="FILE_PATH", **common | {"options": flags | RELATIVE_PATHS})
     return StringProperty(**common)
 
@@ -67,11 +73,16 @@ def _number(choice: str) -> int:
     return zlib.crc32(choice.encode()) & 0xFFFFFF  # some buttons pass it through a single-precision float
 
 
-def with_settings(flags: set[str], update: Callable[..., None] | None = None) -> Callable[[type], type]:
-    """A class decorator that adds one Blender property for each setting."""
+def with_settings(
+    flags: set[str], update: Callable[[str], Callable[..., None]] | None = None
+) -> Callable[[type], type]:
+    """A class decorator that adds one Blender property for each setting. `update` gives a setting's callback."""
 
     def add(owner: type) -> type:
-        added = {name: _property(default, about, flags, update) for name, default, about in options(Settings)}
+        added = {
+            name: _property(default, about, flags, update and update(name))
+            for name, default, about in options(Settings)
+        }
         # These change no key, so they start no new bake.
         added |= {name: _property(default, about, flags, None) for name, default, about in options(ExportSettings)}
         owner.__annotations__ = inspect.get_annotations(owner) | added
@@ -80,13 +91,24 @@ def with_settings(flags: set[str], update: Callable[..., None] | None = None) ->
     return add
 
 
+def exact(value: float) -> float:
+    """Blender's single precision turns 0.4 into 0.40000001."""
+    return float(f"{value:.7g}")
+
+
+def video_of(scene: bpy.types.Scene) -> Path | None:
+    """The panel's video, or else the one that a script baked last."""
+    path = scene.keypose.video or scene.keypose.last.source
+    return absolute(path) if path else None
+
+
 def read_settings(holder: Any) -> Settings:
     """The Settings that the panel or an operator holds."""
     values: dict[str, Any] = {}
     for name, _, about in options(Settings):
         value = getattr(holder, name)
         if isinstance(value, float):
-            value = float(f"{value:.7g}")  # Blender's single precision turns 0.4 into 0.40000001
+            value = exact(value)
         values[name] = str(absolute(value)) if about.is_path and value else value
     return Settings(**values)
 
@@ -111,9 +133,25 @@ def _setting_changed(settings: bpy.types.PropertyGroup, context: bpy.types.Conte
         listener(context)
 
 
+def _on_change(name: str) -> Callable[..., None]:
+    def changed(settings: bpy.types.PropertyGroup, context: bpy.types.Context) -> None:
+        if name == "camera" and not settings.camera:
+            remove_matched_camera(settings.id_data)
+        if name in ("start", "end") and (time := getattr(settings, name)):
+            for listener in trim_listeners:
+                listener(settings.id_data, time)
+        _setting_changed(settings, context)
+
+    return changed
+
+
 def _video_changed(state: bpy.types.PropertyGroup, context: bpy.types.Context) -> None:
     stamp_version(state.id_data)
     state.last.follows_settings = False
+
+
+def _range_changed(state: bpy.types.PropertyGroup, context: bpy.types.Context) -> None:
+    redraw("DOPESHEET_EDITOR")
 
 
 def _get_parts(settings: Any) -> int:
@@ -128,7 +166,7 @@ def _set_parts(settings: Any, bits: int) -> None:
     settings.parts = ",".join(name for bit, name in enumerate(_SINGLE_PARTS) if bits >> bit & 1)
 
 
-@with_settings(set(), _setting_changed)
+@with_settings(set(), _on_change)
 class KeyposeSettings(bpy.types.PropertyGroup):
     part_switches: EnumProperty(
         name="Only Parts",
@@ -149,8 +187,7 @@ class KeyposeView(bpy.types.PropertyGroup):
     filepath: StringProperty(
         name="View",
         description="Another video of the same performance",
-        subtype="FILE_PATH",
-        options=RELATIVE_PATHS,
+        options=set(),
         update=_view_changed,
     )
     use_offset: BoolProperty(
@@ -175,6 +212,20 @@ class KeyposeStretch(bpy.types.PropertyGroup):
 
     first_frame: IntProperty()
     last_frame: IntProperty()
+    worst_frame: IntProperty()
+    part: StringProperty(default="body")
+
+
+class KeyposeCorrection(bpy.types.PropertyGroup):
+    """A point or a range, as in a corrections file."""
+
+    video: StringProperty()  # its footage_id
+    person: IntProperty()
+    fix: StringProperty()
+    part: StringProperty()  # or a point's joint
+    start: FloatProperty()
+    end: FloatProperty()
+    at: FloatVectorProperty(size=2)
 
 
 class KeyposeNote(bpy.types.PropertyGroup):
@@ -196,6 +247,12 @@ class KeyposeLastTake(bpy.types.PropertyGroup):
     start: FloatProperty()  # the second of the video at the first frame
     follows_settings: BoolProperty()
     is_layer: BoolProperty()
+    mark: StringProperty()  # new with each bake
+    is_waiting: BoolProperty()  # from a change until the bake that follows it starts
+    paused: StringProperty()  # why it no longer follows changes
+    was_updating: BoolProperty()  # whether the pause unticked Update on Change
+    trim: FloatVectorProperty(size=2)
+    pressed_trim: FloatVectorProperty(size=2, default=(-1, -1))  # as it was when Bake was pressed
     actions: CollectionProperty(type=KeyposeMadeAction)
     stretches: CollectionProperty(type=KeyposeStretch)
     notes: CollectionProperty(type=KeyposeNote)
@@ -206,8 +263,7 @@ class KeyposeScene(bpy.types.PropertyGroup):
     video: StringProperty(
         name="Video",
         description="A video of a person. A photo, a saved capture, a keypoint file or a BVH will do too",
-        subtype="FILE_PATH",
-        options=RELATIVE_PATHS,
+        options=set(),
         update=_video_changed,
     )
     views: CollectionProperty(type=KeyposeView)
@@ -227,7 +283,7 @@ class KeyposeScene(bpy.types.PropertyGroup):
     )
     show_footage: BoolProperty(
         name="Show Footage",
-        description="Show the video or camera with the tracked skeleton in a corner of the viewport",
+        description="Show the video or camera with its skeletons in a corner of the viewport",
         default=True,
         options=set(),
     )
@@ -252,8 +308,7 @@ class KeyposeScene(bpy.types.PropertyGroup):
     live_video: StringProperty(
         name="Video",
         description="The video to play as a camera. Leave it empty for the sample video",
-        subtype="FILE_PATH",
-        options=RELATIVE_PATHS,
+        options=set(),
     )
     camera: IntProperty(
         name="Camera", description="Which camera, counted from 0, where there are several", min=0, max=63, options=set()
@@ -266,11 +321,34 @@ class KeyposeScene(bpy.types.PropertyGroup):
         max=60,
         options=set(),
     )
+    corrections: CollectionProperty(type=KeyposeCorrection)
+    correction: IntProperty(name="Correction", default=-1, options=set())
+    fix_first: IntProperty(
+        name="From Frame", description="The first frame to fix", options=set(), update=_range_changed
+    )
+    fix_last: IntProperty(name="To Frame", description="The last frame to fix", options=set(), update=_range_changed)
+    fix_part: EnumProperty(
+        name="Part",
+        description="What to fix. Left and right are the performer's own",
+        items=[(part, in_words(part).title(), "", _number(part)) for part in PARTS],
+        default="body",
+        options=set(),
+    )
+    shows_all_rows: BoolProperty(name="Show All", description="List the less likely errors too", options=set())
     settings: PointerProperty(type=KeyposeSettings)
     last: PointerProperty(type=KeyposeLastTake)
 
 
-CLASSES = (KeyposeSettings, KeyposeView, KeyposeStretch, KeyposeNote, KeyposeMadeAction, KeyposeLastTake, KeyposeScene)
+CLASSES = (
+    KeyposeSettings,
+    KeyposeView,
+    KeyposeStretch,
+    KeyposeCorrection,
+    KeyposeNote,
+    KeyposeMadeAction,
+    KeyposeLastTake,
+    KeyposeScene,
+)
 
 
 def register() -> None:

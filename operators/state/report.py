@@ -6,12 +6,14 @@ import bpy
 
 from ...keypose_addon.blender.scene.state import fps_of
 from ..common import redraw
+from ..wording import for_panel
 
 if TYPE_CHECKING:
     from ...keypose_addon.settings import Settings
     from ...keypose_addon.take import Take
 
 _MARKER = "? {}"
+_MOST_MARKERS = 12  # for the worst, so that the timeline stays readable
 
 
 def clear(scene: bpy.types.Scene) -> None:
@@ -30,12 +32,14 @@ def write(scene: bpy.types.Scene, take: "Take", settings: "Settings", warnings: 
 
     clear(scene)
     last, fps = scene.keypose.last, fps_of(scene)
-    for found in doubtful_stretches(take):
+    for rank, found in enumerate(doubtful_stretches(take)):
         stretch = last.stretches.add()
-        stretch.name = found.reason
+        stretch.name, stretch.part = found.reason, found.part
         stretch.first_frame = last.first_frame + round(found.start * fps)
         stretch.last_frame = last.first_frame + round(found.end * fps)
-        scene.timeline_markers.new(_MARKER.format(stretch.name), frame=stretch.first_frame).select = False
+        stretch.worst_frame = last.first_frame + round((found.worst or found.start) * fps)
+        if rank < _MOST_MARKERS:
+            scene.timeline_markers.new(_MARKER.format(stretch.name), frame=stretch.first_frame).select = False
     for text in (*warnings, *take.notes, *filming_tips(take, settings)):
         note = last.notes.add()
-        note.text, note.is_warning = text, text in warnings
+        note.text, note.is_warning = for_panel(text), text in warnings

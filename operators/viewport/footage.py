@@ -1,32 +1,30 @@
-"""The footage, or the live camera, with its skeleton in a corner of the viewport."""
-
-from functools import partial
+"""Choosing what is drawn over the 3D viewport. The drawing itself needs NumPy, so it is loaded only when needed."""
 
 import bpy
 
-from ...keypose_addon.blender.scene.state import fps_of
 from ..common import Overlay
-from ..state import footage, live_capture
+from ..state import editor, jobs, live_capture
+from ..state.properties import video_of
 
 
 def _draw() -> None:
     context = bpy.context
-    scene, state = context.scene, context.scene.keypose
-    if not (live_capture.current or (state.show_footage and state.last.source)):
+    if not (live_capture.current or video_of(context.scene)):
         return
     from . import inset
+    from .editor import draw_editor
 
+    job = jobs.running and jobs.running.job
     if live := live_capture.current:
-        if state.show_footage and (frame := live.shown) and (picture := frame.picture) is not None:
-            inset.draw_picture(context, frame, lambda: picture)
-        inset.draw_caption(context, live.caption())
-    elif context.space_data.overlay.show_overlays and (preview := footage.preview_for(scene)):
-        time = state.last.start + (scene.frame_current_final - state.last.first_frame) / fps_of(scene)
-        if (index := preview.index_at(time)) is None:
-            footage.wanted = time
+        inset.draw_live(context, live)
+    elif editor.current and editor.current.area == context.area.as_pointer():
+        draw_editor(context, editor.current)
+    elif context.scene.keypose.show_footage and context.space_data.overlay.show_overlays:
+        if job and job.glimpse:
+            inset.draw_glimpse(context, job.glimpse)
         else:
-            inset.draw_picture(context, (preview, index), partial(preview.picture, index))
+            inset.draw_footage(context)
 
 
-_inset = Overlay(bpy.types.SpaceView3D, _draw)
-register, unregister = _inset.show, _inset.hide
+_footage = Overlay(bpy.types.SpaceView3D, _draw)
+register, unregister = _footage.show, _footage.hide

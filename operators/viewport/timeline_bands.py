@@ -1,29 +1,24 @@
-"""Bands on the timeline over the stretches that the report doubts."""
+"""Over the timeline: the stretches that the report doubts, when each foot is planted, and the corrections."""
 
 import bpy
 
-from ..common import Overlay
+from ..common import Box, Overlay
+from ..state import editor
 
-_BAND_COLOUR = (1.0, 0.55, 0.1, 0.2)
+_RULER_PX = 23  # at a scale of 1: the frame numbers at the top
 
 
 def _draw_bands() -> None:
-    if not (stretches := bpy.context.scene.keypose.last.stretches):
-        return
-    import gpu
-    from gpu_extras.batch import batch_for_shader
+    state, region = bpy.context.scene.keypose, bpy.context.region
+    if state.last.source:
+        from .drawing import ui_scale
+        from .time_marks import draw_marks
 
-    region, corners = bpy.context.region, []
-    for stretch in stretches:
-        edges = (stretch.first_frame - 0.5, stretch.last_frame + 0.5)
-        left, right = (region.view2d.view_to_region(frame, 0, clip=False)[0] for frame in edges)
-        top = region.height
-        corners += [(left, 0), (right, 0), (right, top), (left, 0), (right, top), (left, top)]
-    shader = gpu.shader.from_builtin("UNIFORM_COLOR")
-    shader.uniform_float("color", _BAND_COLOUR)
-    gpu.state.blend_set("ALPHA")
-    batch_for_shader(shader, "TRIS", {"pos": corners}).draw(shader)
-    gpu.state.blend_set("NONE")
+        def across(frame: float) -> float:
+            return region.view2d.view_to_region(frame, 0, clip=False)[0]
+
+        below_ruler = Box(0, 0, region.width, region.height - _RULER_PX * ui_scale())
+        draw_marks(bpy.context.scene, below_ruler, across, state.show_footage or editor.current is not None)
 
 
 _bands = Overlay(bpy.types.SpaceDopeSheetEditor, _draw_bands)

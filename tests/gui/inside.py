@@ -105,9 +105,9 @@ def children():
 
 
 def workers():
-    """Those at work: one more may stay, idle, for the next bake."""
-    spare = module("keypose_addon.workers.job")._spare
-    return [child for child in children() if not (spare and child == spare.process.pid)]
+    """Those at work on a bake: one more may stay, idle, for the next, and one decodes the footage on show."""
+    others = [module("keypose_addon.workers.job")._spare, footage() and footage()._worker]
+    return [child for child in children() if child not in [each.process.pid for each in others if each]]
 
 
 def pace():
@@ -116,6 +116,56 @@ def pace():
 
 def footage():
     return module("operators.state.footage").preview
+
+
+def shown_time():
+    """Of the picture on show; None while there is none."""
+    shown = module("operators.state.footage").picture(bpy.context.scene)
+    return shown and round(shown[0], 2)
+
+
+def glimpse():
+    return busy() and module("operators.state.jobs").running.job.glimpse
+
+
+def editor():
+    return module("operators.state.editor").current
+
+
+def on_screen(part, x, y):
+    return round(part.x + x), round(window().height - 1 - part.y - y)
+
+
+def joint_on_screen(name, solved=False):
+    """Where the editor shows a joint, or where the solver has it."""
+    scene = bpy.context.scene
+    place = editor().joints(scene)[name]
+    if solved:
+        seen = module("operators.state.skeletons").of(scene)
+        joints = module("keypose_addon.settings.corrections").JOINTS
+        place = seen.solved[seen.frame_at(shown_time()), joints.index(name)]
+    return on_screen(region("WINDOW"), *editor().picture_box(viewport()).pixel_of(place))
+
+
+def frame_on_screen(frame):
+    """Among the timeline's frame numbers."""
+    area = next(area for area in window().screen.areas if area.type == "DOPESHEET_EDITOR")
+    part = next(each for each in area.regions if each.type == "WINDOW")
+    return on_screen(part, part.view2d.view_to_region(frame, 0, clip=False)[0], part.height - 10)
+
+
+def hand_heights(side, *frames):
+    scene, bones = bpy.context.scene, module("keypose_addon.blender.armatures.bone_maps").found_map(rig())
+    now, heights = scene.frame_current, []
+    for frame in frames:
+        scene.frame_set(frame)
+        heights.append(round(rig().pose.bones[bones[f"hand.{side}"]].head.z, 3))
+    scene.frame_set(now)
+    return heights
+
+
+def settled():
+    return not busy() and not state().last.is_waiting
 
 
 def _answer():

@@ -1,8 +1,9 @@
 """What a newcomer does, click by click, and what must come of it. Each step starts where the last ended."""
 
+import math
 import time
 
-from window import STAGE
+from window import SCREEN, STAGE
 
 _HEADER_PITCH = 26  # pixels from one closed sub-panel to the next
 _FIRST_GROUP = 89  # pixels from the header of Settings to that of its first group
@@ -33,7 +34,36 @@ def choose_the_samples(window):
     window.click("use_sample_video")
     window.click("add_sample_character")
     assert window.ask("rig().location.x") > 1.5, "the default cube must not hide the character"
+    window.wait_for("shown_time() == 0")
+    assert window.ask("footage().facts.seconds, footage().facts.fps") == [4, 30]
     window.screenshot("2-ready")
+
+
+def browse_for_a_video(window):
+    window.click("kind='INPUT'", across=0.84)
+    window.wait_for("len(bpy.context.window_manager.windows) > 1")
+    browser = "bpy.context.window_manager.windows[1].screen.areas[0].spaces.active.params"
+    window.wait_for(browser)
+    window.screenshot("2-browser")
+    uses_filter, glob = window.ask(f"{browser}.use_filter, {browser}.filter_glob")
+    assert uses_filter and glob.startswith("*.mp4") and glob.endswith("*.bvh")
+    window.xdotool("mousemove", SCREEN[0] // 2, SCREEN[1] // 2)
+    window.xdotool("key", "Escape")
+    window.wait_for("len(bpy.context.window_manager.windows) == 1")
+
+
+def trim_by_scrubbing(window):
+    window.click_at(*window.ask("frame_on_screen(25)"))
+    window.wait_for("shown_time() == 1")
+    window.click("trim_here(is_end=False", across=0.25)
+    x, y = window.find("keypose_place")
+    window.drag((x, y), (x + 100, y))
+    window.wait_for("shown_time() > 2")
+    window.click("trim_here(is_end=True", across=0.65)
+    start, end, shown = window.ask("state().settings.start, state().settings.end, shown_time()")
+    assert abs(start - 1) < 0.01 and abs(end - shown) < 0.01
+    window.screenshot("2-trimmed")
+    window.ask("bpy.ops.keypose.reset_settings(), bpy.context.scene.frame_set(1)")
 
 
 def cancel_a_bake(window):
@@ -70,19 +100,76 @@ def bake_and_undo(window):
     window.click("bake_from_video")
     window.wait_for(_TRACKING)
     window.ask("pauses.clear()")
-    window.wait_for("not busy() or pace().seconds_left")
+    window.wait_for("glimpse() and glimpse().people")
     window.screenshot("3-baking")
     wait_for_bake(window)
     print(f"  longest pause of the window while baking: {window.ask('max(pauses)'):.2f} s")
     assert "sample" in window.ask("actions()")
     assert window.ask("raised_hand(2.0)") == "L"
-    window.wait_for("footage() and footage().job.done")
-    assert window.ask("footage().index_at(2.0)") == 60
+    window.wait_for("shown_time() == 2")
+    assert window.ask("[note.text for note in state().last.notes]") == []
     window.screenshot("4-baked")
     window.press("ctrl+z")
     assert window.ask("everything()") == before
     window.press("ctrl+shift+z")
     assert "sample" in window.ask("actions()")
+
+
+def drag_a_joint(window):
+    window.click("open_editor")
+    window.click_at(*window.ask("frame_on_screen(49)"))
+    window.wait_for("shown_time() == 2")
+    heights = "hand_heights('R', 1, 25, 49, 75, 96)"
+    (x, y), before, mark = window.ask(f"joint_on_screen('wrist.R'), {heights}, state().last.mark")
+    window.screenshot("4-editor")
+    window.drag((x, y), (x - 45, y - 70), "4-dragging")
+    began = time.monotonic()
+    window.wait_for(f"state().last.mark != '{mark}'")
+    print(f"  from letting go of a joint to new keys: {time.monotonic() - began:.1f} s")
+    window.screenshot("4-corrected")
+    assert math.dist(window.ask("joint_on_screen('wrist.R', solved=True)"), (x - 45, y - 70)) < 6
+    after = window.ask(heights)
+    assert after[2] > before[2] + 0.1 and after[:2] + after[3:] == before[:2] + before[3:]
+    for keys, count, expected in (("ctrl+z", 0, before), ("ctrl+shift+z", 1, after)):
+        window.press(keys)
+        window.wait_for("settled()")
+        assert window.ask(f"len(state().corrections), {heights}") == [count, expected]
+
+
+def fix_a_range_and_delete_corrections(window):
+    window.ask("state().fix_first, state().fix_last, state().fix_part = 60, 80, 'leg.L'\n0")
+    window.click("fix='free'", across=0.65)
+    window.wait_for("len(state().corrections) == 2 and settled()")
+    window.screenshot("4-freed")
+    window.xdotool("mousemove", *window.ask("joint_on_screen('wrist.R')"))
+    window.xdotool("click", 3)
+    window.wait_for("[each.fix for each in state().corrections] == ['free'] and settled()")
+    window.click("remove_correction", across=0.8)
+    window.wait_for("not state().corrections and settled()")
+    window.press("Escape")
+    assert window.ask("editor(), window().modal_operators.keys()") == [None, []]
+
+
+def undo_a_change_and_edit_a_key(window):
+    x, y = toggle_panel(window, "Settings")
+    window.click_at(*(group := (x, y + _FIRST_GROUP + _HEADER_PITCH)))
+    window.click("mirror")
+    window.wait_for("settled()")
+    for keys, expected in (("", [True, "R"]), ("ctrl+z", [False, "L"]), ("ctrl+shift+z", [True, "R"])):
+        if keys:
+            window.press(keys)
+        window.wait_for("settled()")
+        assert window.ask("state().settings.mirror, raised_hand(2.0)") == expected
+    window.ask("rig().animation_data.action.fcurves[0].keyframe_points[0].co.y += 0.1\n0")
+    window.click("mirror")
+    window.wait_for("state().last.paused and not state().auto_update")
+    window.screenshot("5-paused")
+    window.press("Escape")
+    window.click("bake_from_video")
+    window.wait_for("state().auto_update and settled()")
+    window.click("clear_report", across=0.8)
+    window.click_at(*group)
+    window.click_at(x, y)
 
 
 def change_a_setting(window):
@@ -96,10 +183,51 @@ def change_a_setting(window):
     window.wait_for(f"key_count() < {dense} / 2 and not busy()")
     print(f"  from a change of settings to new keys: {time.monotonic() - began:.1f} s")
     assert window.ask("raised_hand(2.0)") == "R"
-    assert window.ask("actions()") == names
+    assert window.ask("actions(), shown_time()") == [names, 2]
     window.ask("bpy.ops.keypose.clear_report(), bpy.ops.keypose.reset_settings()")
     window.wait_for(f"key_count() == {dense} and not busy()")
     window.click("clear_report", across=0.8)
+
+
+def patch_an_arm(window):
+    """In the order in which the fields stand: each of the first two trims the whole take."""
+    heights = "hand_heights('L', 10, 25, 49, 80)"
+    before = window.ask(heights)
+    for change in ("start = 1.5", "end = 2.5", "parts = 'left-arm'", "mirror = True"):
+        window.ask(f"state().settings.{change}\n0")
+        window.wait_for("settled()")
+    after = window.ask(heights)
+    assert after[2] < before[2] - 0.4 and after[:2] + after[3:] == before[:2] + before[3:]
+    window.ask("bpy.ops.keypose.reset_settings()")
+    window.wait_for("settled()")
+
+
+def look_through_the_matched_camera(window):
+    view = "bpy.context.scene.camera.name, bpy.context.scene.render.resolution_x"
+    before = window.ask(view)
+    window.ask("state().settings.camera, state().show_footage = True, False\n0")
+    window.wait_for("settled()")
+    window.ask("bpy.context.scene.frame_set(80)")
+    window.press("KP_0")
+    assert "in place of Camera" in window.ask("state().last.notes[0].text")
+    window.screenshot("5-camera")
+    window.press("KP_0")
+    window.ask("state().settings.camera, state().show_footage = False, True\n0")
+    window.wait_for("settled()")
+    assert window.ask(view) == before
+
+
+def add_a_view_and_choose_a_person(window):
+    window.ask("state().auto_update = False\nbpy.ops.keypose.add_view(filepath=state().video)")
+    window.click("use_offset", across=0.77)
+    window.click("find_people", across=0.65)
+    window.wait_for("not busy()")
+    window.screenshot("5-view-and-people")
+    assert not window.was_grey("find_people", "5-view-and-people", across=0.6)
+    window.click("choose_person(number=1", across=0.25)
+    window.click("remove_view", across=0.84)
+    assert window.ask("state().settings.person, len(state().views)") == [1, 0]
+    window.ask("state().settings.person, state().auto_update = 0, True\nbpy.ops.keypose.clear_report()")
 
 
 def open_each_group_of_settings(window):
@@ -243,11 +371,19 @@ def check_for_threads(window):
 
 STEPS = (
     choose_the_samples,
+    browse_for_a_video,
+    trim_by_scrubbing,
     cancel_a_bake,
     close_the_file_while_baking,
     disable_the_add_on_while_baking,
     bake_and_undo,
+    drag_a_joint,
+    fix_a_range_and_delete_corrections,
     change_a_setting,
+    undo_a_change_and_edit_a_key,
+    patch_an_arm,
+    look_through_the_matched_camera,
+    add_a_view_and_choose_a_person,
     open_each_group_of_settings,
     edit_the_bone_map,
     map_a_shape_key,

@@ -11,7 +11,7 @@ from pathlib import Path
 from PIL import Image
 
 HERE = Path(__file__).resolve().parent
-SCREEN = (1280, 900)
+SCREEN = (1280, 1080)
 STAGE = Path("/tmp/keypose-gui")  # as Blender sees it
 _PATIENCE_S = 600  # for a busy machine that draws on its CPU
 _SLIDE_S = 0.4  # panels slide into place
@@ -94,9 +94,9 @@ class Window:
                 return x, y
         raise AssertionError(f"no button for {button}")
 
-    def was_grey(self, button, screenshot):
+    def was_grey(self, button, screenshot, across=0.4):
         """Whether a button's text was dimmed in an earlier screenshot, before the mouse moved."""
-        x, y = self.find(button)
+        x, y = self.find(button, across)
         with Image.open(self._pictures / f"{screenshot}.png") as picture:
             return picture.convert("L").crop((x, y - 10, x + 60, y + 10)).getextrema()[1] < _LIT
 
@@ -108,6 +108,16 @@ class Window:
         self.xdotool("click", 1)
         time.sleep(_SLIDE_S)
         self.settle()
+
+    def drag(self, start, end, midway=""):
+        """With the left button. `midway` names a screenshot from before it is let go."""
+        self.xdotool("mousemove", *start)
+        self.xdotool("mousedown", 1)
+        for share in (0.3, 0.7, 1):
+            self.xdotool("mousemove", *(round(a + (b - a) * share) for a, b in zip(start, end, strict=True)))
+        if midway:
+            self.screenshot(midway)
+        self.xdotool("mouseup", 1)
 
     def screenshot(self, name):
         self.settle()

@@ -12,7 +12,7 @@ import pytest
 from keypose_addon.blender.animation import keys
 
 from .interface import ESCAPE, TICK, Run
-from .test_bake_operator import everything
+from .test_bake_operator import everything, hand_heights
 
 pytestmark = pytest.mark.blender
 
@@ -35,14 +35,18 @@ def jobs(addon):
 
 
 def test_a_video_is_tracked_solved_and_shown_with_no_thread(bake, character, sample_video, jobs, addon):
-    assert (run := bake(sample_video, end=0.5, cache=False, cores=1)).until() == {"FINISHED"}
+    run = bake(sample_video, end=0.5, cache=False, cores=1)
+    job = jobs.running.job
+    assert run.until() == {"FINISHED"}
+    assert 0 <= job.glimpse.time <= 0.5 and job.glimpse.people[0].body.confidence.mean() > 0.5
     assert keys.current_action(character).name == "sample" and not jobs.is_busy()
     footage, deadline = addon.operators.state.footage, time.monotonic() + 120
-    preview = footage.preview_for(bpy.context.scene)
-    while footage._poll():
+    bpy.context.scene.frame_set(7)
+    while footage.picture(bpy.context.scene) is None:
+        footage._poll()
         assert set(sys._current_frames()) <= run.threads and time.monotonic() < deadline
         time.sleep(0.02)
-    assert preview.picture(preview.index_at(0.2)).shape == (480, 640, 3)
+    assert footage.shown_time(bpy.context.scene) == pytest.approx(0.2)
 
 
 def test_cancelling_changes_nothing(bake, sample_video, jobs):
@@ -58,6 +62,16 @@ def test_a_change_to_the_keys_alone_is_baked_in_one_tick(bake, wave, jobs):
     again = bake(wave, solver="direct", in_place=True)
     assert jobs.running.job is None
     assert again.send(TICK) == {"FINISHED"}
+
+
+def test_a_correction_is_solved_by_the_worker_from_the_last_take(bake, character, wave, jobs):
+    bake(wave).until()
+    before = hand_heights(character, 15)[1]
+    bpy.ops.keypose.place_joint(time=14 / 30, joint="wrist.R", at=(0.35, 0.3))
+    run = bake(wave)
+    pace = jobs.running.job.pace
+    assert run.until() == {"FINISHED"}
+    assert pace.stage == "Correcting" and hand_heights(character, 15)[1] > before + 0.2
 
 
 def test_bad_input_is_reported_and_frees_the_panel(bake, tmp_path, jobs):

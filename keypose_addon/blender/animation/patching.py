@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import wraps
+from pathlib import Path
 
 import bpy
 import numpy as np
@@ -31,13 +32,13 @@ _SAME_FRAME = 1e-3
 Curves = Mapping[tuple[str, int], bpy.types.FCurve]
 
 
-def _frame_of_zero(action: bpy.types.Action, take: Take) -> float | None:
-    """Where the take's video starts in an action, if that was baked from it."""
+def _frame_of_zero(action: bpy.types.Action, video: Path) -> float | None:
+    """Where a video starts in an action, if that was baked from it."""
     if (record := action.get(_FOOTAGE)) is None:  # an action without one is known by its name
-        return action.curve_frame_range[0] if action.name == take.source.stem else None
+        return action.curve_frame_range[0] if action.name == video.stem else None
     if record["version"] > _VERSION:
         raise KeyposeError(action.name, "it was baked by a newer Keypose", "Update Keypose, or bake it again")
-    return record["frame_of_zero"] if record["video"] == footage_id(take.source) else None
+    return record["frame_of_zero"] if record["video"] == footage_id(video) else None
 
 
 def in_its_place(take: Take, armature: bpy.types.Object, settings: Settings) -> Take:
@@ -45,7 +46,7 @@ def in_its_place(take: Take, armature: bpy.types.Object, settings: Settings) -> 
     beneath, scene = playing_action(armature), bpy.context.scene
     if not (beneath and settings.chosen_parts()):
         return take
-    if (zero := _frame_of_zero(beneath, take)) is None:
+    if (zero := _frame_of_zero(beneath, take.source)) is None:
         return take
     fps = settings.fps or fps_of(scene)
     exact = zero + take.start * fps

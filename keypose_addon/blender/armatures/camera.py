@@ -11,12 +11,14 @@ from ...settings import Settings
 from ...solve.motion import Camera
 from ...take import Take
 from ..animation import keys
+from ..animation.retakes import fingerprint
 from ..scene.matched_camera import NAME, look_through, matched_camera, remove_unused
 from ..scene.timeline import Timeline
 from .facing import motion_to_world
 
 _TO_BLENDER_AXES = np.diag([1.0, -1, -1])  # Blender's cameras have y up and look along -z
 _SENSOR_MM = 36.0
+_AS_BAKED = "keypose_fingerprint"  # on the camera's action, which the next bake keeps only if it was edited
 
 
 def _keep_in_step(clip: bpy.types.MovieClip, take: Take, timeline: Timeline) -> None:
@@ -56,14 +58,17 @@ def _place(camera: bpy.types.Object, filmed: Camera, space: Array, timeline: Tim
     turns, places = filmed.at(timeline.times)
     turns, places = without_scale(space[:3, :3] @ turns @ _TO_BLENDER_AXES), places @ space[:3, :3].T + space[:3, 3]
     if moved := keys.current_action(camera):
-        moved.use_fake_user, camera.animation_data.action = True, None
+        moved.use_fake_user, camera.animation_data.action = moved.get(_AS_BAKED) != fingerprint(moved), None
+        if not moved.users:
+            bpy.data.actions.remove(moved)
     placed = np.eye(4)
     placed[:3] = np.column_stack([turns[0], places[0]])
     camera.matrix_world = Matrix(placed.tolist())
     if filmed.times is not None:
         frames, mode = np.arange(timeline.first_frame, timeline.last_frame + 1), camera.rotation_mode
         turning = vector_curves(rotation_channel(mode), frames, in_mode(turns, mode))
-        keys.write_action(camera, NAME, [*vector_curves("location", frames, places), *turning])
+        action = keys.write_action(camera, NAME, [*vector_curves("location", frames, places), *turning])
+        action[_AS_BAKED] = fingerprint(action)
 
 
 def add_matched_camera(take: Take, armature: bpy.types.Object, settings: Settings) -> tuple[str, ...]:

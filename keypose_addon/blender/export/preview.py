@@ -1,4 +1,4 @@
-"""A movie of the footage with its tracked skeleton, beside the baked characters."""
+"""A movie of the footage with its skeletons, beside the baked characters."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -9,6 +9,7 @@ import numpy as np
 from ...files.movie import write_movie
 from ...progress import Progress
 from ...review.overlay import centred_on_white, footage_frames
+from ...review.skeletons import Skeletons
 from ...take import Take
 from ..characters.kinds import character_of
 from ..scene.state import fps_of, frames_of
@@ -31,7 +32,8 @@ def write_preview(
         pictures = (centred_on_white(picture, (_SIZE, _SIZE)) for picture in pictures)
     if takes[0].capture:
         times = [takes[0].start + (frame - scene.frame_start) / fps for frame in frames]
-        people = [take.person for take in takes if take.person]
-        footage = footage_frames(takes[0].source, takes[0].capture, people, times, _SIZE, source_fps)
+        seen = [each for each in map(Skeletons.of, takes) if each]
+        people, solved = [each.tracked for each in seen], [each.solved for each in seen]
+        footage = footage_frames(takes[0].source, takes[0].capture, people, times, _SIZE, source_fps, solved)
         pictures = (np.hstack(pair) for pair in zip(footage, pictures, strict=True))
     return write_movie(path, pictures, fps / step)

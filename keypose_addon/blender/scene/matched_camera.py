@@ -46,6 +46,13 @@ def look_through(scene: bpy.types.Scene, camera: bpy.types.Object, size: tuple[i
     return (f"{camera.name} {' and '.join(changes)}. {undo}",) if changes else ()
 
 
+def camera_actions(scene: bpy.types.Scene) -> list[bpy.types.Action]:
+    """Those of the camera and of its background."""
+    camera = _find(scene)
+    owners = [camera, *(each.clip for each in camera.data.background_images)] if camera else []
+    return [each.animation_data.action for each in owners if each and each.animation_data]
+
+
 def remove_unused(blocks: list[bpy.types.ID | None]) -> None:
     """Each in turn, with its action. A clip's count of users cannot tell: loading it adds one."""
     for block in filter(None, blocks):

@@ -34,7 +34,7 @@ class Video:
             self._source = Decoder(path, fps or _ASSUMED_FPS, threads)
         self._stride = math.ceil(self._source.fps / _MOST_FPS)
         self.fps = self._source.fps / self._stride  # of the frames given, at most; their times are what counts
-        self.stated_duration = self._source.stated_duration
+        self.stated_duration, self.stated_fps = self._source.stated_duration, self._source.fps
 
     @property
     def warnings(self) -> tuple[str, ...]:

@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
+from time import monotonic
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from ..chunk import Chunk
 from ..data import Capture
 from ..footage.lens import stated_fov
 from ..footage.video import Video
+from ..glimpses import GLIMPSE_EVERY_S, glimpse_message
 from ..request import Plan, Request
 from .body.crowd import Frame
 from .reader import Reader
@@ -31,20 +33,22 @@ def track_file(job: dict[str, Any]) -> Iterator[Message]:
     video = Video(Path(job["video"]), request.source_fps, job["threads"])
     plan = Plan.of(request, video.stated_duration, video.fps)
     yield Message({"expected": plan.expected})
-    new_reader, warnings = None, list[str]()
+    new_reader, warnings, is_watched = None, list[str](), job.get("watched", False) and job["worker"] == 0
     for number, start, end in plan.spans(job["worker"], job["workers"]):
         if video.reaches(start - _LEAD_IN_FRAMES / video.fps):
             new_reader = new_reader or reader_maker(Path(job["models"]), request, warnings)
             with closing(new_reader()) as reader:
-                yield from _track_chunk(video, reader, number, start, min(end, plan.end))
+                yield from _track_chunk(video, reader, number, start, min(end, plan.end), is_watched)
         is_last = end >= plan.end or not video.reaches(round(end + 1e-6, 6))
         yield Message({"done": number, "is_last": is_last, "warnings": [*warnings, *video.warnings]})
         if is_last:
             return
 
 
-def _track_chunk(video: Video, reader: Reader, number: int, start: float, end: float) -> Iterator[Message]:
-    scenery, kept = Scenery(), deque[Frame]()
+def _track_chunk(
+    video: Video, reader: Reader, number: int, start: float, end: float, is_watched: bool
+) -> Iterator[Message]:
+    scenery, kept, shown_at = Scenery(), deque[Frame](), 0.0
     rows, corners, size, last_change = [], [], (0, 0), 0.0
     for time, picture in video.frames(start - _LEAD_IN_FRAMES / video.fps, end):
         change = scenery.change(picture)
@@ -59,6 +63,9 @@ def _track_chunk(video: Video, reader: Reader, number: int, start: float, end: f
         size = picture.shape[1], picture.shape[0]
         while len(kept) > 1 and (time - kept[0].time > _TRACE_BACK_S or len(kept) * picture.nbytes > _MOST_KEPT_BYTES):
             reader.finish(kept.popleft())
+        if is_watched and monotonic() - shown_at > GLIMPSE_EVERY_S:
+            shown_at = monotonic()
+            yield glimpse_message(time, picture, kept[-1].bodies.values())
         yield Message({"chunk": number, "share": (time - start) / max(end - start, 1 / video.fps)})
     while kept:
         reader.finish(kept.popleft())

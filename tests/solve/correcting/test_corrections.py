@@ -76,7 +76,7 @@ def test_a_few_points_mend_an_arm_and_leave_the_rest(spoilt, frames):
 
 def test_the_report_points_at_the_wrong_arm_until_it_is_mended(spoilt):
     first = doubtful_stretches(spoilt)[0]
-    assert (first.part, first.reason) == ("arm.R", "right arm: jumping")
+    assert (first.part, first.reason) == ("arm.R", "right arm: jumps")
     assert (first.start, first.end) == pytest.approx((2, 3.2), abs=0.2)
     assert doubtful_stretches(corrected(spoilt, *true_points(reaching(), range(60, 97, 9)))) == []
 
