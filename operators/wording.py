@@ -16,6 +16,7 @@ _PHRASES = {
     "Run `keypose doctor`": "Check the graphics driver",
     "Run `keypose gestures` again": "Press Measure All",
     ", with --character": "",
+    ", or use `keypose batch`": "",
 }
 
 

@@ -17,6 +17,7 @@ from ..solve.in_picture import solved_points
 from ..solve.learned.body_inputs import BONES
 from ..solve.series import blur
 from ..solve.solution import Solution
+from ..solve.visibility import lasting
 
 # Each sign of an error: its usual size in a good take, and the power by which the error grows with it. The powers are a
 # least-squares fit of the logarithms, on the benchmark's tuning clips.
@@ -77,6 +78,8 @@ def likely_errors(solution: Solution) -> LikelyErrors:
             marks = solution.person.body.image[shot.frames][:, [end for _, end in _BONES], :2]
             astray = _between_leaps(marks * view.size / view.focal / view.zoom * np.median(view.path[:, 1]), own)
             found[..., -1] = astray * np.log(_ASTRAY_RISK)
-        risk[shot.frames] = np.exp(found.sum(-1)) * resample(seen.in_view[:, LANDMARKS][:, _ENDS], seen.times, own)
+        # A limb that was left to rest is wrong only if there was something to see.
+        shown = np.maximum(seen.in_view, lasting(seen.confidence, seen.step))[:, LANDMARKS][:, _ENDS]
+        risk[shot.frames] = np.exp(found.sum(-1)) * resample(shown, seen.times, own)
     worst = _OF_LIMB[np.arange(len(LIMBS)), risk[:, _OF_LIMB].argmax(-1)]
     return LikelyErrors(np.take_along_axis(risk, worst, 1), np.take_along_axis(signs, worst[..., None], 1))

@@ -6,26 +6,27 @@ import numpy as np
 
 from ..arrays import Array, resample
 from ..capture import landmarks as lm
-from ..geometry import inverse, rotate
+from ..geometry import inverse
 from .fit.evidence import picture_errors
-from .fit.model import LANDMARKS, POINT, Posed, offsets_for
+from .fit.model import LANDMARKS, MARKERS, POINT, Posed, offsets_for
 from .fit.scene import SHAPE
 from .fit.shot import Shot
 from .motion import Motion
-from .skeleton import INDEX, SIDES
+from .skeleton import INDEX, SIDES, joint_positions
 
 
 def solved_points(shot: Shot, motion: Motion) -> Array:
-    """T x 17 x 3 in the shot's scene. The arms are the motion's, which the hand tracker may have moved."""
+    """T x 17 x 3 in the shot's scene. Limbs are the motion's, which may have been put at rest or raised to a hand."""
     shape, turns = shot.fit.scene.numbers[SHAPE], motion.at(shot.seen.times).rotations
-    posed, offsets = Posed(shot.fit.pose, shape), offsets_for(shape)
-    points, to_scene = posed.points.copy(), posed.rotations[INDEX["chest"]] @ inverse(turns[:, INDEX["chest"]])
-    for k, side in enumerate(SIDES):
-        upper, lower, hand = (INDEX[f"{bone}.{side}"] for bone in ("upper_arm", "forearm", "hand"))
-        shoulder, elbow, wrist = (POINT[pair[k]] for pair in (lm.SHOULDER, lm.ELBOW, lm.WRIST))
-        points[:, elbow] = points[:, shoulder] + rotate(to_scene @ turns[:, upper], offsets[lower])
-        points[:, wrist] = points[:, elbow] + rotate(to_scene @ turns[:, lower], offsets[hand])
-    return points
+    posed = Posed(shot.fit.pose, shape)
+    turns = (posed.rotations[INDEX["chest"]] @ inverse(turns[:, INDEX["chest"]]))[:, None] @ turns
+    joints, points = joint_positions(shot.fit.pose.root, turns, offsets_for(shape)), posed.points.copy()
+    for pair, (bone, offset, _) in MARKERS.items():
+        for mark, side, sign in zip(pair, SIDES, (1, -1), strict=True):
+            joint = INDEX[f"{bone}.{side}"]
+            points[:, POINT[mark]] = joints[:, joint] + turns[:, joint] @ np.multiply(offset, (sign, 1, 1))
+    shoulders = [POINT[mark] for mark in lm.SHOULDER]
+    return points + (posed.points - points)[:, shoulders].mean(1, keepdims=True)
 
 
 def joints_in_picture(shots: Sequence[Shot], motion: Motion) -> Array:

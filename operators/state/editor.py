@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from ...keypose_addon.review.skeletons import Skeletons
 
 SHARE = 0.62  # of the viewport's clear width; the character has the rest
-_ROOM = 0.12  # of the performer's extent, that is shown around them at first
+_ROOM = (1.3, 1.6)  # times the joints' width and height, that is shown at first: hands and head lie beyond them
 _MOST_ZOOM = 12.0
 _GRAB_PX = 16  # from a joint, at a scale of 1
 
@@ -28,6 +28,7 @@ class Editor:
     middle: Place = (0.5, 0.5)  # the place in the picture that is in the middle of the box
     zoom: float = 1.0  # 1 shows all of it
     is_framed: bool = False
+    is_moved: bool = False
     hovered: str = ""
     dragged: Place | None = None  # where the hovered joint has been pulled to
 
@@ -46,24 +47,29 @@ class Editor:
 
     def move(self, area: bpy.types.Area, grabbed: Place, mouse: Place, factor: float = 1.0) -> None:
         """Zoom by a factor, and bring a place in the picture under the mouse."""
-        self.zoom = min(max(self.zoom * factor, 1), _MOST_ZOOM)
+        self.zoom, self.is_moved = min(max(self.zoom * factor, 1), _MOST_ZOOM), True
         under = self.picture_box(area).share_at(mouse)
         x, y = (min(max(self.middle[k] + grabbed[k] - under[k], 0), 1) for k in range(2))
         self.middle = x, y
 
     def frame_performer(self, area: bpy.types.Area, seen: "Skeletons") -> None:
-        """Show all that the performer covers in the take, as large as it goes."""
+        """Zoom until the performer's usual reach fills the box."""
         import numpy as np
 
         self.size, self.is_framed = seen.size, True
-        places = seen.solved[np.isfinite(seen.solved).all(-1)].clip(0, 1)
-        if len(places):
-            low, high = places.min(0), places.max(0)
-            low[1] = max(low[1] - 2 * _ROOM * (high - low)[1], 0)  # for the head
+        if len(bodies := seen.solved[np.isfinite(seen.solved).all((1, 2))].clip(0, 1)):
             box, whole = self.box(area), self.picture_box(area)
-            needed = np.maximum(high - low, 0.01) * (1 + 2 * _ROOM) * (whole.width, whole.height)
-            self.zoom = float(np.clip(min((box.width, box.height) / needed), 1, _MOST_ZOOM))
-            self.middle = tuple(((low + high) / 2).tolist()) if self.zoom > 1 else self.middle
+            needed = np.maximum(np.percentile(np.ptp(bodies, axis=1), 90, 0), 0.01) * _ROOM * whole[2:]
+            self.zoom = float(np.clip(min(box[2:] / needed), 1, _MOST_ZOOM))
+            self.middle = tuple(np.median(bodies, (0, 1)).tolist())
+
+    def follow(self, area: bpy.types.Area, places: list[Place]) -> None:
+        """Centre the performer once they leave the box, unless the user has chosen what to look at."""
+        box, picture = self.box(area), self.picture_box(area)
+        inside = [(min(max(x, 0.01), 0.99), min(max(y, 0.01), 0.99)) for x, y in places]
+        if not (self.is_moved or self.dragged) and not all(box.holds(picture.pixel_of(each)) for each in inside):
+            x, y = ((min(shares) + max(shares)) / 2 for shares in zip(*inside, strict=True))
+            self.middle = x, y
 
     def joints(self, scene: bpy.types.Scene) -> dict[str, Place]:
         """Where each is in the picture on show: as dragged, as placed, or else as solved."""

@@ -38,8 +38,10 @@ def draw_editor(context: bpy.types.Context, editor: Editor) -> None:
         editor.frame_performer(area, seen)
     elif not seen and footage.preview and footage.preview.facts:
         editor.size = footage.preview.facts.size
+    joints = editor.joints(scene)
+    editor.follow(area, list(joints.values()))
     box, picture = editor.box(area), editor.picture_box(area)
-    canvas, joints, line = Canvas(picture, box), editor.joints(scene), _LINE_PX * ui_scale()
+    canvas, line = Canvas(picture, box), _LINE_PX * ui_scale()
     fill([box], BACKDROP)
     if shown:
         canvas.show(texture("editor", (footage.preview, time), lambda: unpacked(shown[1])))

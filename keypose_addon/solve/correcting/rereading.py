@@ -25,7 +25,7 @@ PATH_DOUBT_M = (0.015, 0.06)  # of a corrected path: where it is known, and wher
 _IGNORED_DOUBT_M = 3.0  # the most that the model ever has
 _PLANTED_DOUBT_M = 0.15  # a foot that has to be planted by hand was seen to move, and so seen badly
 _HAND_OVER_S = 0.05  # between depths read with the tracker's and without them
-_WAKING_S = 0.2  # in which an arm that was left to rest joins a corrected path
+_WAKING_S = 0.2  # in which a limb that was left to rest joins a corrected path
 _UP = np.array([1, -1])  # from a landmark's rays to a Viewpoint's
 
 
@@ -112,6 +112,17 @@ def _take_limbs(found: Estimate, flat: Estimate, astray: Array, step: float) -> 
         found.bone_doubt[:, bones_to(chain)] += share * (flat.bone_doubt - found.bone_doubt)[:, bones_to(chain)]
 
 
+def _wake(view: Viewpoint, corrected: Array, spans: list[tuple[Range, slice]]) -> None:
+    """A limb that was left to rest is followed where the user says what it does. The legs rest and wake together."""
+    told = corrected.copy()
+    for span, frames in spans:
+        told[frames, points_of(span.part)] |= span.fix in ("bridge", "plant")
+    for part in ("arm.L", "arm.R", "legs"):
+        if len(when := view.times[told[:, points_of(part)].any(1)]):
+            awake, marks = ramp(np.abs(view.times[:, None] - when).min(1), _WAKING_S, 0), landmarks_of(points_of(part))
+            view.in_view[:, marks] = np.maximum(view.in_view[:, marks], awake[:, None])
+
+
 def reread(view: Viewpoint, looks: Sequence[Landmarks], posed: Posed, told: Corrections, stretch: float) -> Reread:
     """`looks` and `posed`, the uncorrected fit, are frame for frame with `view`. `stretch` scales the depths."""
     looks, times = [look.each(np.copy) for look in looks], view.times
@@ -137,8 +148,6 @@ def reread(view: Viewpoint, looks: Sequence[Landmarks], posed: Posed, told: Corr
     for arm in PARTS["arms"]:
         if (own := corrected[:, CHAINS[arm][1:]].any(1)).any():
             settle_depths(view, posed, arm, own)
-            awake, marks = ramp(np.abs(times[:, None] - times[own]).min(1), _WAKING_S, 0), landmarks_of(CHAINS[arm])
-            view.in_view[:, marks] = np.maximum(view.in_view[:, marks], awake[:, None])
     for span, frames in spans:
         if span.fix in ("front", "behind"):
             put_at_depth(view, span, frames)
@@ -146,5 +155,6 @@ def reread(view: Viewpoint, looks: Sequence[Landmarks], posed: Posed, told: Corr
             _doubt(found, points_of(span.part), frames, _IGNORED_DOUBT_M)
         elif span.fix == "plant":
             _doubt(found, [point for leg in PARTS[span.part] for point in CHAINS[leg][2:]], frames, _PLANTED_DOUBT_M)
+    _wake(view, corrected, spans)
     found.shift_doubt[corrected] = np.interp(guessed[corrected], (0, 1), PATH_DOUBT_M)
     return Reread(view, placed, changed | corrected)
