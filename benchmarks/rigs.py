@@ -45,7 +45,9 @@ def baked_joints(take: Take, armature: bpy.types.Object, settings: Settings) -> 
 
 def measure(label: str, take: Take, armature: bpy.types.Object, rigify: str = "fk") -> None:
     bpy.data.batch_remove([each for each in bpy.context.scene.objects if each.type == "MESH"])
-    loose, _ = baked_joints(take, armature, Settings(fps=FPS, rigify=rigify, foot_lock=False))
+    loose, _ = baked_joints(
+        take, armature, Settings(fps=FPS, rigify=rigify, foot_lock=False, touch=False, supports=False)
+    )
     locked, spent = baked_joints(take, armature, Settings(fps=FPS, rigify=rigify))
     motion = take.motion.at(np.arange(len(loose["foot.L"])) / FPS)
     truth = motion.positions()

@@ -15,7 +15,7 @@ from .materials import material
 from .mesh import SIDES, Array, Mesh
 from .skeleton import Skeleton, build_skeleton
 from .skin import add_ankle, add_hand, add_neck
-from .variants import Variant, reshape
+from .variants import Variant, reshape, swollen
 
 MAX_INFLUENCES = 4  # bones a vertex: what glTF and game engines keep
 
@@ -40,6 +40,7 @@ def build_character(variant: Variant) -> bpy.types.Object:
     add_features(face)
     add_hair(hair)
 
+    body.points = list(swollen(np.array(body.points), variant))
     _bind(_subdivided(mesh_object("Body", body)), rig, maps)
     _bind(mesh_object("Hair", hair, HEAD_ORIGIN), rig, maps)
     head = mesh_object("Face", face, HEAD_ORIGIN)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from .mesh import SIDES, Array
+from .mesh import SIDES, Array, Y
 from .skeleton import Bone, Skeleton
 
 Triple = tuple[float, float, float]
@@ -19,6 +19,7 @@ class Variant:
     turns: dict[str, Triple] = field(default_factory=dict)  # rotation vectors, degrees, before the parent turns
     stretches: dict[str, tuple[float, float]] = field(default_factory=dict)  # factors of length and girth
     level_arms: bool = False
+    belly: float = 0.0  # metres that it stands out further, before any stretching
 
 
 VARIANTS = {
@@ -43,7 +44,21 @@ VARIANTS = {
         },
         stretches={"Head": (0.92, 0.92)} | dict.fromkeys(("Arm", "ForeArm", "UpLeg", "Leg"), (1.18, 0.93)),
     ),
+    "sample_stout": Variant(
+        size=0.95,
+        turns={"Arm": (0, -8, 0)},
+        stretches={"Hips": (1, 1.5), "Spine": (1, 1.7), "Spine1": (1, 1.62), "Spine2": (1, 1.32), "Neck": (0.85, 1.3)}
+        | {"Head": (1.04, 1.1), "Arm": (0.98, 1.35), "ForeArm": (0.98, 1.22), "Hand": (1, 1.1)}
+        | {"UpLeg": (0.94, 1.45), "Leg": (0.94, 1.28)},
+        belly=0.04,
+    ),
 }
+_NAVEL, _BELLY_REACH = np.array([0, -0.1, 1.06]), np.array([0.13, 0.08, 0.12])  # metres
+
+
+def swollen(points: Array, variant: Variant) -> Array:
+    """The skin, as first modelled, with the variant's belly."""
+    return points - variant.belly * np.exp(-(((points - _NAVEL) / _BELLY_REACH) ** 2).sum(1))[:, None] * Y
 
 
 def reshape(bones: Skeleton, variant: Variant) -> tuple[Skeleton, dict[str, Array]]:

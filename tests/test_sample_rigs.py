@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 
 FOLDER = Path(__file__).resolve().parent.parent / "sample_rigs"
-HEIGHTS = {"sample": 1.77, "sample_t_pose": 1.77, "sample_child": 1.17, "sample_tall": 1.97}  # metres, with the bun
+# Metres, with the bun.
+HEIGHTS = {"sample": 1.77, "sample_t_pose": 1.77, "sample_child": 1.17, "sample_tall": 1.97, "sample_stout": 1.63}
 SIDES = {"Left": 1, "Right": -1}
 PAIRED_SHAPES = """browDown browOuterUp cheekSquint eyeBlink eyeLookDown eyeLookIn eyeLookOut eyeLookUp eyeSquint
 eyeWide jaw mouth mouthDimple mouthFrown mouthLowerDown mouthPress mouthSmile mouthStretch mouthUpperUp noseSneer"""

@@ -17,6 +17,7 @@ _AFTER_SOLVING: dict[str, Any] = {
     name: default
     for group in (RigSettings, KeySettings, PuppetSettings, ExportSettings)
     for name, default, _ in options(group)
+    if name != "supports"  # which the solver heeds too
 } | {"camera": False}
 
 _last: "tuple[object, Take, Corrections] | None" = None

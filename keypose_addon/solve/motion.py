@@ -50,6 +50,8 @@ class Motion:
     camera: Camera | None = None
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()  # what was found out about the cameras
+    misfit: Array | None = None  # T x J x 3, from `positions` to where the source had each joint: tells what touches
+    knows_depth: bool = False  # whether a second camera has settled what the first cannot see
 
     @property
     def shows_legs(self) -> bool:
@@ -81,6 +83,7 @@ class Motion:
             contacts=None if self.contacts is None else blend(self.contacts),
             face=None if self.face is None else blend(self.face),
             gaze=None if self.gaze is None else blend(self.gaze),
+            misfit=None if self.misfit is None else blend(self.misfit),
         )
 
     def from_time(self, start: float) -> "Motion":
@@ -104,6 +107,7 @@ class Motion:
             contacts=None if self.contacts is None else self.contacts[:, ::-1],
             face=None if self.face is None else self.face[:, shapes],
             gaze=None if self.gaze is None else self.gaze[:, ::-1] * np.array([-1, 1]),
+            misfit=None if self.misfit is None else self.misfit[:, swap] * _FLIP_X,
             camera=camera and replace(camera, rotation=camera.rotation * flip, position=camera.position * _FLIP_X),
         )
 

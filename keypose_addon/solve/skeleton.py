@@ -15,6 +15,10 @@ HEIGHT = 1.72
 LEG_LENGTH, TRUNK_LENGTH = 0.83, 0.49  # from the hip joints to the ankles, and to the shoulder joints
 ANKLE_HEIGHT = 0.075
 HEEL = np.array([0.0, 0.05, -ANKLE_HEIGHT])  # where the heel meets the floor, from the ankle
+NOSE = np.array([0, -0.115, 0.035])  # its tip, from the head's joint
+FINGERTIP = 0.024  # from a finger's last joint
+FLESH = {"upper_arm": 0.07, "forearm": 0.04, "hand": 0.035, "thigh": 0.1, "shin": 0.055}
+"""How high each of these bones' joints is when it rests on the floor."""
 
 _Point = tuple[float, float, float]
 # Name: parent, and offset from it. "hips" lies midway between the hip joints.

@@ -78,7 +78,7 @@ def test_uneven_object_scale_does_not_bend_directions():
 def test_a_target_opposite_to_the_rest_direction():
     motion = posed(upper_arm_L=about(Z, np.pi), thigh_R=about(X, np.pi), forearm_R=about(Z, np.pi))
     armature = build(skeleton())
-    bake(take_of(motion), armature, Settings())
+    bake(take_of(motion), armature, Settings(touch=False))  # the arms lie in each other
     assert limb_errors(joints(armature), motion).max() < EXACT
 
 

@@ -57,7 +57,7 @@ def check_as_it_is_and_disguised(path):
     check_poses(armature, about(Z, 2.0))
 
 
-@pytest.mark.parametrize("name", ["sample", "sample_t_pose", "sample_child", "sample_tall"])
+@pytest.mark.parametrize("name", ["sample", "sample_t_pose", "sample_child", "sample_tall", "sample_stout"])
 def test_sample_rigs(name):
     check_as_it_is_and_disguised(sample_file(f"{name}.blend"))
 

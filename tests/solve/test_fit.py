@@ -57,10 +57,12 @@ def test_a_jump_off_a_box_does_not_tilt_the_floor():
     flight = np.clip(times - 2, 0, 0.45)
     still = posed(times)
     truth = replace(still, root=still.root + np.stack([2.5 * flight, 0 * flight, 9.81 / 2 * (0.45**2 - flight**2)], 1))
-    motion = solved(filmed(truth, (0.5, -6, 1.5), pitch=0))
+    capture = filmed(truth, (0.5, -6, 1.5), pitch=0)
+    motion, on_floor = solved(capture), solved(capture, supports=False).contacts
     assert limb_errors(motion, truth).mean() < 7
     assert np.allclose(motion.root[[0, -1], 2], truth.root[[0, -1], 2], atol=0.12)
-    assert motion.contacts[:55].max() == 0 < motion.contacts[-30:].min()
+    assert on_floor[:55].max() == 0 < on_floor[-30:].min()
+    assert motion.contacts[:55].min() > 0.5 > motion.contacts[64:70].max()
 
 
 def test_a_punch_stays_sharp():

@@ -18,6 +18,7 @@ from ..animation.keys import animated_paths
 from .bone_maps import choose_map, require_usable
 from .conflicts import conflicts
 from .ik_probe import probe_ik
+from .skin import read_skin
 
 _STILL = 1e-5  # of the rig's size, or of a unit: a channel that stays this close to rest needs no curve
 
@@ -40,6 +41,7 @@ class Poser:
         if self._rig.is_rigify:
             tables = {self._rig.index[name]: table for name, table in probe_ik(armature).items()}
             self._rig = replace(self._rig, ik_tables=tables)
+        self._skin = read_skin(armature, self._rig) if settings.keeps_contacts else None
         bones = armature.pose.bones
         self._modes = {bone.name: bone.rotation_mode for bone in bones}
         self._size = float(np.ptp(self.mapped.rig.heads, axis=0).max())
@@ -64,7 +66,7 @@ class Poser:
         present = frozenset(motion.confidence)
         key = present, present if parts is None else present.intersection(parts)
         if key not in self._retargeters:
-            self._retargeters[key] = Retargeter(self._rig, self.mapped.body, self._settings, *key)
+            self._retargeters[key] = Retargeter(self._rig, self.mapped.body, self._settings, *key, self._skin)
         return self._retargeters[key]
 
     def solve(self, motion: Motion, parts: Collection[str] | None = None) -> list[Channel]:

@@ -17,10 +17,11 @@ from ..posing.body import NEXT, Body
 from ..posing.calibration import calibrate
 from ..posing.layout import spine_bones
 from ..skeleton.bone_map import missing_roles
-from .contacts import find_contacts, floor_height, sole_points, stillness
+from .contacts import find_contacts, find_perches, floor_height, lowest_level, sole_points, stillness
 from .rest_pose import rest_body
 
 _MOST_TILT = np.radians(45)  # a still foot that tilts more is on tiptoe, not badly rested
+_MOST_HEAD_MISFIT = 0.05  # metres that necks differ by
 
 
 def _to_z_up(body: Body, turns: Array) -> Array:
@@ -93,6 +94,19 @@ def _proportions(body: Body) -> tuple[float, Array]:
     return scale, offsets
 
 
+def _misfit(body: Body, places: Array, motion: Motion) -> Array:
+    """From the skeleton's joints to the file's `places`, whose arms and trunk have other lengths."""
+    ours, found = motion.positions(), np.zeros((len(places), len(JOINTS), 3))
+    for joint, role in enumerate(JOINTS[1:], 1):
+        is_placed = role in body.roles and (role == "head" or joint > INDEX["head"])
+        found[:, joint] = places[:, body.roles[role]] - ours[:, joint] if is_placed else found[:, PARENTS[joint]]
+    # Files differ in where along the spine and within the head they have joints, but agree on the shoulders.
+    chest, head = found[:, [INDEX["upper_arm.L"], INDEX["upper_arm.R"]]].mean(1), found[:, INDEX["head"]]
+    head = (head - chest) / np.maximum(length(head - chest) / _MOST_HEAD_MISFIT, 1)[:, None]
+    found[:, 1 : INDEX["head"] + 1] = np.stack([chest / 2, chest, chest, chest + head], 1)
+    return found
+
+
 def load_bvh_motion(path: Path, settings: Settings) -> Motion:
     """The whole file's motion, with its floor at 0. At the settings' start it is over the origin."""
     bvh = read_bvh(path)
@@ -115,8 +129,14 @@ def load_bvh_motion(path: Path, settings: Settings) -> Motion:
         offsets=offsets,
     )
     _level_feet(motion, bvh.frame_time)
+    motion = replace(motion, misfit=_misfit(body, positions * scale, motion))
     soles = sole_points(motion)
     first = min(int(np.searchsorted(motion.times, settings.start)), len(turns) - 1)
-    origin = np.array([*motion.root[first, :2], floor_height(soles, bvh.frame_time)])
+    floor = floor_height(soles, bvh.frame_time)
+    if settings.supports and body.legs:
+        floor = lowest_level(motion, soles, floor, bvh.frame_time)
+    origin = np.array([*motion.root[first, :2], floor])
     contacts = find_contacts(soles - origin, bvh.frame_time) if body.legs else None
+    if settings.supports and contacts is not None:
+        contacts = np.maximum(contacts, find_perches(soles - origin, motion, bvh.frame_time))
     return replace(motion, root=motion.root - origin, contacts=contacts)

@@ -9,12 +9,12 @@ from ...arrays import Array
 from ...geometry import about, inverse, length, rotate, shortest_arc, slerp, twist_angle, unit
 from ...settings.rig import RigSettings
 from ...solve.motion import Motion
-from ...solve.skeleton import ANKLE_HEIGHT, DIRECTIONS, INDEX, OFFSETS, TRUNK_LENGTH
+from ...solve.skeleton import ANKLE_HEIGHT, DIRECTIONS, INDEX, OFFSETS, SIDES, TRUNK_LENGTH
 from . import anatomy
 from .anatomy import ALONG, END, LOWER, UPPER
 from .body import Body
 from .calibration import calibrate
-from .foot_lock import lock_feet
+from .foot_lock import lock_feet, stance_levels
 from .layout import PART_OF, SEGMENTS, Layout
 from .stiff_limbs import aim_stiff_limbs, foot_clearance, stand_on_stiff_legs
 
@@ -65,9 +65,9 @@ class Figure:
         self.alignments = calibrate(body, with_trunk="trunk" in present)
         links = list(layout.values())
         self._heads = np.vstack([body.heads[list(layout)], np.zeros(3)])
-        self._joints = [link.joint for link in links] + [-1]
+        self.joints = [link.joint for link in links] + [-1]
         self._carriers = [self.slots[link.carrier] for link in links] + [-1]
-        self._carried = np.eye(len(self._joints))  # 1 where the column's bone carries the row's, however indirectly
+        self._carried = np.eye(len(self.joints))  # 1 where the column's bone carries the row's, however indirectly
         for _ in links:
             self._carried[:-1] = np.maximum(self._carried[:-1], self._carried[self._carriers[:-1]])
 
@@ -116,7 +116,7 @@ class Figure:
     def _bone_turns(self, rotations: Array) -> Array:
         still = np.broadcast_to(np.eye(3), (len(rotations), 1, 3, 3))
         joints = np.concatenate([rotations @ self.alignments, still], 1)
-        turns = joints[:, self._joints]
+        turns = joints[:, self.joints]
         if self._blended:
             turns[:, self._blended] = slerp(turns[:, self._blended], joints[:, self._toward], self._blend_shares)
         if self._twisted:
@@ -129,22 +129,44 @@ class Figure:
             turns[:, slots] = mend[:, None] @ turns[:, slots]
         return turns
 
-    def pose(self, motion: Motion) -> Pose:
-        body, settings = self.body, self.settings
-        rotations = self._joint_rotations(motion)
-        scale, offset = placement(body, motion)
-        pelvis = motion.root * scale + offset
+    def directed(self, motion: Motion) -> tuple[Array, Array]:
+        """The joints' rotations, as in a Motion, that point the limbs as the performer's; and the pelvis's path."""
+        scale, offset = placement(self.body, motion)
+        return self._joint_rotations(motion), motion.root * scale + offset
+
+    def plant(
+        self,
+        motion: Motion,
+        rotations: Array,
+        pelvis: Array,
+        carried: Array | float = 0.0,
+        padding: Array | float = -np.inf,
+    ) -> None:
+        """Stand the body on its feet, in place. `carried` and `padding` are as for `lock_feet`."""
+        body, settings, scale = self.body, self.settings, placement(self.body, motion)[0]
+        levels = np.array([stance_levels(motion, number) for number in range(len(SIDES))]) * settings.supports
         if settings.foot_lock and motion.contacts is not None and "hips" in body.roles and "trunk" in self.present:
             sides = [side for side in body.legs if f"leg.{side}" in self.present]
-            lock_feet(body, self.alignments, sides, motion, rotations, pelvis)
+            lock_feet(body, self.alignments, sides, motion, rotations, pelvis, scale * levels, carried, padding)
         if body.stiff_legs and any(PART_OF[role] in self.present for role in body.stiff_legs):
-            clearance = scale * foot_clearance(motion, ankle_height(motion))
+            clearance = scale * foot_clearance(motion, ankle_height(motion), levels)
             pelvis[:, 2] = stand_on_stiff_legs(body, self.alignments, rotations, clearance)
+
+    def shaped(self, rotations: Array) -> Pose:
+        """The pose on the spot."""
         turns = self._bone_turns(rotations)
-        shifts = self._places(turns) - rotate(turns, self._heads)
-        if "hips" in body.roles and "trunk" in self.present:
-            self._travel(Pose(turns, shifts), pelvis)
-        return Pose(turns, shifts)
+        return Pose(turns, self._places(turns) - rotate(turns, self._heads))
+
+    def placed(self, rotations: Array, pelvis: Array) -> Pose:
+        pose = self.shaped(rotations)
+        if "hips" in self.body.roles and "trunk" in self.present:
+            self._travel(pose, pelvis)
+        return pose
+
+    def pose(self, motion: Motion) -> Pose:
+        rotations, pelvis = self.directed(motion)
+        self.plant(motion, rotations, pelvis)
+        return self.placed(rotations, pelvis)
 
     def _travel(self, pose: Pose, pelvis: Array) -> None:
         body = self.body

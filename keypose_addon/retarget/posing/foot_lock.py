@@ -13,7 +13,7 @@ from scipy.ndimage import gaussian_filter1d, maximum_filter1d
 from ...arrays import Array
 from ...geometry import X, Y, Z, about, dot, from_rotvec, inverse, length, rotate, to_rotvec, unit
 from ...solve.motion import Motion
-from ...solve.skeleton import INDEX, SIDES
+from ...solve.skeleton import ANKLE_HEIGHT, HEEL, INDEX, OFFSETS, PARTS, SIDES
 from ...solve.smoothing import ramp
 from .body import Body
 from .easing import ease_between, runs
@@ -27,7 +27,24 @@ _ROLL_EASE = 0.6  # a hip joint is this much as ready to move by the pelvis roll
 _FURTHEST = 0.3  # leg lengths that a foot is held from where the Motion has it; beyond that it really slides
 _FLAT = np.radians(30)  # a foot that tilts more is not laid flat, whatever its contacts say
 _PIVOT = np.radians(20)  # a flat foot that turns more than this in one stance is pivoting, not trembling
+_LOWEST_STEP = (0.06, 0.12)  # metres, in a recording and in footage: a lower stance is the floor, badly measured
 _TOE_REACH = 0.08  # leg lengths above the floor from which a pointed toe starts to bend
+
+
+def stance_levels(motion: Motion, side: int) -> Array:
+    """T metres: the height of the step or box that a foot stands on, and 0 on the floor or in the air."""
+    levels = np.zeros(len(motion.times))
+    if motion.contacts is None:
+        return levels
+    thigh, shin, foot, toe = PARTS[f"leg.{SIDES[side]}"]
+    rises = motion.rotations[:, [0, thigh, shin, foot], 2] * motion.offsets[[thigh, shin, foot, toe]]
+    ankle, size = motion.root[:, 2] + rises[:, :3].sum((1, 2)), motion.offsets[toe, 2] / OFFSETS[toe, 2]
+    ball = rises[:, 3].sum(1) - size * (ANKLE_HEIGHT + OFFSETS[toe, 2])
+    sole = ankle + np.minimum(motion.rotations[:, foot, 2] @ (size * HEEL), ball)
+    for run in runs(motion.contacts[:, side].max(1) > 0.5):
+        level = np.median(sole[run])
+        levels[run] = level * (level > size * _LOWEST_STEP[motion.camera is not None])
+    return levels
 
 
 def _lay_flat(leg: Leg, rotations: Array, rate: float) -> None:
@@ -41,10 +58,11 @@ def _lay_flat(leg: Leg, rotations: Array, rate: float) -> None:
     rotations[:, leg.joints[2:]] = change[:, None] @ rotations[:, leg.joints[2:]]
 
 
-def _pin(body: Body, leg: Leg, foot: Array) -> tuple[Array, Array]:
+def _pin(body: Body, leg: Leg, foot: Array, levels: Array, padding: Array) -> tuple[Array, Array]:
     """Where the ankle belongs in the planted frames, and in all frames the lowest that it may go."""
     sole = rotate(foot[:, None], leg.sole)
     lowest = body.ankle_level + (leg.sole[:, 2] - sole[..., 2]).max(1)
+    lowest = np.maximum(lowest, padding)
     # The foot rolls over whichever end is down; with both down, it turns under the ankle.
     rolls_over = (leg.down & ~leg.down[:, ::-1]).astype(float)
     rolls_over = np.maximum(rolls_over[1:], rolls_over[:-1])
@@ -55,7 +73,7 @@ def _pin(body: Body, leg: Leg, foot: Array) -> tuple[Array, Array]:
         hold = (path - ankle)[run, :2]
         hold -= np.average(hold, 0, leg.weight[run])
         pinned[run, :2] += hold / np.maximum(length(hold) / (_FURTHEST * body.leg_length), 1)[:, None]
-    pinned[:, 2] = lowest
+    pinned[:, 2] = lowest + levels
     return pinned, lowest
 
 
@@ -116,17 +134,34 @@ def _bend_toes(leg: Leg, height: Array, rotations: Array) -> None:
 
 
 def lock_feet(
-    body: Body, alignments: Array, sides: Sequence[str], motion: Motion, rotations: Array, pelvis: Array
+    body: Body,
+    alignments: Array,
+    sides: Sequence[str],
+    motion: Motion,
+    rotations: Array,
+    pelvis: Array,
+    levels: Array,
+    carried: Array | float,
+    padding: Array | float,
 ) -> None:
-    """Change the legs' and hips' `rotations` (T x J x 3 x 3, as in a Motion) and `pelvis` (T x 3) in place."""
+    """Change the legs' and hips' `rotations` (T x J x 3 x 3, as in a Motion) and `pelvis` (T x 3) in place.
+
+    `levels` are 2 x T heights that the feet stand at. As far as the body is `carried`, the hips keep their height.
+    `padding` is 2 x T: how high a heel's or a calf's skin holds the ankle, where the leg lies on the floor.
+    """
     if motion.contacts is None or not sides or not (motion.contacts > 0.5).any():
         return
     rate = 1 / float(np.median(np.diff(motion.times))) if len(motion.times) > 1 else 1.0
     legs = [read_leg(body, alignments, s, motion.contacts[:, SIDES.index(s)], rotations, pelvis) for s in sides]
     for leg in legs:
         _lay_flat(leg, rotations, rate)
-    pins, floors = zip(*(_pin(body, leg, rotations[:, leg.joints[2]]) for leg in legs), strict=True)
-    rise = _hip_rise(legs, list(pins), rate)[:, None] * Z
+    stood_at = [levels[SIDES.index(side)] for side in sides]
+    padded = [np.broadcast_to(padding, levels.shape)[SIDES.index(side)] for side in sides]
+    pinned = (
+        _pin(body, leg, rotations[:, leg.joints[2]], *own) for leg, *own in zip(legs, stood_at, padded, strict=True)
+    )
+    pins, floors = zip(*pinned, strict=True)
+    rise = (_hip_rise(legs, list(pins), rate) * (1 - carried))[:, None] * Z
     pelvis += rise
     ankles = []
     for leg, pin, lowest in zip(legs, pins, floors, strict=True):
@@ -135,10 +170,12 @@ def lock_feet(
         ankles[-1][:, 2] = np.maximum(ankles[-1][:, 2], lowest)
     bends = [_calm_bend(leg, ankle, rate) for leg, ankle in zip(legs, ankles, strict=True)]
     _settle_pelvis(legs, ankles, bends, rotations, pelvis)
-    for leg, ankle, bend, lowest in zip(legs, ankles, bends, floors, strict=True):
+    for leg, ankle, bend, lowest, level in zip(legs, ankles, bends, floors, stood_at, strict=True):
         # A planted ankle is reached exactly. A free one is missed a little for a calm knee, but not into the floor.
         exact = leg.bend_at(length(ankle - leg.hip))
         to_floor = (leg.hip[:, 2] - lowest) / np.maximum(unit(leg.hip - ankle)[:, 2], 1e-6)
         free = np.maximum(bend, leg.bend_at(np.maximum(to_floor, length(ankle - leg.hip))))
         leg.point_at(ankle, np.where(leg.planted, exact, free), rotations)
-        _bend_toes(leg, (ankle[:, 2] - lowest) / body.leg_length, rotations)
+        # A foot that has left a step is still over it for a moment.
+        step = ease_between(level, leg.planted, _SETTLING * rate) if level.any() else 0
+        _bend_toes(leg, (ankle[:, 2] - lowest - step) / body.leg_length, rotations)

@@ -22,12 +22,19 @@ def aim_stiff_limbs(body: Body, motion: Motion, rotations: Array) -> None:
             rotations[:, upper] = rotations[:, lower] = swing @ rotations[:, upper]
 
 
-def foot_clearance(motion: Motion, ankle: float) -> Array:
-    """T metres between the floor and the performer's lowest foot, whose ankle stands this high."""
+def foot_clearance(motion: Motion, ankle: float, levels: Array) -> Array:
+    """T metres between the floor and the performer's lowest foot, whose ankle stands this high.
+
+    `levels` are 2 x T: the heights of what each foot stands on.
+    """
     joints = [INDEX[f"{kind}.{side}"] for side in SIDES for kind in ("foot", "toe")]
     standing = [ankle, ankle + motion.offsets[joints[1], 2]] * len(SIDES)
     gap = (motion.positions()[:, joints, 2] - standing).min(1).clip(0)
-    return gap if motion.contacts is None else gap * (1 - motion.contacts.max((1, 2)))
+    if motion.contacts is None:
+        return gap
+    planted = motion.contacts.max(2)
+    level = np.where(planted.T > 0.5, levels, gap).min(0)
+    return gap + (level * (levels.max(0) > 0) - gap) * planted.max(1)
 
 
 def stand_on_stiff_legs(body: Body, alignments: Array, rotations: Array, clearance: Array) -> Array:

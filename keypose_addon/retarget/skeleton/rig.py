@@ -17,6 +17,14 @@ class IkTable:
     spans: Array
 
 
+@dataclass(frozen=True, eq=False)
+class Skin:
+    """Points of the meshes that a rig moves, at rest and in the armature's space."""
+
+    points: Array  # N x 3
+    bones: Array  # N: the one that each follows most
+
+
 @dataclass(frozen=True)
 class Rig:
     """B counts bones, and parents come before their children. Places are in the armature's own space."""

@@ -13,6 +13,7 @@ from ..fit import evidence
 from ..fit.contacts import find_contacts
 from ..fit.model import CENTRE, POINTS, ROOT, SIZE, Pose, Posed
 from ..fit.optimise import Fit, Guidance, Step, first_guess, improved
+from ..fit.rests import find_rests
 from ..fit.scene import SHAPE
 from ..fit.sightings import Sightings
 from .marks import CHAINS, NUMBERS, frames_of, points_of
@@ -90,7 +91,11 @@ def refit(
         progress("Correcting", done / len(_STEPS))
         posed = Posed(fit.pose, fit.scene.numbers[SHAPE])
         if step.finds_contacts:
-            contacts = np.where(whole_body, find_contacts(posed.points, seen, fit.scene, True), before)
+            contacts = find_contacts(posed.points, seen, fit.scene, True)
+            if fit.rests:
+                contacts, rests = find_rests(posed.points, contacts, seen, fit.scene, True)
+                fit = replace(fit, rests=rests)
+            contacts = np.where(whole_body, contacts, before)
             fit = replace(fit, contacts=told_contacts(contacts, corrections.ranges, seen.times))
         rows = evidence.reprojection(posed.points, exact, read.placed, fit.scene, 0, _NEVER_OUTLIER)
         fit = improved(fit, posed, seen, step, smoothings, True, Guidance((rows,), ~free))

@@ -81,4 +81,6 @@ def spliced(
     if contacts is not None and after.contacts is not None:
         contacts = told_contacts(blend(contacts, after.contacts), told.within(times[0], times[-1]).ranges, times)
     confidence = {part: blend(old, after.confidence.get(part, old)) for part, old in before.confidence.items()}
+    if before.misfit is not None and after.misfit is not None:
+        before = replace(before, misfit=blend(before.misfit, after.misfit))
     return replace(before, root=blend(before.root, root), rotations=rotations, contacts=contacts, confidence=confidence)

@@ -9,6 +9,7 @@ from ...arrays import Array
 from ...capture.data import Capture, Person, joined, select_frames
 from ...settings import Settings
 from ..cameras.joining import Joined
+from ..misfit import pictured_misfit
 from ..motion import Camera, Motion
 from ..skeleton import OFFSETS
 from .clearest import clearest_hand
@@ -48,7 +49,8 @@ def add_detail(
     ]
     hands = [clearest_hand([(person, view), *others], side, capture.times, corrected) for side in range(2)]
     timing = WholeClip(capture.times, settings.smoothing)
-    return lay_over(motion, person, hands, view, timing, settings, learned and motion.camera is not None, others)
+    motion = lay_over(motion, person, hands, view, timing, settings, learned and motion.camera is not None, others)
+    return replace(motion, misfit=pictured_misfit(motion, person), knows_depth=bool(views))
 
 
 def _at(other: Joined, times: Array) -> Person:

@@ -65,14 +65,14 @@ def _solve_points(times: Array, points: Array, settings: Settings, progress: Pro
     size = _measured_size(points)
     seen = sight_points(times, points / size)
     return _scaled(
-        place(fit_shot(seen, settings.smoothing, progress), seen, settings)[0],
+        place(fit_shot(seen, settings.smoothing, progress, settings.supports), seen, settings)[0],
         settings.height / skeleton.HEIGHT or size,
     )
 
 
 def _fit_views(views: Sequence[Viewpoint], frames: slice, settings: Settings, progress: Progress) -> Shot:
     seen = sight_views(with_anchors(views))
-    return Shot(frames, seen, fit_shot(seen, settings.smoothing, progress))
+    return Shot(frames, seen, fit_shot(seen, settings.smoothing, progress, settings.supports))
 
 
 def _placed(shot: Shot, others: Sequence[Joined], settings: Settings) -> tuple[Motion, list[Camera]]:

@@ -9,7 +9,7 @@ from ...geometry import length
 from ..series import blur
 from ..smoothing import ramp
 from .gravity import sole_heights
-from .model import LANDMARKS, SOLES
+from .model import LANDMARKS, POINT, SOLES
 from .scene import Scene
 from .sightings import SPEED_BLUR_S, Sightings
 
@@ -20,22 +20,29 @@ ABOVE_FLOOR = (0.2, 0.1)  # metres; loose, since the height depends on the dista
 SHORTEST_S = 0.1  # a foot is still for less than this at the top of a jump, and for more in a sprint
 PERCHED_S = 0.35  # a foot that is still for this long above the floor stands on something
 _FOUND = (0.0, 0.1)  # confidence over which a landmark counts at all
-_MARKS, _ANKLES = np.array(LANDMARKS)[SOLES], np.repeat(np.array(lm.ANKLE)[:, None], 2, 1)
+_ANKLES = np.array([[POINT[ankle]] * 2 for ankle in lm.ANKLE])
+
+
+def speeds(seen: Sightings) -> Array:
+    """T x 16 m/s of the fit's landmarks, as they were seen."""
+    if seen.estimate:
+        return seen.estimate.speed
+    points = blur(seen.points[:, LANDMARKS] + seen.path[:, None], SPEED_BLUR_S, seen.step)
+    return length(np.gradient(points, seen.step, axis=0)) if len(points) > 1 else np.zeros(points.shape[:2])
 
 
 def _still(seen: Sightings) -> Array:
+    still, found = ramp(speeds(seen), *STILL_SPEED), ramp(seen.confidence[:, LANDMARKS], *_FOUND)
     if seen.estimate:
-        return ramp(seen.estimate.sole_speed, *STILL_SPEED)
-    velocity = np.gradient(blur(seen.points + seen.path[:, None], SPEED_BLUR_S, seen.step), seen.step, axis=0)
-    still, found = ramp(length(velocity), *STILL_SPEED), ramp(seen.confidence, *_FOUND)
+        return still[:, SOLES]
     # The ankle stands in for a heel or toe that the source does not have.
     by_ankle = (still * found)[:, _ANKLES]
-    return by_ankle + (still[:, _MARKS] - by_ankle) * found[:, _MARKS]
+    return by_ankle + (still[:, SOLES] - by_ankle) * found[:, SOLES]
 
 
-def _lasting(planted: Array, seconds: float, step: float) -> Array:
+def lasting(planted: Array, seconds: float, step: float) -> Array:
     """Without the contacts, and the breaks in them, that are shorter than this."""
-    brief, window = ((2 * int(span / step / 2 + 0.1) + 1, 1, 1) for span in (SHORTEST_S, seconds))
+    brief, window = ((2 * int(span / step / 2 + 0.1) + 1, *[1] * (planted.ndim - 1)) for span in (SHORTEST_S, seconds))
     return ndimage.grey_opening(ndimage.grey_closing(planted, brief), window)
 
 
@@ -48,7 +55,7 @@ def find_contacts(points: Array, seen: Sightings, scene: Scene, floor_known: boo
         planted = ramp(heights - heights.min((1, 2), keepdims=True), *ABOVE_OTHERS)
     if seen.anchored and len(points) > 1:
         planted = planted * _still(seen)
-    planted = _lasting(planted * seen.legs_seen[:, None, None], SHORTEST_S, seen.step)
+    planted = lasting(planted * seen.legs_seen[:, None, None], SHORTEST_S, seen.step)
     if floor_known and seen.anchored:
-        planted = np.maximum(planted * ramp(heights, *ABOVE_FLOOR), _lasting(planted, PERCHED_S, seen.step))
+        planted = np.maximum(planted * ramp(heights, *ABOVE_FLOOR), lasting(planted, PERCHED_S, seen.step))
     return planted

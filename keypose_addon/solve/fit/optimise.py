@@ -14,12 +14,14 @@ from . import evidence, gravity, priors
 from .contacts import find_contacts
 from .equations import Rows, newton_step
 from .model import ROOT, Pose, Posed, angles_of
+from .rests import find_rests, hold_still
 from .scene import FLOOR, SHAPE, Scene
 from .sightings import Sightings
 
 START_BLUR_S = 0.05  # keeps one bad frame from starting on the wrong side of a joint
 SEEN_BLUR_S = 0.3  # a point that is lost for less than this starts where it was last seen
 MOST_TURN = 0.6  # radians in one step, within which the linear model holds
+HANGING_CLEAR = 0.05  # metres below the lowest that a hanging body gets
 HELD_SPREAD = 1e-5  # metres or radians in one step: as good as fixed
 
 
@@ -56,6 +58,7 @@ class Fit:
     pose: Pose
     scene: Scene
     contacts: Array
+    rests: gravity.Rests | None = None  # None where only the feet may carry the body
 
 
 def first_guess(seen: Sightings) -> Pose:
@@ -84,29 +87,40 @@ def improved(
     if seen.views:
         rows = evidence.footage(points, seen, scene, step.leniency)
     else:
-        rows = [evidence.positions(points, seen, step.leniency), gravity.upright(points, seen, scene)]
-    rows.append(gravity.balance(points, contacts, seen, scene))
+        rows = [evidence.positions(points, seen, step.leniency), gravity.upright(points, seen, scene, fit.rests)]
+    rows.append(gravity.balance(points, contacts, seen, scene, fit.rests))
     if grounded and seen.anchored:
-        rows.append(gravity.floor(points, contacts, seen, scene, step.leniency))
+        floor = gravity.floor(points, contacts, seen, scene, step.leniency, fit.rests)
+        rows.append(gravity.doubted(floor, fit.rests) if fit.rests and step.moves_scene else floor)
+    ties = priors.point_ties(points, contacts * seen.anchored, seen, smoothing, step.leniency)
+    if fit.rests:
+        hold_still(ties, points, fit.rests, seen.step, step.leniency)
     change, shift = newton_step(
         posed,
         [*rows, *guidance.rows],
-        priors.point_ties(points, contacts * seen.anchored, seen, smoothing, step.leniency),
+        ties,
         priors.angle_ties(fit.pose, seen, guidance.held / HELD_SPREAD**2),
         scene.prior(seen) if step.moves_scene else None,
     )
-    return Fit(_moved(fit.pose, change), scene if shift is None else scene.shifted(shift), contacts)
+    return replace(fit, pose=_moved(fit.pose, change), scene=scene if shift is None else scene.shifted(shift))
 
 
 def _with_floor(fit: Fit, points: Array) -> Fit:
-    """A first floor, at the level where the feet are planted for longest."""
+    """A first floor, at the level where the body rests for longest."""
     lowest, planted = gravity.sole_heights(points, fit.scene).min((1, 2)), fit.contacts.max((1, 2)) + 1e-3
+    if fit.rests:
+        heights, down = gravity.rest_heights(points, fit.scene), fit.rests.down
+        resting = (heights * down).sum(1) / np.maximum(down.sum(1), 1e-9)
+        lowest = np.where(down.max(1) > 0.5, resting, np.minimum(lowest, heights.min(1)))
+        planted = np.maximum(planted, down.max(1))
+        if fit.rests.holds.max() > 0.5 > planted.max():  # somebody who hangs all the while is clear of it
+            lowest[:] = lowest.min() - HANGING_CLEAR
     order = lowest.argsort()
     median = lowest[order[np.searchsorted(planted[order].cumsum(), planted.sum() / 2)]]
     return replace(fit, scene=fit.scene.shifted(-median * np.eye(len(fit.scene.numbers))[FLOOR]))
 
 
-def fit_shot(seen: Sightings, smoothing: float, progress: Progress) -> Fit:
+def fit_shot(seen: Sightings, smoothing: float, progress: Progress, supports: bool = True) -> Fit:
     fit = Fit(first_guess(seen), Scene.first(seen), np.zeros((len(seen.times), 2, 2)))
     steps = FLOORLESS_STEPS + GROUNDED_STEPS
     for done, step in enumerate(steps):
@@ -116,5 +130,8 @@ def fit_shot(seen: Sightings, smoothing: float, progress: Progress) -> Fit:
             fit = _with_floor(fit, posed.points)
         if step.finds_contacts:
             fit = replace(fit, contacts=find_contacts(posed.points, seen, fit.scene, done > len(FLOORLESS_STEPS)))
+            if supports:
+                contacts, rests = find_rests(posed.points, fit.contacts, seen, fit.scene, done > len(FLOORLESS_STEPS))
+                fit = replace(fit, contacts=contacts, rests=rests)
         fit = improved(fit, posed, seen, step, smoothing, grounded=done >= len(FLOORLESS_STEPS))
     return fit

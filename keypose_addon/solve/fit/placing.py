@@ -27,6 +27,8 @@ _STANCE_BLUR_S = 0.3  # about the time a body takes to shift its stance
 _LOWEST_PERCENT = 5  # of the frames: a level that is stood on for less may be an error
 _PERCHED_ANKLE = (0.26, 0.2)  # metres above the floor: higher than on tiptoe
 _ANKLES = [skeleton.INDEX[f"foot.{side}"] for side in skeleton.SIDES]
+_RESTING = [skeleton.INDEX[f"{bone}.{side}"] for bone in skeleton.FLESH for side in skeleton.SIDES]
+_FLESH = np.repeat(list(skeleton.FLESH.values()), len(skeleton.SIDES))
 _LOWER_BODY = [0, *skeleton.PARTS["leg.L"], *skeleton.PARTS["leg.R"]]
 
 
@@ -97,15 +99,22 @@ def place(fit: Fit, seen: Sightings, settings: Settings) -> tuple[Motion, list[C
     travels = seen.legs_seen * seen.anchored
     path = fit.pose.root @ to_world.T
     root = np.cumsum(np.diff(path, axis=0, prepend=path[:1]) * travels[:, None], 0) * (1, 1, 0)
-    standing = blur(standing_root(root, rotations, offsets)[:, 2], _SOLE_BLUR_S, seen.step)
+    standing, heights = (
+        standing_root(root, rotations, offsets)[:, 2],
+        skeleton.joint_positions(root, rotations, offsets)[..., 2],
+    )
+    if settings.supports:
+        standing = np.maximum(standing, (_FLESH - heights[:, _RESTING]).max(1))
+    standing = blur(standing, _SOLE_BLUR_S, seen.step)
     clearance = (scene.height(fit.pose.root) - standing) * travels
     # Of several levels that the performer stands on, the lowest is the floor.
     lowest = np.percentile(clearance, _LOWEST_PERCENT)
     root[:, 2] = standing + clearance - (lowest * travels if lowest < -min(OTHER_LEVEL) else 0)
     # On the spot, a foot that bears weight slides back as on a treadmill, so it must not be locked.
-    # Nor must one that stands on a box: contacts are with the floor.
-    ankles = skeleton.joint_positions(root, rotations, offsets)[:, _ANKLES, 2, None]
-    contacts = np.maximum(fit.contacts * seen.anchored * ramp(ankles, *_PERCHED_ANKLE), hidden[:, None, None])
+    contacts = fit.contacts * seen.anchored
+    if not settings.supports:  # nor then must one that stands on a box
+        contacts = contacts * ramp((heights[:, _ANKLES] + root[:, 2:])[..., None], *_PERCHED_ANKLE)
+    contacts = np.maximum(contacts, hidden[:, None, None])
 
     origin = np.average(root - path, 0, travels + 1e-6)
     cameras = [_camera(view, fit.pose.root, seen.anchored, to_world, origin) for view in views]

@@ -13,7 +13,6 @@ from ..cameras.viewpoint import Viewpoint, sight_lines, turned
 from ..learned.body_inputs import FPS, MARKS
 from ..series import Grid, blur, bridge
 from ..visibility import limbs_in_view
-from .model import SOLES
 
 SPEED_BLUR_S = 0.05  # hides jitter, and is short beside a footfall
 _PINNED_M = 0.03  # hips that never move further than this were centred by whatever wrote the file
@@ -33,7 +32,7 @@ class Consensus:
     up_doubt: Array
     head_doubt: Array
     velocity_doubt: Array
-    sole_speed: Array  # T x 2 x 2 m/s, in the pictures alone: their depths make a planted foot seem to move
+    speed: Array  # T x 16 m/s, in the pictures alone: their depths make a planted foot seem to move
 
 
 @dataclass(frozen=True)
@@ -55,13 +54,13 @@ class Sightings:
         return self.in_view[:, lm.KNEE[0]]
 
 
-def _sole_speed(view: Viewpoint) -> Array:
+def _speed(view: Viewpoint) -> Array:
     if len(view.times) < 2:
-        return np.zeros((1, 2, 2))
-    rays = view.estimate.rays[:, SOLES.ravel()]
-    soles = view.place[:, None] + sight_lines(rays) * view.path[:, None, 1:2] @ inverse(view.turn)
-    own = np.gradient(blur(soles, SPEED_BLUR_S, view.step), view.step, axis=0) @ view.turn
-    return length(own[..., ::2] - rays * own[..., 1:2]).reshape(-1, 2, 2)
+        return np.zeros((1, len(MARKS)))
+    rays = view.estimate.rays
+    marks = view.place[:, None] + sight_lines(rays) * view.path[:, None, 1:2] @ inverse(view.turn)
+    own = np.gradient(blur(marks, SPEED_BLUR_S, view.step), view.step, axis=0) @ view.turn
+    return length(own[..., ::2] - rays * own[..., 1:2])
 
 
 def _mean(values: Sequence[Array], weights: Array) -> Array:
@@ -95,7 +94,7 @@ def consensus(views: Sequence[Viewpoint]) -> Consensus:
         up_doubt=up.sum(0) ** -0.5,
         head_doubt=head.sum(0) ** -0.5,
         velocity_doubt=velocity.sum(0) ** -0.5,
-        sole_speed=_mean([_sole_speed(view) for view in views], legs),
+        speed=_mean([_speed(view) for view in views], legs),
     )
 
 

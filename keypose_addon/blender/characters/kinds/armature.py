@@ -21,7 +21,8 @@ from ..character import Character, LivePose
 class _LiveArmature:
     def __init__(self, armature: bpy.types.Object, settings: Settings) -> None:
         self._parts = settings.chosen_parts() or None
-        self._poser = Poser(armature, replace(settings, foot_lock=False))  # that needs the whole clip
+        # These need the whole clip.
+        self._poser = Poser(armature, replace(settings, foot_lock=False, touch=False, collisions=False, supports=False))
         self._face = FacePoser(armature, settings, self._poser.mapped)
 
     def show(self, take: Take) -> None:
