@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
+from benchmarks.contact_poses import floor_work
 from keypose_addon.errors import KeyposeError
 from keypose_addon.files.bvh import read_bvh
 from keypose_addon.geometry import about, inverse, rotate, shortest_arc
@@ -96,21 +97,29 @@ def test_euler_angles_rebuild_their_rotations(order):
     assert np.allclose(Rotation.from_euler(order.lower(), angles).as_matrix(), rotations)
 
 
+def _matrices(motion, turn, shift=0):
+    found = np.tile(np.eye(4), (len(motion.times), len(JOINTS), 1, 1))
+    found[..., :3, :3], found[..., :3, 3] = turn @ motion.rotations, rotate(turn, 37 * (motion.positions() + shift))
+    return found
+
+
 @pytest.mark.parametrize("tilt", [0, np.pi / 2], ids=["Y up", "Z up"])
 def test_a_walk_comes_back_in_metres_on_the_floor_with_its_contacts(tmp_path, tilt):
     motion, turn = walk(), about(X, tilt)
-
-    def matrices(motion):
-        found = np.tile(np.eye(4), (len(motion.times), len(JOINTS), 1, 1))
-        found[..., :3, :3], found[..., :3, 3] = turn @ motion.rotations, rotate(turn, 37 * (motion.positions() + Z))
-        return found
-
-    rest = matrices(posed())[0]
-    (tmp_path / "walk.bvh").write_text(bvh_text(JOINTS, PARENTS, rest, rest[:, :3, 3], matrices(motion), 1 / 30))
+    rest, moving = _matrices(posed(), turn, Z)[0], _matrices(motion, turn, Z)
+    (tmp_path / "walk.bvh").write_text(bvh_text(JOINTS, PARENTS, rest, rest[:, :3, 3], moving, 1 / 30))
     loaded = load_bvh_motion(tmp_path / "walk.bvh", Settings())
     assert limb_errors(dict(zip(JOINTS, loaded.positions().swapaxes(0, 1), strict=True)), motion).max() < 0.01
     assert np.allclose(loaded.root, motion.root, atol=0.002)
     assert ((loaded.contacts > 0.5) == motion.contacts).mean() > 0.9
+
+
+@pytest.mark.parametrize("name", ["lying", "push-up"])
+def test_floor_work_is_not_stood_up(tmp_path, name):
+    motion, rest = floor_work()[name].motion, _matrices(posed(), np.eye(3))[0]
+    text = bvh_text(JOINTS, PARENTS, rest, rest[:, :3, 3], _matrices(motion, np.eye(3)), 1 / 30)
+    (tmp_path / "floor.bvh").write_text(text)
+    assert np.allclose(load_bvh_motion(tmp_path / "floor.bvh", Settings()).root[:, 2], motion.root[:, 2], atol=0.03)
 
 
 def test_other_peoples_files_stand_upright_on_the_floor(shared):

@@ -53,6 +53,8 @@ def lowest_level(motion: Motion, soles: Array, stood_on: float, frame_time: floa
     points = places[:, joints] - np.outer(np.repeat(list(FLESH.values()), 2), Z)
     points = np.hstack([points, soles.reshape(-1, 4, 3)])
     heights = np.where(stillness(points, frame_time) > 0.5, points[..., 2], np.inf).min(1)
+    if (heights < soles[..., 2].min((1, 2)) - _LOW[0]).mean() > 0.5:
+        stood_on = min(stood_on, float(np.median(heights[np.isfinite(heights)])))
     below = heights[heights < stood_on - _OTHER_LEVEL]
     return float(np.percentile(below, 30)) if len(below) * frame_time > _PERCHED_S else stood_on
 

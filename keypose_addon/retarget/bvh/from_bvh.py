@@ -8,7 +8,7 @@ import numpy as np
 from ...arrays import Array
 from ...errors import KeyposeError
 from ...files.bvh import read_bvh
-from ...geometry import SIGNED_AXES, Z, about, align, dot, inverse, length, rotate, shortest_arc, unit
+from ...geometry import SIGNED_AXES, Y, Z, about, align, dot, inverse, length, rotate, shortest_arc, unit
 from ...settings import Settings
 from ...solve.motion import Motion
 from ...solve.skeleton import DIRECTIONS, INDEX, JOINTS, LEG_LENGTH, OFFSETS, PARENTS, PARTS, TRUNK_LENGTH
@@ -21,16 +21,25 @@ from .contacts import find_contacts, find_perches, floor_height, lowest_level, s
 from .rest_pose import rest_body
 
 _MOST_TILT = np.radians(45)  # a still foot that tilts more is on tiptoe, not badly rested
+_MOSTLY, _ON_ZERO = 0.75, (-0.04, 0.12)  # share of the frames, and metres. Who stands at the origin straddles it
 _MOST_HEAD_MISFIT = 0.05  # metres that necks differ by
 
 
-def _to_z_up(body: Body, turns: Array) -> Array:
-    """From the file's axes to the Motion's. Up is the axis along which the body mostly stands."""
+def _has_floor(positions: Array, up: Array) -> bool:
+    """Whether the lowest of T x J x 3 joints, in metres, stays near the file's own zero along this axis."""
+    lowest = (positions @ up).min(1)
+    return bool((lowest == lowest.clip(*_ON_ZERO)).mean() > _MOSTLY)
+
+
+def _to_z_up(body: Body, positions: Array, turns: Array) -> Array:
+    """From the file's axes to the Motion's. Up is the axis along which the body mostly stands, unless it lies."""
     hips = body.roles.get("hips", 0)
     rise = rotate(turns[:, hips], body.axes[:, 2]).mean(0)
     up = SIGNED_AXES[(SIGNED_AXES @ rise).argmax()]
-    if rise @ up < 0.6:  # someone who lies or tumbles shows nothing
-        up = SIGNED_AXES[(SIGNED_AXES @ body.axes[:, 2]).argmax()]
+    at_rest = SIGNED_AXES[(SIGNED_AXES @ body.axes[:, 2]).argmax()]
+    stands = [up] if rise @ up >= 0.6 else []  # someone who tumbles shows nothing
+    likely = (*(axis for axis in stands if axis @ at_rest > 0.5), Y, at_rest, *stands, Z)
+    up = next((axis for axis in likely if _has_floor(positions, axis)), (*stands, at_rest)[0])
     if up @ body.axes[:, 2] > 0.999:
         return body.axes.T  # so the way that the skeleton faces at rest is forward
     return shortest_arc(up, Z)
@@ -117,9 +126,9 @@ def load_bvh_motion(path: Path, settings: Settings) -> Motion:
         lacking = "an upright spine" if body.four_legged else ", ".join(missing_roles(body.roles))
         raise KeyposeError(path, f"its skeleton is not a person's (not found: {lacking})", "Use a BVH of a person")
     turns = turns @ inverse(at_rest)
-    to_z_up = _to_z_up(body, turns)
-    positions, turns = positions @ to_z_up.T, to_z_up @ turns @ body.axes
     scale, offsets = _proportions(body)
+    to_z_up = _to_z_up(body, positions[:, [bone for role, bone in body.roles.items() if role != "root"]] * scale, turns)
+    positions, turns = positions @ to_z_up.T, to_z_up @ turns @ body.axes
     hips = [body.roles[f"thigh.{side}"] for side in body.legs] if len(body.legs) == 2 else [body.roles["hips"]]
     motion = Motion(
         times=np.arange(len(turns)) * bvh.frame_time,

@@ -95,7 +95,9 @@ class Clearance:
         at = rows, which
         # What goes right through is pushed first one way and then the other. Obeying both would be a jolt.
         pressed = ramp(gaps, _CLOSE, 0)
-        usual = blur(np.dstack([ways * pressed[..., None], pressed]), _STEADY_S, self._step)[at]
+        used, column = np.unique(which, return_inverse=True)
+        usual = np.dstack([ways[:, used] * pressed[:, used, None], pressed[:, used]])
+        usual = blur(usual, _STEADY_S, self._step)[rows, column]
         weights = (
             pressed[at] * ramp(dot(usual[:, :3], ways[at]) / np.maximum(usual[:, 3], 1e-9), *_AGREEING) / _TOLERANCE**2
         )

@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 
 from ...arrays import Array
-from ...geometry import Z, dot, length, rotate
+from ...geometry import Z, dot, inverse, length, rotate
 from ...solve.motion import Motion
 from ...solve.skeleton import ANKLE_HEIGHT, DIRECTIONS, FINGERS, FINGERTIP, INDEX, LEG_LENGTH, SIDES, TRUNK_LENGTH
 from ..posing.body import Body
@@ -50,7 +50,13 @@ class Balls:
 
     def at(self, pose: Pose) -> Array:
         """T x N x 3."""
-        return rotate(pose.turns[:, self.slots], self.centres) + pose.shifts[:, self.slots]
+        places = pose.shifts[:, self.slots]
+        for slot in np.unique(self.slots):  # one large product a bone is many times quicker than many small ones
+            own = self.slots == slot
+            places[:, own] += inverse(
+                (pose.turns[:, slot].reshape(-1, 3) @ self.centres[own].T).reshape(len(places), 3, -1)
+            )
+        return places
 
 
 @dataclass(frozen=True)
@@ -177,14 +183,20 @@ def performer_flesh() -> Flesh:
     return _fitted(Parts(Build.standard(), np.zeros((0, 3)), np.zeros(0, int)), 0.0)
 
 
+def performer_size(motion: Motion) -> float:
+    """Beside `performer_flesh`, by the legs."""
+    legs = motion.offsets[[INDEX[role] for limb in LIMBS[2:] for role in (limb.lower, limb.end)]]
+    return float(length(legs).sum()) / 2 / LEG_LENGTH
+
+
 def performer_poses(motion: Motion) -> tuple[Pose, Pose]:
     """Of `performer_flesh`: the one that tells supports, and the one that tells touches.
 
     The latter has each joint where the source had it. From footage that is too restless to tell what is still.
     """
-    legs = length(motion.offsets[[INDEX[role] for limb in LIMBS[2:] for role in (limb.lower, limb.end)]]).sum() / 2
-    fitted = Pose(motion.rotations, motion.positions() * LEG_LENGTH / legs - rotate(motion.rotations, REST))
-    true = fitted if motion.misfit is None else Pose(fitted.turns, fitted.shifts + motion.misfit * LEG_LENGTH / legs)
+    size = performer_size(motion)
+    fitted = Pose(motion.rotations, motion.positions() / size - rotate(motion.rotations, REST))
+    true = fitted if motion.misfit is None else Pose(fitted.turns, fitted.shifts + motion.misfit / size)
     return fitted if motion.camera else true, true
 
 

@@ -25,7 +25,7 @@ _REACH, _SETTLING_REACH = 5, 1.5  # time constants around an error, and around a
 # Soft at first: a limb that sweeps through another is then led round it, and not stopped and flung across.
 _SOFTEST, _FIRMING = 1 / 36, 6.0
 _SHALLOW = 0.025  # metres: a smaller error needs no soft start
-_MOST_STEPS, _SETTLED = 10, 0.02  # and the radians or metres of a step after which none follows
+_MOST_STEPS, _SETTLED = 8, 0.025  # and the radians or metres of a step after which none follows
 _BLUR_S = 0.025  # takes the corner off a blow
 _MOST_STEP = 0.5  # radians, within which the linear model holds
 _LEVER = 0.15  # metres. A pull that cannot be met steadies the step by this much, or a stretched arm would flutter
@@ -67,9 +67,11 @@ class State:
     def moved(self, link: int, points: Array) -> Array:
         """F x 3 or F x N x 3, from such points for all the clip's frames."""
         own = points[self.frames]
+        if link == STILL:
+            return own
         if own.ndim == 2:
             return rotate(self.turns[:, link], own) + self.shifts[:, link]
-        return own @ inverse(self.turns[:, link]) + self.shifts[:, link, None]
+        return own @ np.ascontiguousarray(inverse(self.turns[:, link])) + self.shifts[:, link, None]
 
 
 def pulls(points: Array, errors: Array, axes: Array, weights: Array, link: int, other: int = STILL) -> Rows:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...arrays import Array
-from ...geometry import X, Z, about, from_rotvec, inverse, rotate, to_rotvec
+from ...geometry import X, Z, about, angle_between, from_rotvec, inverse, rotate, to_rotvec
 from ...solve.motion import Motion
 from ...solve.skeleton import DIRECTIONS, INDEX, PARTS, SIDES
 from ...solve.smoothing import ramp
@@ -13,12 +13,14 @@ from .flesh import Flesh, performer_flesh
 from .linkage import STILL, Joint, Linkage, Rows, State, pulls
 from .supports import HANDS, Supports, held_back, lowest_points, track
 
-_SHIFT_SPREAD, _TILT_SPREAD = 0.15, 0.12  # metres and radians
+_SHIFT_SPREAD, _TILT_SPREAD = 0.15, 0.08  # metres and radians
 # Metres by which each may miss, for its limb to make up.
-_TOLERANCE = {"seat": 0.003, "back": 0.015, "head": 0.04, "knee": 0.008, "elbow": 0.015, "hand": 0.012, "foot": 0.02}
-_SUNK_TOLERANCE = 0.002
+_TOLERANCE = {"seat": 0.005, "back": 0.015, "head": 0.04, "knee": 0.008, "elbow": 0.04, "hand": 0.012, "foot": 0.02}
+_SLACK, _BENT = 4.0, np.radians([40, 80])  # so many tolerances more for a hand, as its elbow bends by this much
+_SUNK_TOLERANCE = 0.0015
 _CLOSE = 0.02  # metres above the floor, within which a part is kept from dropping into it
 _LOW_WRIST = (0.075, 0.13)  # metres, below which the palm is on the floor: in a recording, and in footage
+_BEARING_WRIST = 0.2  # the same, while no foot is planted
 _PROPPING = 0.5  # sine of the forearm's slope, from which it stands on the hand
 _FLATTENING_S = 0.06
 _MOST_TURN = np.radians(40)  # a flat hand that turns further is pivoting
@@ -26,6 +28,9 @@ _MOST_TURN = np.radians(40)  # a flat hand that turns further is pivoting
 
 def lay_hands_flat(motion: Motion, performer: Pose, supports: Supports, rotations: Array, step: float) -> bool:
     """Spread the hands that prop the body on the floor, in place. Gives whether there were any."""
+    assert motion.contacts is not None
+    # Nobody's whole weight is on the fingertips, however high a wrist seems.
+    low = np.maximum(_LOW_WRIST[motion.camera is not None], _BEARING_WRIST * (1 - motion.contacts.max((1, 2))))
     changed = False
     for side, name in zip(SIDES, HANDS, strict=True):
         if name not in supports.parts or name not in motion.confidence:
@@ -33,7 +38,7 @@ def lay_hands_flat(motion: Motion, performer: Pose, supports: Supports, rotation
         hand, way, support = INDEX[name], DIRECTIONS[INDEX[name]], supports.parts[name]
         forearm = rotate(rotations[:, INDEX[f"forearm.{side}"]], way)
         wrist = performer.place(hand, performer_flesh().build.places[name])[:, 2]
-        flat = (support.down > 0.5) & (wrist < _LOW_WRIST[motion.camera is not None]) & (forearm[:, 2] < -_PROPPING)
+        flat = (support.down > 0.5) & (wrist < low) & (forearm[:, 2] < -_PROPPING)
         if not flat.any():
             continue
         # Where the hand was not seen, or points into the floor, its fingers lie square to the shoulders.
@@ -63,6 +68,11 @@ def _onto_floor(flesh: Flesh, pose: Pose, supports: Supports, feet: dict[str, Ar
     """Raise and tip the body: short arms or a round belly meet the floor at another slope than the performer's."""
     lows, hips = lowest_points(flesh, pose), pose.place(flesh.build.slots["hips"], flesh.build.places["hips"])
     wanted = {name: (each.down, each.height) for name, each in supports.parts.items() if name in lows}
+    for side in flesh.hands:  # a bent arm can reach the floor by itself
+        if (hand := f"hand.{side}") in wanted:
+            roles = [f"{kind}.{side}" for kind in ("upper_arm", "forearm", "hand")]
+            bones = np.diff([pose.place(flesh.build.slots[role], flesh.build.places[role]) for role in roles], axis=0)
+            wanted[hand] = wanted[hand][0] / (1 + _SLACK * ramp(angle_between(*bones), *_BENT)), wanted[hand][1]
     for side, weight in feet.items():
         points = flesh.limbs[f"thigh.{side}"].without_toes(flesh.build.slots[f"foot.{side}"]).at(pose)
         lows[f"foot.{side}"] = np.column_stack([points.mean(1)[:, :2], points[..., 2].min(1)])

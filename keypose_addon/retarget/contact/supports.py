@@ -130,7 +130,7 @@ def find_supports(motion: Motion, pose: Pose, step: float) -> Supports:
         down = ramp(height, 2 * near, near)
         paths[name] = track(flesh, pose, name, low, down)
         speeds[name] = length(rate_of(paths[name], step))
-        if name not in _ROLLING:  # a hand or a knee that sweeps by carries nothing
+        if _PARTS[name].startswith("arm"):  # one that sweeps by carries nothing
             down = down * ramp(speeds[name], 4 * slow, 2 * slow)
         still = _lasting((speeds[name] < slow) & (height < 1.5 * near), _SHORTEST_S, step)
         found[name] = Support(down, height.clip(0) * ramp(height, near, 2 * near) * ~still, still)

@@ -9,11 +9,11 @@ from ...arrays import Array
 from ...geometry import Z, angle_between, dot, inverse, length, rotate, unit
 from ...solve.motion import Motion
 from ...solve.series import blur
-from ...solve.skeleton import DIRECTIONS, INDEX, SIDES, TRUNK_LENGTH
+from ...solve.skeleton import DIRECTIONS, INDEX, SIDES
 from ...solve.smoothing import ramp
 from ..posing.easing import runs
 from ..posing.figure import Pose
-from .flesh import PALM, performer_flesh
+from .flesh import PALM, performer_flesh, performer_size
 from .hull import Hull
 from .volumes import HEAD, TRUNK
 
@@ -63,12 +63,11 @@ class Clasp:
     way: Array  # F x 3 from the right one's sites to the left one's, in their radii together
 
 
-def _sight(motion: Motion) -> Array | None:
-    """T x 3 directions along which places are doubtful, if there are any."""
+def _sight(motion: Motion, points: Array) -> Array | None:
+    """T x 3 directions along which points of the performer's pose are doubtful, if they are."""
     if motion.camera is None or motion.knows_depth:
         return None
-    chest = motion.root + TRUNK_LENGTH * motion.rotations[:, INDEX["spine"], :, 2]
-    return unit(chest - motion.camera.at(motion.times)[1])
+    return unit(points - motion.camera.at(motion.times)[1] / performer_size(motion))
 
 
 def _seen(motion: Motion, part: str) -> Array:
@@ -161,8 +160,9 @@ def find_touch(motion: Motion, pose: Pose, side: str, step: float) -> Touch | No
     names = [name for name, part in _PART_OF.items() if part in motion.confidence]
     if not free.any() or not names:
         return None
-    hand, sight = flesh.hands[side], _sight(motion)
+    hand = flesh.hands[side]
     sites, palm = hand.at(pose), -motion.rotations[:, INDEX[f"hand.{side}"], :, 2]
+    sight = _sight(motion, sites[:, PALM])
     judged, gaps = np.full((2, count, len(names), len(hand.radii)), _FAR)
     spots = np.zeros((*gaps.shape, 3))
     for number, name in enumerate(names):
@@ -215,7 +215,7 @@ def find_clasp(motion: Motion, pose: Pose, step: float) -> Clasp | None:
     through *= through < _FURTHEST_THROUGH
     through *= ramp(-dot(backs[:, 0], backs[:, 1]), *_OPPOSED) * ramp(length(np.cross(between, axis)), *_PALM_ON_PALM)
     left = left + (through[:, None] * axis)[:, None]
-    sight = _sight(motion)
+    sight = _sight(motion, left[:, PALM])
     sight = np.zeros_like(between) if sight is None else sight
     apart, line = left[may, :, None] - right[may, None], sight[may, None, None]
     depths = dot(apart, line)
