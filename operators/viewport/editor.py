@@ -24,6 +24,8 @@ def _status(scene: bpy.types.Scene, has_joints: bool) -> str:
         return "Solving..."
     if scene.keypose.last.paused:
         return "The character does not follow: see the panel."
+    if not scene.keypose.last.follows_settings:
+        return "Press Bake to use the corrections."
     if skeletons.of(scene) is None:
         return "Press Bake to see the joints."
     if scene.keypose.settings.solver != "fit":

@@ -26,7 +26,7 @@ BEND_SPREAD = 2.0  # between the forearm's direction and the upper arm's
 FOLDED = np.radians((110, 30))  # the bend from which an elbow is seldom held, and the spread beyond it
 ACROSS_SPREAD = 0.45  # of an upper arm that points inward, across the body
 _KEPT_SPREAD = 1e-3  # outside the corrected frames, the arm is as it was
-_SAME_DEPTH = 0.3  # a choice this near the model's depth agrees with it, and that one is finer
+_SAME_DEPTH = 0.7  # a choice this near the model's depth is on its side, and the model's is finer
 _TOLD_DOUBT_M = 0.02  # of the depths of a limb that was put in front or behind
 _LEAST_DEPTH_M = 0.08  # by which such a limb's end is in front or behind
 # The upper arm's depth and the forearm's, every 14 degrees.
