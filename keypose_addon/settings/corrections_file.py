@@ -14,7 +14,7 @@ from .corrections import BEYOND_PICTURE, FIXES, JOINTS, NO_CORRECTIONS, Correcti
 FORMAT, VERSION = "keypose corrections", 1
 _LIMIT_MB = 20  # every joint in every frame of five minutes
 _LATEST_S = 86400.0  # as for Start and End
-_REMARKS = ("note", "notes", "comment", "comments")
+_REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks")
 _QUOTED_LETTERS = 40  # of a bad value
 
 Entry = TypeVar("Entry", Point, Range)

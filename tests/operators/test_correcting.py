@@ -7,6 +7,7 @@ import shutil
 import bpy
 import pytest
 
+from keypose_addon.blender.animation.keys import fcurves_of
 from keypose_addon.capture.keypoints import KEYPOINT_SUFFIXES
 from keypose_addon.cli import COMMANDS, main
 from keypose_addon.settings.corrections_file import read_corrections
@@ -100,9 +101,16 @@ def test_a_patch_that_is_baked_again_replaces_the_last_one(state, character):
     assert (state.last.first_frame, bpy.context.scene.frame_end) == (16, 30)
 
 
-def test_updating_says_why_it_stops_and_goes_on_after_a_bake(state, character, addon):
-    from keypose_addon.blender.animation.keys import fcurves_of
+def test_a_patch_whose_take_was_deleted_keeps_what_it_holds_of_it(state, character):
+    before, take = hand_heights(character, 25)[0], character.animation_data.action
+    bake(end=0.5, parts="left-arm", mirror=True)
+    bpy.data.actions.remove(take)
+    bake(end=0.4, parts="left-arm", replace=True)
+    assert {"Hips", "LeftArm"} <= {fcurve.group.name for fcurve in fcurves_of(character)}
+    assert hand_heights(character, 25)[0] == pytest.approx(before, abs=1e-4)
 
+
+def test_updating_says_why_it_stops_and_goes_on_after_a_bake(state, character, addon):
     fcurves_of(character)[0].keyframe_points[0].co.y += 0.1
     addon.operators.ops.rebake._bake_again()
     assert not state.auto_update and "keys or actions were edited" in state.last.paused

@@ -11,7 +11,7 @@ from ...take import Take
 from . import keys
 
 BENEATH = "keypose_beneath"
-"""On a layer: the name of the action that it is a copy of."""
+"""On a layer: the name of the action that it is a copy of, or "" if there was none."""
 
 
 def keyed_parts(take: Take, settings: Settings) -> frozenset[str]:
@@ -33,7 +33,10 @@ def write_take(owner: bpy.types.ID, name: str, curves: Iterable[Curve], layer: b
     keys.require_editable(owner)
     previous = keys.current_action(owner)
     if not (layer and previous):
-        return keys.write_action(owner, name, curves)
+        action = keys.write_action(owner, name, curves)
+        if layer:
+            action[BENEATH] = ""
+        return action
     animation = owner.animation_data
     slot = getattr(animation, "action_slot", None)
     if not previous.library:

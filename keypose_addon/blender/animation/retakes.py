@@ -43,12 +43,18 @@ def is_playing(owner: bpy.types.ID, actions: list[bpy.types.Action]) -> bool:
 
 @contextmanager
 def lifted(layers: list[bpy.types.Action]) -> Iterator[None]:
-    """Put what lay beneath these actions back, for a new layer to go over. On an error they return."""
-    before = [(animation, animation.action) for animation in _animations() if animation.action in layers]
+    """Put what lay beneath these actions back, for a new layer to go over. On an error they return.
+
+    A layer whose take is gone stays, since it holds the only copy of that.
+    """
+    known = {"", *(action.name for action in bpy.data.actions if not action.library and action not in layers)}
+    before = [
+        (each, each.action) for each in _animations() if each.action in layers and each.action.get(BENEATH) in known
+    ]
     strips = [strip for each in _animations() for track in each.nla_tracks for strip in track.strips]
     heard = [strip for strip in strips if strip.action in layers and not strip.mute]
     for animation, action in before:
-        animation.action = bpy.data.actions.get((action.get(BENEATH, ""), None))
+        animation.action = bpy.data.actions.get((action[BENEATH], None))
     for strip in heard:
         strip.mute = True
     try:
