@@ -35,8 +35,10 @@ def choose_the_samples(window):
     window.click("add_sample_character")
     assert window.ask("rig().location.x") > 1.5, "the default cube must not hide the character"
     window.wait_for("shown_time() == 0")
-    assert window.ask("footage().facts.seconds, footage().facts.fps") == [4, 30]
+    assert window.ask("round(footage().facts.seconds), footage().facts.fps") == [10, 30]
     window.screenshot("2-ready")
+    window.ask("state().video = state().video.replace('showcase', 'sample')\n0")  # the short one, for speed
+    window.wait_for("shown_time() == 0 and footage().facts.seconds == 4")
 
 
 def browse_for_a_video(window):
