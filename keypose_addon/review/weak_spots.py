@@ -22,6 +22,7 @@ _RISKY = 1.7  # times a good take's error: flags a fifth of the frames in the be
 _JOIN_ERRORS_S, _SHORTEST_ERROR_S = 0.2, 0.1  # errors are briefer than gaps
 _MOST_OF_A_KIND = 12  # gaps, hidden parts or cuts: more would bury the errors
 _WHOLE_BODY = 0.8  # share of the frames with a foot in view, from which the whole body was meant to be filmed
+_DETAILS = {"face", "hand.L", "hand.R"}  # often too small to track where the whole body is filmed, which is no fault
 _MOSTLY = 0.5  # a part seen for less of the take than this gets a tip, not a marker at each gap
 _SMALL_TORSO = 0.1  # of the picture's short side; a body that fills the height has 0.3
 _LEAST_FPS = 20.0  # quick moves fall between the frames below this
@@ -43,13 +44,13 @@ def doubtful_stretches(take: Take) -> list[Stretch]:
     if take.capture is None or take.person is None:
         return []
     times, absent = take.motion.times, ~seen_frames(take.person)
-    errors = _likely_wrong(take)
+    errors, whole_body = _likely_wrong(take), _shows_feet(take.person)
     gaps = [Stretch(times[run][0], times[run][-1], "nobody in view") for run in _runs(times, absent)]
     hidden = [
         Stretch(times[run][0], times[run][-1], f"{in_words(part)} hidden", part if part in LIMBS else "body")
         for part, unsure in _unseen(take, absent).items()
         for run in _runs(times, unsure)
-        if _share(absent[run]) < _MOSTLY
+        if _share(absent[run]) < _MOSTLY and not (part in _DETAILS and _share(whole_body[run]) >= _WHOLE_BODY)
     ]
     cuts = [cut - take.start for cut in take.capture.cuts if times[0] < cut - take.start <= times[-1]]
     gaps, hidden = (sorted(each, key=lambda one: one.start - one.end)[:_MOST_OF_A_KIND] for each in (gaps, hidden))
@@ -135,8 +136,7 @@ def _camera_tips(capture: Capture) -> Iterator[str]:
 
 def _detail_tips(person: Person, settings: Settings) -> Iterator[str]:
     """Somebody who films a whole body cannot go closer, so they are told only if they asked for these parts."""
-    feet_seen = _share((trust(person.body)[:, lm.ANKLE] >= _SURE).any(1))
-    if feet_seen >= _WHOLE_BODY and not settings.chosen_parts() & {"face", "hand.L", "hand.R"}:
+    if _share(_shows_feet(person)) >= _WHOLE_BODY and not settings.chosen_parts() & _DETAILS:
         return
     missed = [
         name
@@ -145,6 +145,10 @@ def _detail_tips(person: Person, settings: Settings) -> Iterator[str]:
     ]
     if missed:
         yield f"Little was seen of the {' and '.join(missed)}. For that detail, film closer or at a higher resolution."
+
+
+def _shows_feet(person: Person) -> Array:
+    return (trust(person.body)[:, lm.ANKLE] >= _SURE).any(1)
 
 
 def _share(flags: Array) -> float:

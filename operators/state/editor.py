@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 
 SHARE = 0.62  # of the viewport's clear width; the character has the rest
 _ROOM = (1.3, 1.6)  # times the joints' width and height, that is shown at first: hands and head lie beyond them
+_CENTRE = (0.5, 0.42)  # of the joints' extent, from its top left: the head is above them all
 _MOST_ZOOM = 12.0
 _GRAB_PX = 16  # from a joint, at a scale of 1
 
@@ -61,14 +62,15 @@ class Editor:
             box, whole = self.box(area), self.picture_box(area)
             needed = np.maximum(np.percentile(np.ptp(bodies, axis=1), 90, 0), 0.01) * _ROOM * whole[2:]
             self.zoom = float(np.clip(min(box[2:] / needed), 1, _MOST_ZOOM))
-            self.middle = tuple(np.median(bodies, (0, 1)).tolist())
+            self.middle = tuple(np.median(bodies.min(1) + np.ptp(bodies, axis=1) * _CENTRE, 0).tolist())
 
     def follow(self, area: bpy.types.Area, places: list[Place]) -> None:
         """Centre the performer once they leave the box, unless the user has chosen what to look at."""
         box, picture = self.box(area), self.picture_box(area)
         inside = [(min(max(x, 0.01), 0.99), min(max(y, 0.01), 0.99)) for x, y in places]
         if not (self.is_moved or self.dragged) and not all(box.holds(picture.pixel_of(each)) for each in inside):
-            x, y = ((min(shares) + max(shares)) / 2 for shares in zip(*inside, strict=True))
+            axes = zip(zip(*inside, strict=True), _CENTRE, strict=True)
+            x, y = (min(shares) + centre * (max(shares) - min(shares)) for shares, centre in axes)
             self.middle = x, y
 
     def joints(self, scene: bpy.types.Scene) -> dict[str, Place]:

@@ -108,7 +108,7 @@ def _poll() -> float | None:
     global _drawn
     if preview is None:
         return None
-    goes_on = preview.poll(reads_ahead=not jobs.is_busy())
+    goes_on = preview.poll(reads_ahead=not jobs.is_busy()) or jobs.is_busy()  # a bake has the cores first
     found = preview.picture_at(preview.wanted)
     if _drawn != (news := (preview, found and found[0], preview.facts, preview.failure)):
         _drawn = news

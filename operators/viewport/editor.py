@@ -14,7 +14,7 @@ from .drawing import Canvas, fill, text, texture, ui_scale
 from .inset import BACKDROP
 from .time_marks import LANE_PX, LANES, PLACED, draw_marks
 
-_RIM, _BAR = (15, 15, 15), (20, 20, 22, 215)
+_RIM, _BAR = (15, 15, 15), (20, 20, 22)
 _JOINT_PX, _LINE_PX, _TEXT_SIZE = 4.5, 18, 12  # at a scale of 1
 _HELP = "Drag a joint. Right-click resets it. Wheel zooms. Esc closes."
 

@@ -27,6 +27,15 @@ def test_a_hidden_arm_and_a_cut_are_found_and_a_blip_is_not(sample_take):
     assert found == [(1, 2, "right arm hidden"), (3, 3, "cut to another shot")]
 
 
+def test_a_lost_hand_is_listed_only_in_footage_that_is_close_enough_for_hands(sample_take):
+    hand = np.ones(len(sample_take.motion.times))
+    hand[:30] = 0
+    take = replace(sample_take, motion=replace(sample_take.motion, confidence={"hand.L": hand}), solution=None)
+    body = take.person.body
+    close = replace(take, person=replace(take.person, body=replace(body, image=body.image * (1, 2, 1))))
+    assert [[row.reason for row in doubtful_stretches(each)] for each in (take, close)] == [[], ["left hand hidden"]]
+
+
 @pytest.mark.parametrize(
     ("scale", "shift", "slowness", "tip"),
     [(0.25, 0, 1, "Film closer"), (1, 0.3, 1, "feet"), ((-1, 1, 1), (1, 0, 0), 1, "back is"), (1, 0, 3, "10 frames")],
