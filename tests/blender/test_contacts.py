@@ -184,3 +184,13 @@ def test_rigify_keeps_its_hands_on_its_own_skin(generate_rigify):
         bpy.context.scene.frame_set(1)
         surface.look()
         assert max(surface.depth("L"), surface.gap("hand.L", "trunk")) < 0.015
+
+
+def test_an_arm_that_spins_while_straight_is_not_whipped_round():
+    spin = np.where(np.arange(30) < 15, 0, 1.7)
+    arm = about(Y, 1.6) @ about(X, spin)
+    motion, armature = posed(30, upper_arm_L=arm, forearm_L=about(Z, -0.05), hand_L=about(X, -spin)), sample("stout")
+    bake(take_of(motion), armature, Settings(fps=30))
+    wrist = joints(armature)["hand.L"]
+    assert wrist[:, 0].min() > 0.26
+    assert length(np.diff(wrist, 2, 0)).max() < 0.025

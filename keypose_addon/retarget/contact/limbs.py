@@ -3,11 +3,13 @@
 from collections.abc import Callable, Collection, Mapping
 
 import numpy as np
+from scipy.ndimage import maximum_filter1d
 
 from ...arrays import Array
-from ...geometry import Z, dot, frame, inverse, perpendicular, rotate, unit
+from ...geometry import Z, dot, frame, inverse, length, perpendicular, rotate, unit
 from ...solve.series import blur, robust
 from ...solve.skeleton import DIRECTIONS, INDEX, PARTS
+from ...solve.smoothing import ramp
 from ..posing.calibration import Limb
 from ..posing.figure import Pose
 from .clearance import Clearance, Obstacle
@@ -22,6 +24,7 @@ _COLLAR_SPREAD, _UPPER_SPREAD, _HINGE_SPREAD, _WRIST_SPREAD, _ANKLE_SPREAD = 0.1
 _BENDS = np.radians([4, 155])  # a limb is not made straighter or more folded than this
 _ONTO_SKIN, _ALONG_SKIN, _CLASPED, _HELD = 0.009, 0.013, 0.004, 0.002  # metres by which a touch or a support may miss
 _OUT_OF_REACH = 0.05  # metres of a miss at which it is half given up
+_SPINNING, _LEAST_STEADY = (150, 400), 0.02  # rad/s² of a hinge's axis, from a quick swing to a flip
 _STEADYING_S = 0.08  # a touch that passes from one part to the next does so over this time
 
 
@@ -47,6 +50,14 @@ class Limbs:
         )
         return self._links.setdefault(role, len(self._joints) - 1)
 
+    def _steadiness(self, hinge: Array) -> Array:
+        """T shares. A straight limb may spin about itself unseen, and a bend that was added would whip round."""
+        if len(hinge) < 3:
+            return np.ones(len(hinge))
+        spins = ramp(np.pad(length(np.diff(hinge, 2, 0)), 1) / self._step**2, *_SPINNING)
+        spins = maximum_filter1d(spins, 2 * round(2 * _STEADYING_S / self._step) + 1)
+        return np.maximum(1 - blur(spins, _STEADYING_S, self._step), _LEAST_STEADY)
+
     def _add_limb(self, limb: Limb, present: Collection[str]) -> None:
         rotations, collar, is_arm = self._rotations, f"shoulder.{limb.end[-1]}", limb.end.startswith("hand")
         trunk, link = rotations[:, INDEX["chest" if is_arm else "hips"]], STILL
@@ -56,8 +67,9 @@ class Limbs:
         upper, lower = (rotate(rotations[:, INDEX[r]], DIRECTIONS[INDEX[r]]) for r in (limb.upper, limb.lower))
         hinge = rotate(rotations[:, INDEX[limb.upper]], limb.hinge)
         bend = np.arctan2(dot(np.cross(upper, lower), hinge), dot(upper, lower))
-        limits = np.minimum(_BENDS[0] - bend, 0), np.maximum(_BENDS[1] - bend, 0)
-        link = self._add(limb.lower, link, hinge[..., None], _HINGE_SPREAD, limits)
+        steady = self._steadiness(hinge)
+        limits = np.minimum(_BENDS[0] - bend, 0) / steady, np.maximum(_BENDS[1] - bend, 0) / steady
+        link = self._add(limb.lower, link, (hinge * steady[:, None])[..., None], _HINGE_SPREAD, limits)
         if not is_arm:
             self._add(limb.end, link, rotations[:, INDEX[limb.end], :, :1], _ANKLE_SPREAD)
         elif limb.end in present:

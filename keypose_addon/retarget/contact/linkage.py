@@ -16,6 +16,7 @@ from scipy.ndimage import maximum_filter1d
 from ...arrays import Array
 from ...geometry import cross_matrix, from_rotvec, inverse, rotate
 from ...solve.series import blur
+from ...solve.smoothing import ramp
 from ..posing.easing import calm_energy
 
 STILL = -1
@@ -27,6 +28,7 @@ _SOFTEST, _FIRMING = 1 / 36, 6.0
 _SHALLOW = 0.025  # metres: a smaller error needs no soft start
 _MOST_STEPS, _SETTLED = 8, 0.025  # and the radians or metres of a step after which none follows
 _BLUR_S = 0.025  # takes the corner off a blow
+_JOLT, _CALMING_S = (130, 260), 0.07  # spreads a second squared, from a firm touch to a pop; and the blur for a pop
 _MOST_STEP = 0.5  # radians, within which the linear model holds
 _LEVER = 0.15  # metres. A pull that cannot be met steadies the step by this much, or a stretched arm would flutter
 _LIMIT_SPREAD = 0.01  # radians that a joint gives at its limit
@@ -168,6 +170,19 @@ class Linkage:
     def _around(self, flags: Array, constants: float) -> Array:
         return maximum_filter1d(flags, 2 * int(np.ceil(constants * EASE_S / self._step_s)) + 1)
 
+    def _calmed(self, values: Array) -> Array:
+        """Where wishes that cannot all be met have left a jolt, they give way."""
+        values = blur(values, _BLUR_S, self._step_s)
+        if len(values) < 3:
+            return values
+        jolts = np.abs(np.diff(values, 2, 0) * np.sqrt(self._cost)).max(1) / self._step_s**2
+        if jolts.max() < _JOLT[0]:
+            return values
+        share = maximum_filter1d(ramp(np.pad(jolts, 1), *_JOLT), 2 * round(3 * _CALMING_S / self._step_s) + 1)
+        return (
+            values + (blur(values, _CALMING_S, self._step_s) - values) * blur(share, _CALMING_S, self._step_s)[:, None]
+        )
+
     def solve(self, wishes: Callable[[State], list[Rows]]) -> State | None:
         """The movement in the frames that need any; None if none does."""
 
@@ -196,4 +211,4 @@ class Linkage:
             frames = np.flatnonzero(self._around(unsettled, _SETTLING_REACH) & moved)
             rows = gathered(state := self.state(frames, values[frames]))
         frames = np.flatnonzero(moved)
-        return self.state(frames, blur(values, _BLUR_S, self._step_s)[frames])
+        return self.state(frames, self._calmed(values)[frames])
