@@ -192,5 +192,5 @@ def test_an_arm_that_spins_while_straight_is_not_whipped_round():
     motion, armature = posed(30, upper_arm_L=arm, forearm_L=about(Z, -0.05), hand_L=about(X, -spin)), sample("stout")
     bake(take_of(motion), armature, Settings(fps=30))
     wrist = joints(armature)["hand.L"]
-    assert wrist[:, 0].min() > 0.26
+    assert wrist[:, 0].min() > joints(armature)["upper_arm.L"][0, 0] + 0.04
     assert length(np.diff(wrist, 2, 0)).max() < 0.025

@@ -14,7 +14,7 @@ from .flesh import LimbFlesh
 from .linkage import STILL, Rows, State
 from .volumes import Volume
 
-_TOLERANCE = 0.0035  # metres
+_TOLERANCE = 0.0028  # metres
 _CLOSE = 0.012  # metres within which a point that has come out is kept from springing back in
 _STEADY_S = 0.06  # about the time that a swinging hand takes to cross a limb
 _AGREEING = (0.0, 0.7)  # cosine between a push and those around it in time, from ignored to obeyed

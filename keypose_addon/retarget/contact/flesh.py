@@ -24,7 +24,7 @@ MIDDLE_BALL = 1  # the elbow's or the knee's
 # The share of each one's radius that does not give, and the same against the trunk: an armpit's skin moves aside.
 _FIRM, _SOFT = np.array([(0.5, 0.8, 0.85, 0.9, 0.9), (-0.5, 0.3, 0.4, 0.7, 0.9)])
 _HAND_POINTS, _FOOT_POINTS = 24, 18  # about 4 cm apart on a hand, between which a trunk bulges by 2 mm
-_BULGE = 0.004  # metres: the radius of each, for that and for skin that bends out of its volume
+_BULGE = 0.005  # metres: the radius of each, for that and for skin that bends out of its volume
 _HAND_LENGTH = 0.187  # metres, the skeleton's
 # A hand touches with these: its heel, palm, two knuckles, three middle joints and the fingertips. Radii are in metres.
 _PALM_SITES, _THINNEST_PALM = (0.015, 0.055), 0.02  # from the wrist; they are as thick as the skin there

@@ -31,6 +31,7 @@ _SHORTEST_S, _SHORTEST_RAISED_S, _SHORTEST_SEATED_S = 0.1, 0.2, 0.6  # nothing i
 _THIGH_LEVEL = 0.7  # sine of the steepest that a seated thigh slopes
 _LEANED_ON = (0.12, 0.35)  # a shoulder moves by these metres and its hand by under this share of that
 _FURTHEST = 0.12  # metres that a support is held from where the Motion has it; beyond that it really slides
+_SHARED_SKIN = 0.35  # the weight that the other bone commonly has there
 _LYING_CHEST = 0.2  # metres that the middle of the chest is above the floor at most, even on one side
 _WRIST = 0.03  # metres from the wrist to the floor under a flat hand
 _HANDOVER_S = 0.1  # over which the weight passes between the feet and the rest
@@ -49,19 +50,35 @@ class Supports:
     carried: Array  # T in 0..1: how far they, and not the feet alone, set the body's height
 
 
+def _heights(pose: Pose, slot: int, points: Array) -> Array:
+    return pose.turns[:, slot, 2] @ points.T + pose.shifts[:, slot, 2:]
+
+
+def _seat_height(flesh: Flesh, pose: Pose) -> Array:
+    """Of the hips and the upper half of the thighs. Around the hip joints, skin follows both."""
+    hips = flesh.volumes[TRUNK[0]]
+    thighs = [flesh.volumes[role] for side in SIDES if (role := f"thigh.{side}") in flesh.volumes]
+    lows = []
+    for own, others in ((hips, thighs), *((thigh, [hips]) for thigh in thighs)):
+        level = own.chart.coordinates(own.hull.corners)[:, 2]
+        corners, level = own.hull.corners[level > -0.5], level[level > -0.5]
+        heights = _heights(pose, own.slot, corners)
+        if others:
+            shared = _SHARED_SKIN * (ramp(level, 0.05, -0.1) if own is hips else ramp(level, -0.3, 0))
+            heights += shared * (np.mean([_heights(pose, each.slot, corners) for each in others], 0) - heights)
+        lows.append(heights.min(1, initial=np.inf))
+    return np.min(lows, 0)
+
+
 def lowest_points(flesh: Flesh, pose: Pose) -> dict[str, Array]:
     """T x 3 for each support that the body has: under its middle, at the height of its lowest skin."""
     found = {}
     for name, own in _ROLLING.items():
         if volumes := [flesh.volumes[each] for each in own if each in flesh.volumes]:
-            lows = [(pose.turns[:, v.slot, 2] @ v.hull.corners.T).min(1) + pose.shifts[:, v.slot, 2] for v in volumes]
+            lows = [_heights(pose, each.slot, each.hull.corners).min(1) for each in volumes]
             found[name] = pose.place(volumes[-1].slot, volumes[-1].hull.middle)
-            found[name][:, 2] = np.min(lows, 0)
+            found[name][:, 2] = _seat_height(flesh, pose) if name == "seat" else np.min(lows, 0)
     for side in SIDES:
-        if "seat" in found and (thigh := flesh.volumes.get(f"thigh.{side}")):  # its upper half is sat on too
-            top = thigh.hull.corners[thigh.chart.coordinates(thigh.hull.corners)[:, 2] > -0.5]
-            lows = (pose.turns[:, thigh.slot, 2] @ top.T).min(1, initial=np.inf) + pose.shifts[:, thigh.slot, 2]
-            found["seat"][:, 2] = np.minimum(found["seat"][:, 2], lows)
         for kind, upper in _MIDDLES.items():
             if limb := flesh.limbs.get(f"{upper}.{side}"):
                 centre = pose.place(limb.balls.slots[MIDDLE_BALL], limb.balls.centres[MIDDLE_BALL])
