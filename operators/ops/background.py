@@ -10,7 +10,7 @@ from ... import keypose_addon
 from ...keypose_addon.errors import KeyposeError
 from ...keypose_addon.progress import silent
 from ..common import redraw, reports_errors
-from ..state import jobs
+from ..state import editor, jobs
 
 if TYPE_CHECKING:
     from ...keypose_addon.workers.job import Work
@@ -65,7 +65,9 @@ class BackgroundOperator:
         running = jobs.running
         if running is None or running is not self._running:
             return {"CANCELLED", "PASS_THROUGH"}
-        if running.cancelled or (event.type == "ESC" and event.value == "PRESS"):
+        # In the editor, Esc straight after a drag is meant to close that, and not to lose the correction's keys.
+        escapes = event.type == "ESC" and event.value == "PRESS" and not (running.is_update and editor.current)
+        if running.cancelled or escapes:
             jobs.stop()
             self.report({"INFO"}, "Cancelled: nothing was changed")
             return {"CANCELLED"}

@@ -229,7 +229,9 @@ def add_a_view_and_choose_a_person(window):
     window.click("choose_person(number=1", across=0.25)
     window.click("remove_view", across=0.84)
     assert window.ask("state().settings.person, len(state().views)") == [1, 0]
-    window.ask("state().settings.person, state().auto_update = 0, True\nbpy.ops.keypose.clear_report()")
+    window.ask("state().settings.person, state().auto_update = 0, True\n0")
+    window.wait_for("settled()")
+    window.click("clear_report", across=0.8)
 
 
 def open_each_group_of_settings(window):
@@ -363,8 +365,8 @@ def unplug_while_recording(window):
     window.ask("os.remove(state().live_video)")
     window.wait_for("not live()")
     window.screenshot("13-unplugged")
-    window.press("Escape")
     window.wait_for(f"not busy() and not workers() and actions() != {names}")
+    window.press("Escape")  # for the message; any earlier, it might cancel the bake
 
 
 def check_for_threads(window):
