@@ -1,6 +1,6 @@
 """How well touches, clearance and supports hold on many characters, with the three switches off and on.
 
-    python benchmarks/contacts.py [RIG ...] [--inputs BVH_OR_VIDEO ...] [--seconds 6] [--verbose]
+    python -m benchmarks.contacts [RIG ...] [--inputs BVH_OR_VIDEO ...] [--seconds 6] [--verbose]
 
 Without rigs it takes the child, tall and stout samples. Everything is measured on the evaluated mesh.
 """
