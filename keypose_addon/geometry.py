@@ -133,3 +133,8 @@ def twist_angle(rotations: Array, axes: Array) -> Array:
     """Radians of each rotation about its unit axis, once its swing of that axis is taken out."""
     found = to_quaternion(rotations)
     return 2 * np.arctan2(dot(found[..., 1:], axes), found[..., 0])
+
+
+def heading(rotations: Array) -> Array:
+    """Radians about the vertical of the turn nearest to each rotation."""
+    return np.arctan2(rotations[..., 1, 0] - rotations[..., 0, 1], rotations[..., 0, 0] + rotations[..., 1, 1])

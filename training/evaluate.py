@@ -9,7 +9,7 @@ import numpy as np
 
 from keypose_addon.arrays import Array
 from keypose_addon.capture.data import Capture
-from keypose_addon.geometry import Z, about, angle_between, inverse, length, to_rotvec
+from keypose_addon.geometry import Z, about, angle_between, heading, inverse, length, to_rotvec
 from keypose_addon.pipeline import solve_take
 from keypose_addon.settings import Settings
 from keypose_addon.solve.motion import Motion
@@ -75,7 +75,7 @@ def figures(pair: Pair, motion: Motion) -> dict[str, list[float]]:
     is_close, inside = pair.kind in CLOSE_KINDS, (np.abs(project(camera, theirs) / camera.size - 0.5) < 0.5).all(-1)
     # In a close-up the arms are mostly out of view, so the camera is the common ground.
     turn = camera.rotation @ motion.camera.rotation.T if is_close and motion.camera else _heading(ours, theirs)
-    turn = about(Z, np.arctan2(turn[1, 0] - turn[0, 1], turn[0, 0] + turn[1, 1]))
+    turn = about(Z, heading(turn))
     ours = ours @ turn.T * length(_segments(theirs)).mean() / length(_segments(ours)).mean()
     angles = np.degrees(angle_between(_segments(ours), _segments(theirs)))
 

@@ -5,8 +5,8 @@ import numpy as np
 from ..arrays import Array
 from ..capture import landmarks as lm
 from ..capture.figure import middle
-from ..geometry import X, Z, about, align, angle_between, dot, inverse, rotate, shortest_arc, slerp, unit
-from .skeleton import DIRECTIONS, INDEX, JOINTS, PARENTS, SIDES
+from ..geometry import X, Z, about, align, angle_between, cross, dot, inverse, rotate, shortest_arc, slerp, unit
+from .skeleton import JOINTS, PARENTS, SIDES
 from .smoothing import ramp
 
 SEEN = (0.15, 0.5)  # confidence over which a part goes from its natural rest to what was tracked
@@ -18,6 +18,7 @@ _ARM_TWIST, _LEG_TWIST = np.radians(130), np.radians(50)  # the most either way
 _MOST_HEAD_TURN = np.radians(100)
 _GAZE_DROP = np.radians(8)  # the line from the ears to between eyes and nose points this far down on a level head
 _FOOT_DROP = np.radians(14)  # the tracker's line from heel to toe points this far down on a flat foot
+_MIRRORS = np.array([[1.0, 1, 1], [-1, 1, 1]])
 _NECK_SHARE = 0.4  # of the head's turn on the chest
 
 
@@ -29,8 +30,8 @@ def _toward(rest: Array, seen: Array, share: Array) -> Array:
 def _limb(parent: Array, rest: Array, hinge: Array, upper: Array, lower: Array, most: float) -> tuple[Array, Array]:
     """Rotations of a two-bone limb, twisted so that it bends about `hinge` where it bends enough to tell."""
     swung = shortest_arc(rotate(parent, rest), upper) @ parent
-    carried, seen = rotate(swung, hinge), np.cross(upper, lower)
-    twist = np.arctan2(dot(np.cross(carried, seen), upper), dot(carried, seen))
+    carried, seen = rotate(swung, hinge), cross(upper, lower)
+    twist = np.arctan2(dot(cross(carried, seen), upper), dot(carried, seen))
     # Fading out toward a half turn keeps the twist continuous where its sign changes.
     twist = np.clip(twist, -most, most) * ramp(np.abs(twist), np.pi, most)
     first = about(upper, twist * ramp(angle_between(upper, lower), *_HINGE_BEND)) @ swung
@@ -52,8 +53,11 @@ def neck_between(chest: Array, head: Array) -> Array:
     return slerp(chest, head, _NECK_SHARE)
 
 
-def aim_skeleton(points: Array, confidence: Array, head_gain: float) -> Array:
-    """T x J x 3 x 3 world rotations from T x 33 x 3 points in world axes. Hands and toes stay straight."""
+def aim_skeleton(points: Array, confidence: Array, head_gain: float, head: Array | None = None) -> Array:
+    """T x J x 3 x 3 world rotations from T x 33 x 3 points in world axes. Hands and toes stay straight.
+
+    `head` is the head's rotation, where that is known better than the points show it.
+    """
     seen = ramp(confidence, *SEEN) * np.isfinite(points).all(-1)
     shoulders, hips = seen[:, lm.SHOULDER].mean(1), seen[:, lm.HIP].mean(1)
     up = _toward(Z, middle(points, lm.SHOULDER) - middle(points, lm.HIP), hips * shoulders)
@@ -62,28 +66,27 @@ def aim_skeleton(points: Array, confidence: Array, head_gain: float) -> Array:
 
     turns = {"hips": align(X, Z, hip_line, up), "chest": align(Z, X, up, shoulder_line)}
     turns["spine"] = align(Z, X, up, shoulder_line + hip_line)
-    turns["head"] = aim_head(points, seen[:, lm.EAR].mean(1), turns["chest"], head_gain)
+    turns["head"] = aim_head(points, seen[:, lm.EAR].mean(1), turns["chest"], head_gain) if head is None else head
     turns["neck"] = neck_between(turns["chest"], turns["head"])
     standing = align(Z, X, Z, hip_line)
-    for k, (side, sign) in enumerate(zip(SIDES, (1, -1), strict=True)):
 
-        def bones(chain: tuple[tuple[int, int], ...], trunk: Array, relaxed: Array, k: int = k) -> list[Array]:
-            rests = relaxed * (1 - 2 * k, 1, 1)
-            return [
-                _toward(rotate(trunk, rest), points[:, end[k]] - points[:, start[k]], seen[:, end[k]])
-                for start, end, rest in zip(chain, chain[1:], rests, strict=False)
-            ]
+    # Both sides at once, along a second axis, since live capture pays for each call.
+    def bones(chain: tuple[tuple[int, int], ...], trunk: Array, relaxed: Array) -> list[Array]:
+        return [
+            _toward(rotate(trunk[:, None], rest * _MIRRORS), points[:, end] - points[:, start], seen[:, end])
+            for start, end, rest in zip(chain, chain[1:], relaxed, strict=False)
+        ]
 
-        turns[f"shoulder.{side}"] = collar = align(X, Z, shoulder_line, up)
-        upper, lower = bones((lm.SHOULDER, lm.ELBOW, lm.WRIST), turns["chest"], RELAXED_ARM)
-        arm = _limb(collar, DIRECTIONS[INDEX[f"upper_arm.{side}"]], -sign * Z, upper, lower, _ARM_TWIST)
-        turns[f"upper_arm.{side}"], turns[f"forearm.{side}"] = arm
-        upper, lower = bones((lm.HIP, lm.KNEE, lm.ANKLE), standing, RELAXED_LEG)
-        turns[f"thigh.{side}"], shin = _limb(turns["hips"], -Z, X, upper, lower, _LEG_TWIST)
-        turns[f"shin.{side}"] = shin
-        sole = np.array([0, -np.cos(_FOOT_DROP), -np.sin(_FOOT_DROP)])
-        ahead = _toward(rotate(shin, sole), points[:, lm.TOE[k]] - points[:, lm.HEEL[k]], seen[:, lm.TOE[k]])
-        turns[f"foot.{side}"] = align(sole, X, ahead, shin[..., 0])
+    collar, signs = align(X, Z, shoulder_line, up)[:, None].repeat(2, 1), _MIRRORS[:, :1]
+    upper, lower = bones((lm.SHOULDER, lm.ELBOW, lm.WRIST), turns["chest"], RELAXED_ARM)
+    upper_arm, forearm = _limb(collar, signs * X, -signs * Z, upper, lower, _ARM_TWIST)
+    upper, lower = bones((lm.HIP, lm.KNEE, lm.ANKLE), standing, RELAXED_LEG)
+    thigh, shin = _limb(turns["hips"][:, None], -Z, X, upper, lower, _LEG_TWIST)
+    sole = np.array([0, -np.cos(_FOOT_DROP), -np.sin(_FOOT_DROP)])
+    ahead = _toward(rotate(shin, sole), points[:, lm.TOE] - points[:, lm.HEEL], seen[:, lm.TOE])
+    pairs = {"shoulder": collar, "upper_arm": upper_arm, "forearm": forearm, "thigh": thigh, "shin": shin}
+    pairs["foot"] = align(sole, X, ahead, shin[..., 0])
+    turns |= {f"{bone}.{side}": pair[:, k] for bone, pair in pairs.items() for k, side in enumerate(SIDES)}
     return follow_parents(turns)
 
 

@@ -1,6 +1,7 @@
 """What a newcomer does, click by click, and what must come of it. Each step starts where the last ended."""
 
 import math
+import socket
 import time
 
 from window import SCREEN, STAGE
@@ -332,6 +333,22 @@ def start_live(window):
     return (x, y), (x + 130, y)
 
 
+def stream_live(window):
+    with socket.socket(type=socket.SOCK_DGRAM) as receiver:
+        receiver.bind(("127.0.0.1", 0))
+        receiver.settimeout(30)
+        window.ask("state().live_source = 'VIDEO'\n0")
+        window.click("keypose_streams", across=0.15)
+        window.screenshot("8-stream")
+        window.ask(f"bpy.context.scene.keypose_stream.address = '127.0.0.1:{receiver.getsockname()[1]}'\n0")
+        start_live(window)
+        assert receiver.recv(65536).startswith(b"#bundle")
+    window.press("Escape")
+    window.wait_for("not live() and not workers()")
+    window.click("keypose_streams", across=0.15)
+    assert not window.ask("bpy.context.window_manager.keypose_streams")
+
+
 def record_live(window):
     window.ask("state().live_source, state().countdown = 'VIDEO', 15\n0")
     names, still = window.ask("actions(), pose()")
@@ -395,6 +412,7 @@ STEPS = (
     measure_a_gesture,
     drop_a_video,
     start_live_with_no_camera,
+    stream_live,
     record_live,
     unplug_while_recording,
     check_for_threads,

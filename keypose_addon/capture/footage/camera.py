@@ -81,7 +81,7 @@ def _pictures_from(camera: cv2.VideoCapture, name: str) -> Iterator[tuple[float,
 
 def played_pictures(path: Path, repeats: bool = True) -> Iterator[tuple[float, Array]]:
     """A video's RGB pictures at its own pace. Taking the file away is like pulling the plug."""
-    video, due = Video(path, threads=1), time.perf_counter()
+    video, due = Video(path, threads=1, most_fps=_WANTED_FPS + 1), time.perf_counter()
     while True:
         began = due
         for offset, picture in video.frames():
@@ -92,5 +92,5 @@ def played_pictures(path: Path, repeats: bool = True) -> Iterator[tuple[float, A
             yield time.perf_counter(), picture
         if not repeats:
             raise VideoEnded
-        video = Video(path, threads=1)
+        video = Video(path, threads=1, most_fps=_WANTED_FPS + 1)
         due = max(due + 1 / video.fps, time.perf_counter())

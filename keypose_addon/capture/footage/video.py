@@ -16,7 +16,7 @@ _INSTANT_S = 1e-6  # times are rounded to this
 class Video:
     """Time 0 is the first frame. `fps` is for inputs that state no rate; `threads` 0 lets the decoder choose."""
 
-    def __init__(self, path: Path, fps: float = 0.0, threads: int = 0) -> None:
+    def __init__(self, path: Path, fps: float = 0.0, threads: int = 0, most_fps: float = _MOST_FPS) -> None:
         self.path = path
         self._notes: list[str] = []
         files = source_files(path)
@@ -32,7 +32,7 @@ class Video:
                 )
         else:
             self._source = Decoder(path, fps or _ASSUMED_FPS, threads)
-        self._stride = math.ceil(self._source.fps / _MOST_FPS)
+        self._stride = math.ceil(self._source.fps / most_fps)
         self.fps = self._source.fps / self._stride  # of the frames given, at most; their times are what counts
         self.stated_duration, self.stated_fps = self._source.stated_duration, self._source.fps
 

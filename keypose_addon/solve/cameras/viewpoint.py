@@ -107,12 +107,14 @@ def _stretched(found: Estimate, stretch: float) -> Estimate:
     return replace(found, points=found.points + (stretch - 1) * dot(found.points, sight)[..., None] * sight)
 
 
-def read_landmarks(grid: Grid, looks: Sequence[Landmarks], stretch: float, camera_still: bool) -> Viewpoint:
+def read_landmarks(
+    grid: Grid, looks: Sequence[Landmarks], stretch: float, camera_still: bool, mirrors: bool = True
+) -> Viewpoint:
     """From a camera at the scene's origin. `stretch` scales the model's depths."""
     looks, count = [look.each(grid.mean) for look in looks], len(grid.times)
     belief = np.nan_to_num([look.belief for look in looks])
     trust, inside = belief.prod(-1).max(0), belief[..., 1].max(0)
-    found = estimate(looks, grid.step, camera_still)
+    found = estimate(looks, grid.step, camera_still, mirrors)
     return Viewpoint(
         grid.times,
         grid.step,

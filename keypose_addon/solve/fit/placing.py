@@ -4,7 +4,7 @@ import numpy as np
 
 from ...arrays import Array
 from ...capture import landmarks as lm
-from ...geometry import Y, Z, about, align, nearest_rotation, rotate, slerp
+from ...geometry import Y, Z, about, align, heading, nearest_rotation, rotate, slerp
 from ...settings import Settings
 from .. import skeleton
 from ..aiming import SEEN, aim_head, follow_parents, neck_between, part_confidence, relaxed_rotations
@@ -30,11 +30,6 @@ _ANKLES = [skeleton.INDEX[f"foot.{side}"] for side in skeleton.SIDES]
 _RESTING = [skeleton.INDEX[f"{bone}.{side}"] for bone in skeleton.FLESH for side in skeleton.SIDES]
 _FLESH = np.repeat(list(skeleton.FLESH.values()), len(skeleton.SIDES))
 _LOWER_BODY = [0, *skeleton.PARTS["leg.L"], *skeleton.PARTS["leg.R"]]
-
-
-def heading(rotations: Array) -> Array:
-    """Radians about the vertical of the turn nearest to each rotation."""
-    return np.arctan2(rotations[..., 1, 0] - rotations[..., 0, 1], rotations[..., 0, 0] + rotations[..., 1, 1])
 
 
 def _settle_feet(turns: dict[str, Array], contacts: Array, step: float) -> None:

@@ -1,1 +1,1 @@
-"""Small networks, trained by `training/` on what the trackers really give. See docs/model.md."""
+"""Small networks, trained by `training/` on what the trackers really give. See docs/developers/model.md."""

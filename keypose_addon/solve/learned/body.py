@@ -87,17 +87,17 @@ def _spread_out(values: Array, every: int) -> Array:
     return result
 
 
-def _mean_reading(looks: Sequence[Landmarks], step: float, camera_still: bool) -> Estimate:
+def _mean_reading(looks: Sequence[Landmarks], step: float, camera_still: bool, mirrors: bool) -> Estimate:
     every = min(max(round(step * FPS), 1), int(FPS))  # slow footage gets gaps, as in training
     readings = []
     looks = [look for look in looks if np.isfinite(look.rays).any()]
     for look in looks:
-        both = look.each(lambda *pair: _spread_out(np.stack(pair, 1), every), look.mirrored())
+        both = look.each(lambda *pair: _spread_out(np.stack(pair, 1), every), *([look.mirrored()] if mirrors else []))
         found = {name: values[::every] for name, values in _read(both, camera_still).items()}
-        straight, mirrored = ({name: values[:, k] for name, values in found.items()} for k in range(2))
-        readings += [straight, _unmirrored(mirrored)]
+        straight, *mirrored = ({name: values[:, k] for name, values in found.items()} for k in range(1 + mirrors))
+        readings += [straight, *map(_unmirrored, mirrored)]
     # A look has its say as far as it is sure, and none where it has lost a body that another one holds.
-    holds = np.repeat([np.isfinite(look.rays).any((1, 2)) + _LOST_SHARE for look in looks], 2, 0)
+    holds = np.repeat([np.isfinite(look.rays).any((1, 2)) + _LOST_SHARE for look in looks], 1 + mirrors, 0)
     shares = holds * np.array([reading["shift_doubt"].mean(1) ** -2 for reading in readings])
     shares /= shares.sum(0)
     mean: dict[str, Any] = {
@@ -118,11 +118,11 @@ def _false_faces(found: Estimate, head: Array, step: float) -> Array:
     return ndimage.maximum_filter1d(is_false, 2 * round(_FALSE_FACE_S / step) + 1)
 
 
-def estimate(looks: Sequence[Landmarks], step: float, camera_still: bool) -> Estimate:
-    """From independent looks at the same frames, `step` seconds apart. Each is also read in a mirror."""
-    found = _mean_reading(looks, step, camera_still)
+def estimate(looks: Sequence[Landmarks], step: float, camera_still: bool, mirrors: bool = True) -> Estimate:
+    """From independent looks at the same frames, `step` seconds apart. With `mirrors`, each is read in a mirror too."""
+    found = _mean_reading(looks, step, camera_still, mirrors)
     # The face tracker finds upright faces in heads that hang upside down, and in hair. The model believes them.
     if (is_false := _false_faces(found, looks[0].head, step)).any():
         head, read = np.where(is_false[:, None, None], np.nan, looks[0].head), looks[0].face_read * ~is_false[:, None]
-        found = _mean_reading([replace(look, head=head, face_read=read) for look in looks], step, camera_still)
+        found = _mean_reading([replace(look, head=head, face_read=read) for look in looks], step, camera_still, mirrors)
     return found

@@ -28,7 +28,8 @@ class Network:
         return np.concatenate(parts)
 
     def _layer(self, name: str, values: Array) -> Array:
-        result = values.reshape(-1, values.shape[-1]) @ self._weights[f"{name}.weight"].T
+        # This way round, the few frames of live capture take half the time.
+        result = (self._weights[f"{name}.weight"] @ values.reshape(-1, values.shape[-1]).T).T
         result += self._weights[f"{name}.bias"]
         return result.reshape(*values.shape[:-1], -1)
 

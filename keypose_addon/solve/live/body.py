@@ -7,17 +7,16 @@ import numpy as np
 from ...arrays import Array
 from ...capture import landmarks as lm
 from ...capture.data import Capture, Person
-from ...geometry import Y, Z, align, nearest_rotation, slerp
+from ...geometry import Y, Z, align, nearest_rotation
 from ...settings import Settings
 from .. import lifting, skeleton
-from ..aiming import SEEN, aim_skeleton, neck_between, part_confidence
+from ..aiming import SEEN, aim_skeleton, part_confidence
 from ..cameras.viewpoint import Viewpoint, read_landmarks
 from ..learned.body_inputs import FPS, MARKS
 from ..learned.flips import unflipped
 from ..learned.landmarks import Landmarks
 from ..motion import Camera, Motion
 from ..series import Grid
-from ..skeleton import INDEX
 from ..smoothing import Smoother, follow_share, ramp
 from .footing import Footing
 
@@ -48,20 +47,20 @@ class LiveSolver:
             return None
         times, (first, *later) = np.array([at for at, _ in self._recent]), (each for _, each in self._recent)
         look = unflipped(times, first.each(lambda *frames: np.concatenate(frames), *later))
-        return read_landmarks(Grid(times, FPS), [look], self._settings.depth_stretch / Settings.depth_stretch, True)
+        return read_landmarks(
+            Grid(times, FPS), [look], self._settings.depth_stretch / Settings.depth_stretch, True, mirrors=False
+        )
 
     def _rotations(self, time: float, view: Viewpoint | None, to_world: Array) -> Array:
-        points, head = np.full((lm.BODY_COUNT, 3), np.nan), np.full((3, 3), np.nan)
+        points = np.full((lm.BODY_COUNT, 3), np.nan)
         if view:
             modelled, pictured = view.estimate.points[-1], view.marks[-1] - view.path[-1]
             points[MARKS], head = modelled + _BY_PICTURE * (pictured - modelled), view.estimate.head[-1].T * _HEAD_M
+        else:  # the head eases to the front with the rest
+            head = to_world * _HEAD_M
         points = self._shape(time, points, np.ones(len(points))) @ to_world.T
-        rotations = aim_skeleton(points[None], self._confidence[None], 1)
-        if np.isfinite(head := self._head(time, head, np.ones(3))).all():
-            chest, seen = rotations[:, INDEX["chest"]], ramp(self._confidence[list(lm.SHOULDER)].max(), *SEEN)
-            rotations[:, INDEX["head"]] = slerp(chest, to_world @ nearest_rotation(head.T[None]), seen)
-            rotations[:, INDEX["neck"]] = neck_between(chest, rotations[:, INDEX["head"]])
-        return rotations
+        head = nearest_rotation(self._head(time, head, np.full(3, 1.0 if view else 0.0)).T[None])
+        return aim_skeleton(points[None], self._confidence[None], 1, to_world @ head)
 
     def solve(self, capture: Capture, person: Person) -> Motion:
         time, focal = float(capture.times[0]), lifting.focal_length(capture.size, self._settings.fov)

@@ -3,9 +3,8 @@
 import numpy as np
 
 from ...arrays import Array
-from ...geometry import Z, about, dot, length, shortest_arc, slerp
+from ...geometry import Z, about, cross, dot, heading, length, shortest_arc, slerp
 from ..direct import standing_root
-from ..fit.placing import heading
 from ..skeleton import ANKLE_HEIGHT, INDEX, OFFSETS, SIDES, joint_positions
 from ..smoothing import follow_share, ramp
 
@@ -28,7 +27,7 @@ def _reach(rotations: Array, places: Array, leg: Array, target: Array) -> None:
     """Bend one leg of J x 3 x 3 rotations about its knee and turn it, so that its ankle is at the target."""
     (hip, knee, ankle), (thigh, shin) = places[leg[:3]], leg[:2]
     upper, lower, hinge = knee - hip, ankle - knee, rotations[thigh, :, 0]
-    sizes, bend = length(upper) * length(lower), np.arctan2(dot(np.cross(upper, lower), hinge), dot(upper, lower))
+    sizes, bend = length(upper) * length(lower), np.arctan2(dot(cross(upper, lower), hinge), dot(upper, lower))
     span = min(length(target - hip), _STRAIGHT * (length(upper) + length(lower)))
     wanted = np.arccos(np.clip((span**2 - dot(upper, upper) - dot(lower, lower)) / (2 * sizes), -1, 1))
     turn = about(hinge, wanted - bend)

@@ -6,12 +6,11 @@ from pathlib import Path
 import numpy as np
 
 from keypose_addon.capture.data import CORNERS
-from keypose_addon.geometry import X, Y, Z, about, align, angle_between, length
+from keypose_addon.geometry import X, Y, Z, about, align, angle_between, heading, length
 from keypose_addon.pipeline import solve_take
 from keypose_addon.settings import Settings
 from keypose_addon.solve import lifting
 from keypose_addon.solve.cameras.joining import Footage
-from keypose_addon.solve.fit.placing import heading
 from keypose_addon.solve.skeleton import INDEX
 from tests.solve.acting import SIZE, seen_from, walking
 

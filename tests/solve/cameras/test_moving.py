@@ -5,10 +5,9 @@ import pytest
 
 from keypose_addon.capture import landmarks as lm
 from keypose_addon.capture.data import join_captures, select_frames
-from keypose_addon.geometry import Z, about, length
+from keypose_addon.geometry import Z, about, heading, length
 from keypose_addon.solve import lifting
 from keypose_addon.solve.cameras.background import Background
-from keypose_addon.solve.fit.placing import heading
 from keypose_addon.solve.skeleton import INDEX
 from tests.solve.acting import SIZE, filmed, jumping, lose, posed, solved, walking
 from tests.solve.cameras.crew import BEHIND, BESIDE, carried, errors
