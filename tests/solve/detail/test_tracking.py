@@ -80,6 +80,23 @@ def test_a_profile_that_points_against_the_nose_is_no_face(degrees, nose_x, back
     assert _is_backward(about(np.eye(3)[1], np.radians(degrees)), Guide(pixels, np.ones(33, bool), 100)) == backward
 
 
+def test_a_profile_that_is_suddenly_read_from_the_front_is_carried_on(tmp_path, monkeypatch):
+    from keypose_addon.capture.data import Face
+    from keypose_addon.capture.tracking.detail.face import FaceTracker
+    from keypose_addon.capture.tracking.detail.window import Guide
+
+    def reading(degrees):
+        image = np.full((1, 478, 3), (0.5, 0.3, 0))
+        image[0, [234, 454], 0] += (-0.12, 0.12)
+        return Face(image, np.zeros((1, 52)), about(np.eye(3)[1], np.radians([degrees])), np.ones(1))
+
+    readings, tracker = iter([reading(55), reading(15)]), FaceTracker(tmp_path)
+    monkeypatch.setattr(FaceTracker, "_find", lambda *_: next(readings))
+    guide = Guide(np.full((33, 2), (200.0, 270)), np.zeros(33, bool), 300)
+    face = [tracker.track(mottled_head(np.radians(turn), 0), guide, False) for turn in (0, 3)][-1]
+    assert np.degrees(length(to_rotvec(face.rotation[0]))) == pytest.approx(58, abs=2) and not face.confidence[0]
+
+
 def test_nothing_is_run_for_a_distant_body(tmp_path):
     from keypose_addon.capture.tracking.detail import DetailTracker
 

@@ -39,7 +39,9 @@ class FaceTracker:
     def track(self, picture: Array, guide: Guide, search: bool) -> Face | None:
         """The face in the next frame. With `search`, the whole picture is searched where the pose shows no head."""
         face = self._find(picture, guide, search)
-        is_clear = face and not self._unread and _turn(face.rotation[0]) < _WELL_READ[0]
+        # Just before it loses a profile, the landmarker may read it as a face from the front.
+        was_clear = self._ball and not self._unread and _turn(self._ball.rotation) < _WELL_READ[0]
+        is_clear = face and was_clear and _turn(face.rotation[0]) < _WELL_READ[0]
         carried = None if is_clear or not self._ball else self._carried(self._ball, picture, guide)
         is_odd = face and carried and _angle(face.rotation[0] @ carried.rotation.T) > _ODD_STEP
         self._odd = self._odd + 1 if is_odd else 0
