@@ -29,7 +29,8 @@ _LAG_S, _MOUTH_LAG_S, _GAZE_LAG_S = 0.045, 0.018, 0.03
 _SHUT_SCORE = 0.68  # the landmarker's eyeBlink for a shut eye
 _SHUTTING = (0.88, 0.36)  # shares of its resting opening over which an eye goes from open to shut
 _LIDS_PX = (120, 85)  # chin to forehead, from lids that can be measured to those that cannot
-_CLEAR_RISE = (0.18, 0.36)  # of the score, from open to shut
+_OPEN_PERCENTILE = 75  # eyes are open for at least this share of a performance
+_CLEAR_RISE = (0.14, 0.3)  # of the score, from open to shut
 _LID_JITTER = 0.08
 _WINK = (0.25, 0.65)  # differences between the eyes over which a blink becomes a wink
 _SEALED = (0.04, 0.015)  # lip gaps over which the lips meet
@@ -54,7 +55,7 @@ def _blinks(scores: Array, features: Features, rest: RestingFace, usual: Array) 
     by_lids = (_SHUTTING[0] - features.openings / rest.openings) / (_SHUTTING[0] - _SHUTTING[1])
     blinks = np.clip((np.fmax(by_score, by_lids) - _LID_JITTER) / (1 - 2 * _LID_JITTER), 0, 1)
     # On a small face, blur and lashes look like shut lids, so there only a clear rise above the usual score counts.
-    is_small = ramp(np.nan_to_num(features.height), *_LIDS_PX)[:, None]
+    is_small = ramp(np.nan_to_num(features.height), *_LIDS_PX)[:, None] * usual.any()  # keypoint files have no scores
     blinks += (ramp(scores - usual, *_CLEAR_RISE) - blinks) * is_small
     # The landmarker lets each eye leak into the other, and reads a blink a little unevenly.
     wink = ramp(np.ptp(blinks, axis=1), *_WINK)[:, None]
@@ -95,7 +96,8 @@ def expression(face: Face, view: View, timing: Timing, settings: Settings) -> tu
 
     # Lids and lips meet for a frame or two, so they are never smoothed, and a blink is not held into a gap.
     known, _ = timing.known("blink scores", scores[:, _BLINKS], trust)
-    blinks = _blinks(scores[:, _BLINKS], features, rest, np.median(known, 0) if len(known) else rest.shapes[_BLINKS])
+    usual = np.percentile(known, _OPEN_PERCENTILE, 0) if len(known) else rest.shapes[_BLINKS]
+    blinks = _blinks(scores[:, _BLINKS], features, rest, usual)
     shapes[:, _BLINKS] = timing.follow("blinks", blinks, trust, 0.0) * (settings.face_strength > 0)
     shapes[:, _BLINKS] *= timing.presence("blinks", trust, _EASE_S / 5)[:, None]
     shapes[:, _ON_LIDS] *= 1 - np.tile(shapes[:, _BLINKS], 2)
