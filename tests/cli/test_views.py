@@ -62,7 +62,7 @@ def test_bad_views_get_one_line(folder, capsys, flags, said):
 )
 def test_a_job_list_names_views(folder, name, text):
     (folder / name).write_text(text)
-    (job,) = plan_jobs(folder / name, folder / "out", "bvh", Settings(), None, "")
+    (job,) = plan_jobs(folder / name, folder / "out", "bvh", Settings(), None, "", [])
     assert job.views == [(str(folder / "side.npz"), None), (str(folder / "back.npz"), -1.5)]
     before = fingerprint(job)
     (folder / "side.npz").write_bytes(b"other")
@@ -72,7 +72,7 @@ def test_a_job_list_names_views(folder, name, text):
 def test_a_jobs_offset_needs_its_view(folder):
     (folder / "jobs.csv").write_text("input,view offset\nfront.npz,1\n")
     with pytest.raises(KeyposeError, match="line 2: it has an offset for a view"):
-        plan_jobs(folder / "jobs.csv", folder / "out", "bvh", Settings(), None, "")
+        plan_jobs(folder / "jobs.csv", folder / "out", "bvh", Settings(), None, "", [])
 
 
 def test_the_panel_bakes_its_views_and_reports_on_them(folder, addon):

@@ -9,7 +9,7 @@ import numpy as np
 from ...arrays import Array, resample
 from ...capture import landmarks as lm
 from ...capture.data import Capture, Person
-from ...geometry import Z, about, length
+from ...geometry import Z, about, heading, length
 from ...progress import Progress, silent
 from ...settings import Settings
 from .. import skeleton
@@ -23,13 +23,15 @@ from ..motion import Camera, Motion, join_motions
 from ..series import Grid
 from .agreement import moving_note, view_notes
 from .optimise import fit_shot
-from .placing import heading, place
+from .placing import place
 from .shot import Shot
 from .sightings import sight_points, sight_views
 
 _LONGEST_BRIDGE_S = 1.0  # a body that is lost for longer has left, and comes back as a new shot
 _FLICKER_S = 0.25  # a body found for less than this, beside longer shots, is a false alarm
 _EASE_S = 0.6  # into and out of rest, while nobody is there
+_NOT_JOINED = "The further views were left out: the first video shows a body too briefly to be matched with them."
+_PARTLY_JOINED = "The first video has cuts, so the further views were used only for its longest shot."
 
 
 def _shots(capture: Capture, present: Array) -> list[slice]:
@@ -141,8 +143,10 @@ def solve_fit(
         others, warnings = join_views(first, footages, settings)
         for other in others:
             present[shared] |= resample(other.view.presence, first.times, capture.times[shared]) > 0.5
-    solved, shots = [], []
-    for frames in _shots(capture, present):
+    solved, shots, spans = [], [], _shots(capture, present)
+    if footages and not (shared.stop and all(shared.start <= span.start < shared.stop for span in spans)):
+        warnings.append(_PARTLY_JOINED if shared.stop else _NOT_JOINED)
+    for frames in spans:
 
         def report(stage: str, share: float, frames: slice = frames) -> None:
             progress(stage, (frames.start + share * (frames.stop - frames.start)) / len(capture.times))

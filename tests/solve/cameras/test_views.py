@@ -139,6 +139,12 @@ def test_a_view_that_adds_nothing_is_left_out(alone, degrees, offset, reason):
     assert np.array_equal(motion.rotations[:, INDEX["forearm.L"]], alone.rotations[:, INDEX["forearm.L"]])
 
 
+def test_views_that_cannot_be_used_throughout_get_a_warning():
+    second = standing_at(TRUTH, 90)
+    assert "only for its longest shot" in together(replace(standing_at(TRUTH, 10), cuts=(4.0,)), second).warnings[0]
+    assert "too briefly" in together(standing_at(TRUTH, 10, end=0.1), second).warnings[0]
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_any_two_pictures_of_the_same_points_have_no_epipolar_misfit(seed):
     rng = np.random.default_rng(seed)
