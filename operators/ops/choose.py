@@ -19,7 +19,8 @@ from .rebake import TRIM_MARGIN_S
 
 _ELBOW_ROOM = 1.5  # metres kept between the sample character and whatever stood on its spot
 _CHEST_HEIGHT = 0.9  # metres; a floor is not in the way, the default cube is
-_VIEW_DISTANCE, _VIEW_TURN = 4.5, Euler((1.45, 0, 0.2))  # metres and radians: from the front, a little above
+_VIEW_AHEAD = Vector((0.9, -0.5, _CHEST_HEIGHT))  # metres from the character to the middle of the sample video's walk
+_VIEW_DISTANCE, _VIEW_TURN = 5.0, Euler((1.45, 0, 0.2))  # metres and radians: from the front, a little above
 _LARGEST_OBSTACLE = 5.0  # metres across; anything larger is a room or a landscape to stand in
 
 
@@ -59,7 +60,7 @@ class KEYPOSE_OT_add_sample_character(bpy.types.Operator):
         context.scene.keypose.armature = None  # so that the selection counts
         if is_first and (view := getattr(context.space_data, "region_3d", None)):
             # In Blender's opening view a person is a few dozen pixels high.
-            view.view_location, view.view_distance = spot + Vector((0, 0, _CHEST_HEIGHT)), _VIEW_DISTANCE
+            view.view_location, view.view_distance = spot + _VIEW_AHEAD, _VIEW_DISTANCE
             view.view_rotation = _VIEW_TURN.to_quaternion()
         return {"FINISHED"}
 
