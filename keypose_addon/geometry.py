@@ -138,3 +138,8 @@ def twist_angle(rotations: Array, axes: Array) -> Array:
 def heading(rotations: Array) -> Array:
     """Radians about the vertical of the turn nearest to each rotation."""
     return np.arctan2(rotations[..., 1, 0] - rotations[..., 0, 1], rotations[..., 0, 0] + rotations[..., 1, 1])
+
+
+def turn_by(radians: Array | np.floating | float) -> Array:
+    """The complex number that turns by this angle. Wine, where the Windows tests run, has no complex `exp`."""
+    return np.cos(radians) + 1j * np.sin(radians)

@@ -76,8 +76,3 @@ def flipped(shares: Array) -> Array:
 def in_space(points: Array, depth: Array | float = 0.0) -> Array:
     """Flat points along Blender's axes."""
     return np.stack(np.broadcast_arrays(points[..., 0], -np.asarray(depth), points[..., 1]), axis=-1)
-
-
-def turn_by(radians: Array | np.floating | float) -> Array:
-    """The complex number that turns by this angle. Wine, where the Windows tests run, has no complex `exp`."""
-    return np.cos(radians) + 1j * np.sin(radians)

@@ -10,11 +10,12 @@ from gpu_extras.batch import batch_for_shader
 
 from ...keypose_addon.arrays import Array
 from ...keypose_addon.capture.data import Person
+from ...keypose_addon.geometry import turn_by
 from ...keypose_addon.review.skeletons import MIDDLE, Strokes, face_dots, tracked_strokes
 from ..common import Box
 
 _CORNERS = np.array([(0, 0), (1, 0), (1, 1), (0, 0), (1, 1), (0, 1)])
-_ROUND = np.exp(2j * np.pi * np.arange(13) / 12)
+_ROUND = turn_by(2 * np.pi * np.arange(13) / 12)
 _DISC = np.stack([0 * _ROUND[1:], _ROUND[:-1], _ROUND[1:]], 1).reshape(-1, 1).view(float)
 # Each sRGB level as light. Metal does not promise to take floats into an sRGB texture, which would convert them.
 _LEVELS = np.arange(256, dtype=np.float32) / 255

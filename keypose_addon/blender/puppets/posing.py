@@ -7,7 +7,8 @@ import numpy as np
 
 from ...arrays import Array
 from ...curves.curve import Curve, bone_path
-from ...puppets.flat import FlatPose, as_complex, turn_by
+from ...geometry import turn_by
+from ...puppets.flat import FlatPose, as_complex
 
 
 def flat_rest(bone: bpy.types.Bone) -> tuple[complex, complex]:

@@ -7,7 +7,8 @@ from itertools import pairwise
 import numpy as np
 
 from ...arrays import Array
-from ..flat import FlatPose, as_complex, as_points, turn_by
+from ...geometry import turn_by
+from ..flat import FlatPose, as_complex, as_points
 
 _NO_LENGTH = 1e-4  # of the picture's longer side
 

@@ -9,7 +9,8 @@ from scipy.sparse.linalg import splu
 from scipy.spatial import cKDTree
 
 from ...arrays import Array
-from ..flat import FlatPose, as_complex, as_points, cross, turn_by
+from ...geometry import turn_by
+from ..flat import FlatPose, as_complex, as_points, cross
 from .skeleton import Skeleton
 
 _GRIPS = np.linspace(0.3, 0.85, 8)  # shares of a bone's length at which it holds the mesh; joints stay free to bend

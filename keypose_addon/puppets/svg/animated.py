@@ -9,7 +9,8 @@ import numpy as np
 
 from ...arrays import Array
 from ...files.pictures import encode
-from ..flat import flipped, turn_by
+from ...geometry import turn_by
+from ..flat import flipped
 from .reading.artwork import Paint, Pen
 from .rigging.parts import Area, Grid, Part, Plan
 

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ...arrays import Array
-from ...geometry import frame, length, perpendicular
+from ...geometry import frame, length, perpendicular, turn_by
 from ...solve.skeleton import (
     DIRECTIONS,
     FINGERS,
@@ -44,7 +44,7 @@ _ROUND = {
 _FINGER_RADIUS = 0.009
 _PALM = ((0, 0.09), (-0.035, 0.045), (-0.017, 0.013))  # the left one's extent from the wrist
 _FOOT = ((-0.04, 0.04), (-0.19, 0.06), (-0.075, -0.035))
-_AROUND = np.exp(2j * np.pi * np.arange(16) / 16)
+_AROUND = turn_by(2 * np.pi * np.arange(16) / 16)
 _SECTION_STEP = 0.02  # metres
 
 

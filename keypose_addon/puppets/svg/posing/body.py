@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....arrays import Array
+from ....geometry import turn_by
 from ....solve.aiming import SEEN
 from ....solve.smoothing import ramp
-from ...flat import turn_by
 from ..joints import LIMB_PARENTS, middle_of
 from .sighting import INDEX
 

@@ -5,10 +5,11 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 
 from ....arrays import Array
+from ....geometry import turn_by
 from ....settings import Settings
 from ....solve.smoothing import ramp
 from ....take import Take
-from ...flat import as_complex, turn_by
+from ...flat import as_complex
 from ..joints import BODY, BONES, FACE, FACE_CENTRE, LIMB_PARENTS, middle_of
 from ..rigging.skin import size_ratio
 from . import face

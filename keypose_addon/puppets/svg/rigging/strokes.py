@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from ....arrays import Array
-from ...flat import turn_by
+from ....geometry import turn_by
 from ..reading.artwork import Pen
 from .parts import Area
 from .vertex_binding import Stations, Ties, joined, stations_of

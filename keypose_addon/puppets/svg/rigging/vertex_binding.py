@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....arrays import Array
-from ...flat import turn_by
+from ....geometry import turn_by
 from ..reading.outlines import basis, slope_basis
 from .parts import Chain
 
