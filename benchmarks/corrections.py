@@ -1,4 +1,4 @@
-"""How well the report finds errors and placed joints mend an arm, on clips with known joints (docs/fixing.md).
+"""How well the report finds errors and placed joints mend an arm, on clips with known joints (docs/accuracy.md).
 
 A clip is NAME.mp4 beside NAME.npz, which holds `time` and `joints`: frames x 12 x 3, left then right shoulder, elbow,
 wrist, hip, knee and ankle. A further view is NAME.view2.mp4.

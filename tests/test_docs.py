@@ -8,7 +8,7 @@ from keypose_addon.cli import COMMANDS
 from tools import settings_page
 
 ROOT = Path(__file__).resolve().parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def text(name):
@@ -19,14 +19,14 @@ def test_the_settings_page_is_up_to_date():
     assert text(settings_page.PAGE) == settings_page.page_text(), "run: python -m tools.settings_page"
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 def test_links_lead_somewhere_and_the_readme_lists_the_page(page):
     targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", text(page))
     assert [target for target in targets if not (page.parent / target).exists()] == []
-    assert page == PAGES[0] or f"(docs/{page.name})" in text("README.md")
+    assert page == PAGES[0] or f"({page.relative_to(ROOT).as_posix()})" in text("README.md")
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 def test_links_to_sections_find_their_heading(page):
     for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#([^)]+)", text(page)):
         headings = re.findall(r"^#+ (.+)", text(page.parent / target if target else page), re.MULTILINE)

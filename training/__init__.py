@@ -1,1 +1,1 @@
-"""Making the learned models: rendering and tracking pairs, training on them, and evaluating. See docs/model.md."""
+"""Making the learned models: rendering pairs, training on them, and evaluating. See docs/developers/model.md."""

@@ -1,4 +1,4 @@
-"""python -m training render, train or evaluate. docs/model.md gives the whole recipe."""
+"""python -m training render, train or evaluate. docs/developers/model.md gives the whole recipe."""
 
 import argparse
 import os
@@ -50,7 +50,7 @@ def main() -> None:
         from .render import render
 
         if not ((given.material / "mocap.tar.xz").is_file() and any(given.material.glob("avatars/*.glb"))):
-            parser.error(f"{given.material} lacks mocap.tar.xz or avatars/*.glb. docs/model.md says what they hold")
+            parser.error(f"{given.material} lacks mocap.tar.xz or avatars/*.glb. See docs/developers/model.md")
         render(given.material, given.work, given.clips, given.splits, given.seed, given.workers)
     elif not all(any((given.work / "pairs" / split).glob("*.npz")) for split in needed):
         parser.error(f"{given.work} holds too few pairs. Run `python -m training render` first")
