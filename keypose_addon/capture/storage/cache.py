@@ -15,7 +15,7 @@ from ..footage.sources import frame_number
 from ..request import Request
 from .capture_file import read_capture, save_capture
 
-TRACKING_REVISION = 14  # raise it when the trackers change what they give for the same footage
+TRACKING_REVISION = 15  # raise it when the trackers change what they give for the same footage
 _MOST_BYTES = 2_000_000_000  # hours of footage; beyond it the captures unused for longest go
 
 

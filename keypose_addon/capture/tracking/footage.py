@@ -54,7 +54,8 @@ def _track_chunk(
         change = scenery.change(picture)
         new_shot, last_change = change > max(CUT_CHANGE, CUT_CONTRAST * last_change), change
         if time < start:
-            scenery.step([], new_shot, time)
+            # Only a reference to measure from: nobody is masked yet, so a performer would pass for the background.
+            scenery.step([], True, time)
             continue
         kept.append(Frame(time, picture))
         reader.follow(kept, new_shot)

@@ -8,6 +8,7 @@ from PIL import Image
 from keypose_addon.capture import landmarks as lm
 from keypose_addon.capture.request import Plan, Request
 from keypose_addon.capture.storage.capture_file import to_arrays
+from keypose_addon.files import sample_file
 from keypose_addon.settings import Settings
 
 
@@ -58,6 +59,10 @@ def test_cores_change_nothing_and_chunks_leave_no_seam(waving, film, track):
     seam = round(plan.chunk_s * 30)
     steps = np.linalg.norm(np.diff(one.people[0].body.image[..., :2], axis=0), axis=-1).mean(1)
     assert plan.expected == 2 and steps[seam - 1] < 1.25 * np.delete(steps, seam - 1).max()
+
+
+def test_a_performer_before_a_plain_wall_moves_no_camera_at_a_seam(track):
+    assert not track(sample_file("showcase.mp4"), hands=False, face=False).drift.any()
 
 
 @pytest.mark.parametrize("duration", [0, 0.5, 7, 30, 601.3])
