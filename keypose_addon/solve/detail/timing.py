@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import solveh_banded
 
-from ...arrays import Array
+from ...arrays import Array, resample
 from ..smoothing import follow_share, ramp
 
 _BRIDGED_S = 0.3  # what is lost for no longer than twice this is carried straight across
@@ -59,7 +59,7 @@ class WholeClip:
         times, seen = self.times, trust > 0
         if not seen.any():
             return np.zeros(values.shape)
-        filled = np.column_stack([np.interp(times, times[seen], column[seen]) for column in values.T])
+        filled = resample(values[seen], times[seen], times)
         if len(times) < 3 or not lag_s * self._smoothing:
             return filled
         # Least squares with a price on acceleration: no lag, and peaks keep their height.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...arrays import Array
+from ...arrays import Array, resample
 from ...geometry import from_rotvec
 from ..series import Grid, bridge
 from .body_inputs import FPS
@@ -36,5 +36,5 @@ def hand_corrections(times: Array, inputs: Array) -> tuple[Array, Array]:
     """T x 22 radians to add to the angles, and T x 3 x 3 turns of the palm in its own axes."""
     grid = Grid(times, FPS)
     found = shipped("hand")(bridged(grid.mean(inputs))) * OUTPUT_RADIANS * _SHARE
-    found = np.column_stack([np.interp(times, grid.times, column) for column in found.T])
+    found = resample(found, grid.times, times)
     return found[:, ANGLES], from_rotvec(found[:, TURN])

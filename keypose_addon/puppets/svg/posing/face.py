@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....arrays import Array
-from ....geometry import frame, length
+from ....geometry import frame, heading, length
 from ....solve.smoothing import ramp
 from ...flat import as_complex
 from ..joints import FACE, LEAST_OPENING, SIDES, lid_moves, lids
@@ -66,7 +66,7 @@ def measure(face: Array) -> Head:
     axes = frame(np.nan_to_num(across, nan=1), np.nan_to_num(up, nan=-1) + np.array([0, 1e-9, 0]))
     width = length(across) + missing
     shape = (face - face[:, _BRIDGE].mean(1, keepdims=True)) @ axes / width[:, None, None]
-    roll = np.arctan2(axes[:, 1, 0] - axes[:, 0, 1], axes[:, 0, 0] + axes[:, 1, 1])
+    roll = heading(axes)
     turn, nod = np.arcsin(np.clip(-axes[:, 2, :2], -1, 1)).T
     return Head(as_complex(shape), width, roll + missing, turn + missing, nod + missing)
 
