@@ -6,7 +6,9 @@ from ..errors import KeyposeError
 from ..settings import Settings
 from ..take import Take
 from .animation.baked import Baked
+from .animation.clips import claim
 from .animation.finishing import with_key_editing
+from .animation.keys import current_action
 from .animation.patching import with_patching
 from .characters.kinds import character_of
 
@@ -19,4 +21,8 @@ def bake(take: Take, armature: bpy.types.Object, settings: Settings) -> Baked:
         raise KeyposeError(getattr(armature, "name", "The selection"), "it is not an armature", "Choose a rig")
     if armature.mode == "EDIT":
         raise KeyposeError(armature.name, "it is in Edit Mode", "Switch to Object or Pose Mode")
-    return character_of(armature).bake(take, settings)
+    displaced = current_action(armature)
+    baked = character_of(armature).bake(take, settings)
+    for action in filter(None, (displaced, baked.action)):
+        claim(armature, action)
+    return baked

@@ -11,6 +11,7 @@ from ..files.suffixes import PICTURE_OUTPUTS
 from ..pipeline import load_takes
 from ..progress import Progress, silent
 from ..settings import Settings
+from ..settings.corrections import NO_CORRECTIONS
 from ..settings.corrections_file import read_corrections
 from ..settings.views import Views, view_sources
 from .export.formats import OUTPUTS
@@ -78,13 +79,16 @@ def bake_file(
             characters()
         progress(stage, share)
 
-    takes = load_takes(source, settings, list(cast), report, views, read_corrections(corrections))
+    told = read_corrections(corrections)
+    takes = load_takes(source, settings, list(cast), report, views, told)
     if notes is not None:
         notes += takes[0].notes
     armatures = characters()
-    from .bake import bake
     from .export.outputs import is_for_games, write_output
     from .export.preview import write_preview
+    from .take_baking import bake_new_take
+    from .takes.places import follow_move
+    from .takes.stored import takes_registered
 
     warnings: tuple[str, ...] = ()
     keying = settings
@@ -92,9 +96,12 @@ def bake_file(
         keying = replace(settings, root_motion=False)  # the export moves the root, and adds one where there is none
     elif settings.engine != "none" or settings.animation_only:
         warnings += (f"{output.name}: the export settings concern only .glb and .fbx, so they were not used.",)
-    for take, target in zip(takes, armatures, strict=True):
-        warnings += take.warnings + bake(take, target, keying).warnings
-    warnings += write_output(output, armatures, progress, settings=settings)
+    with takes_registered():
+        follow_move()
+        for number, (take, (person, _), target) in enumerate(zip(takes, cast.items(), armatures, strict=True)):
+            own = replace(keying, person=person)
+            warnings += bake_new_take(take, target, own, "", views, NO_CORRECTIONS if number else told).warnings
+        warnings += write_output(output, armatures, progress, settings=settings)
     if preview:
         warnings += write_preview(preview, takes, armatures, settings.source_fps, progress)
     return tuple(dict.fromkeys(warnings))

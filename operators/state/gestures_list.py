@@ -94,13 +94,13 @@ def key_recording(
     scene: bpy.types.Scene, entry: KeyposeRecording, gesture: "Gesture", calmest: "Calmest"
 ) -> "BakedGesture":
     """The entry's earlier action is deleted only if it was never edited and nothing else uses it."""
-    from ...keypose_addon.blender.animation.retakes import fingerprint
+    from ...keypose_addon.blender.animation.retakes import fingerprint, is_as_baked
     from ...keypose_addon.blender.gestures import key_gesture
     from ...keypose_addon.gestures.folder import describe
 
     baked = key_gesture(scene, entry.name, gesture)
     earlier, entry.action = entry.action, baked.action
-    if earlier and fingerprint(earlier) == entry.fingerprint and earlier.users <= earlier.use_fake_user:
+    if earlier and is_as_baked(earlier, entry.fingerprint) and earlier.users <= earlier.use_fake_user:
         bpy.data.actions.remove(earlier)
     elif earlier and not earlier.library:
         earlier.name, earlier.use_fake_user = f"{entry.name} (earlier)", True

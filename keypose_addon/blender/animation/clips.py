@@ -2,14 +2,14 @@
 
 import os
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import bpy
 
 from ...curves.curve import bone_path
-from .keys import all_fcurves, current_action
+from .keys import add_track, all_fcurves, current_action
 
 TAKE = "keypose_take"
 """On the actions that one bake made: the same random text on all of them."""
@@ -17,6 +17,9 @@ MESH = "keypose_mesh"
 """On a take's shape-key action: the name of its mesh."""
 FPS = "keypose_fps"
 """On an imported action: the frame rate at which it lasts as long as it did in its file."""
+FOOTAGE = "keypose_footage"
+"""On a take's action: its video, and the frame of that one's time 0."""
+_CHARACTER = "keypose_character"  # the same random text on an armature and on the actions that it has played
 _UNNAMED_TRACK = re.compile(r"(NlaTrack|\[Action Stash\])(\.\d+)?")
 _BONE = re.compile(r'pose\.bones\["(?:[^"\\]|\\.)*"\]')
 _FITTING = 0.8  # share of an action's bones that an armature must have; a few may have been deleted since
@@ -38,11 +41,29 @@ def new_take_mark() -> str:
 
 def stash(owner: bpy.types.ID, action: bpy.types.Action, name: str) -> None:
     """Keep an action on a muted NLA track that bears its clip's name, as Blender's glTF importer does."""
-    track = owner.animation_data_create().nla_tracks.new()
-    track.name, track.mute = name, True
-    strip = track.strips.new(name, int(action.frame_range[0]), action)
-    if getattr(action, "slots", None):
-        strip.action_slot = action.slots[0]
+    add_track(owner, action, next(iter(getattr(action, "slots", ())), None), name).mute = True
+
+
+def is_from_a_bake(action: bpy.types.Action) -> bool:
+    return TAKE in action or FOOTAGE in action
+
+
+def claim(armature: bpy.types.Object, action: bpy.types.Action) -> None:
+    """While nobody plays it, it counts as a clip of this character, and of no other that it fits."""
+    if not action.library:
+        action[_CHARACTER] = armature[_CHARACTER] = armature.get(_CHARACTER) or new_take_mark()
+
+
+def keep_for(armature: bpy.types.Object, action: bpy.types.Action) -> None:
+    """Before it is displaced."""
+    claim(armature, action)
+    if not action.library:
+        action.use_fake_user = True
+
+
+def disown(action: bpy.types.Action) -> None:
+    """It is nobody's clip, and is saved only while something uses it."""
+    action[_CHARACTER], action.use_fake_user = "", False
 
 
 def _strips(owner: bpy.types.ID) -> list[tuple[bpy.types.NlaTrack, bpy.types.NlaStrip]]:
@@ -78,30 +99,31 @@ def _slot_for(action: bpy.types.Action, owner: bpy.types.ID, path_start: str) ->
     return max(slots, key=lambda slot: slot.name_display == owner.name, default=None)
 
 
-def _actions_of(owner: bpy.types.ID) -> set[bpy.types.Action]:
+def actions_of(owner: bpy.types.ID) -> set[bpy.types.Action]:
     return {action for action in (current_action(owner), *(strip.action for _, strip in _strips(owner))) if action}
 
 
-def _fitting_actions(armature: bpy.types.Object) -> Iterator[bpy.types.Action]:
-    """Its own, and those of nobody that animate its bones. Pose assets and the rig's mechanism are no clips."""
-    own, bones = _actions_of(armature), {bone_path(bone.name, "")[:-1] for bone in armature.pose.bones}
-    taken = {action for each in bpy.data.objects for action in _actions_of(each)}
+def _fitting_actions(armature: bpy.types.Object, but: Container[bpy.types.Action | None]) -> Iterator[bpy.types.Action]:
+    """Its own, and those of nobody else that animate its bones. Pose assets and the rig's mechanism are no clips."""
+    own, bones = actions_of(armature), {bone_path(bone.name, "")[:-1] for bone in armature.pose.bones}
+    taken = {action for each in bpy.data.objects for action in actions_of(each)}
     taken |= {getattr(each, "action", None) for bone in armature.pose.bones for each in bone.constraints}
-    for action in bpy.data.actions:
+    taken |= {each for each in bpy.data.actions if _CHARACTER in each and each[_CHARACTER] != armature.get(_CHARACTER)}
+    for action in (each for each in bpy.data.actions if each not in but):
         if action in own or (action not in taken and not action.asset_data):
             keyed = {found[0] for fcurve in all_fcurves(action) if (found := _BONE.match(fcurve.data_path))}
             if action in own or (keyed and len(keyed & bones) >= _FITTING * len(keyed)):
                 yield action
 
 
-def other_clips(armature: bpy.types.Object, meshes: Iterable[bpy.types.Object]) -> list[StoredClip]:
-    """All but the one that is playing. `meshes` are the character's that have shape keys."""
+def other_clips(
+    armature: bpy.types.Object, meshes: Iterable[bpy.types.Object], but: Container[bpy.types.Action | None]
+) -> list[StoredClip]:
+    """`meshes` are the character's that have shape keys."""
     owners = {mesh.name: mesh.data.shape_keys for mesh in meshes}
     stashed = {owner: _stashed(owner) for owner in (armature, *owners.values())}
     clips = []
-    for action in _fitting_actions(armature):
-        if action == playing_action(armature):
-            continue
+    for action in _fitting_actions(armature, but):
         track, body = next((each for each in stashed[armature].items() if each[1][0] == action), (None, None))
         faces = {owner: stashed[owner][track] for owner in owners.values() if track and track in stashed[owner]}
         for each in bpy.data.actions if TAKE in action else ():

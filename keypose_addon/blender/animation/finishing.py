@@ -90,10 +90,5 @@ def _repeat(owner: bpy.types.ID) -> None:
 def push_to_nla(owner: bpy.types.ID) -> None:
     """Move the present action to a strip on a new top track, as the Push Down button does."""
     animation = owner.animation_data
-    action, slot = animation.action, getattr(animation, "action_slot", None)
-    track = animation.nla_tracks.new()
-    track.name = action.name
-    strip = track.strips.new(action.name, int(action.frame_range[0]), action)
-    if slot:
-        strip.action_slot = slot
+    keys.add_track(owner, animation.action, getattr(animation, "action_slot", None))
     animation.action = None

@@ -12,7 +12,7 @@ from ...errors import KeyposeError
 from ..scene.instances import HOW_TO_OVERRIDE
 from ..scene.property_arrays import values_of
 
-_HAS_SLOTS = bpy.app.version >= (4, 4)
+HAS_SLOTS = bpy.app.version >= (4, 4)
 _INTERPOLATIONS = ("CONSTANT", "LINEAR", "BEZIER")  # in the order of Blender's own numbers
 _FREE = 0  # Blender's number for a handle that stays where it is put
 _SAME_FRAME = 0.01  # Blender takes keys this close for one
@@ -85,6 +85,35 @@ def write_curves(
     return action
 
 
+def add_track(owner: bpy.types.ID, action: bpy.types.Action, slot: Any = None, name: str = "") -> bpy.types.NlaTrack:
+    """A new top track with a strip of the action, both called `name` or after the action."""
+    track = owner.animation_data_create().nla_tracks.new()
+    track.name = name or action.name
+    strip = track.strips.new(name or action.name, int(action.frame_range[0]), action)
+    if slot:
+        strip.action_slot = slot
+    return track
+
+
+def fit_strip(strip: bpy.types.NlaStrip, first_frame: float) -> None:
+    """Let it play the whole of its action, from this frame."""
+    first, last = strip.action.frame_range
+    strip.action_frame_end = max(last, strip.action_frame_end)  # so that its start is never after its end
+    strip.action_frame_start, strip.action_frame_end = first, last
+    strip.frame_start_ui = first_frame
+
+
+def replace_in_strips(owner: bpy.types.ID, old: bpy.types.Action, new: bpy.types.Action, slot: Any) -> None:
+    """A strip that played all of the old action plays all of the new."""
+    for strip in [strip for track in owner.animation_data.nla_tracks for strip in track.strips if strip.action == old]:
+        was_whole = (strip.action_frame_start, strip.action_frame_end) == old.frame_range[:]
+        strip.action = new
+        if slot:
+            strip.action_slot = slot
+        if was_whole:
+            fit_strip(strip, strip.frame_start)
+
+
 def copy_keys(source: bpy.types.FCurve | None, target: bpy.types.FCurve) -> None:
     """Replace a curve's keys by another's, with all that an animator may have set on them."""
     points = target.keyframe_points
@@ -127,7 +156,7 @@ def animated_paths(owner: bpy.types.ID) -> set[str]:
 
 def all_fcurves(action: bpy.types.Action) -> list[bpy.types.FCurve]:
     """Whatever they animate."""
-    if not _HAS_SLOTS:
+    if not HAS_SLOTS:
         return list(action.fcurves)
     bags = [bag for layer in action.layers for strip in layer.strips for bag in strip.channelbags]
     return [fcurve for bag in bags for fcurve in bag.fcurves]
@@ -156,7 +185,7 @@ def read_curves(owner: bpy.types.ID) -> list[Curve]:
 def _channels(owner: bpy.types.ID, create: bool = False) -> Any:
     """Whatever holds the `fcurves` and `groups` of `owner`: the action itself, or from 4.4 its slot's channel bag."""
     action = current_action(owner)
-    if action is None or not _HAS_SLOTS:
+    if action is None or not HAS_SLOTS:
         return action
     animation = owner.animation_data
     if create:

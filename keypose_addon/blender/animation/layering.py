@@ -10,9 +10,6 @@ from ...settings import Settings
 from ...take import Take
 from . import keys
 
-BENEATH = "keypose_beneath"
-"""On a layer: the name of the action that it is a copy of, or "" if there was none."""
-
 
 def keyed_parts(take: Take, settings: Settings) -> frozenset[str]:
     """The parts to bake: those that were seen, or those of them that were asked for."""
@@ -33,16 +30,13 @@ def write_take(owner: bpy.types.ID, name: str, curves: Iterable[Curve], layer: b
     keys.require_editable(owner)
     previous = keys.current_action(owner)
     if not (layer and previous):
-        action = keys.write_action(owner, name, curves)
-        if layer:
-            action[BENEATH] = ""
-        return action
+        return keys.write_action(owner, name, curves)
     animation = owner.animation_data
     slot = getattr(animation, "action_slot", None)
     if not previous.library:
         previous.use_fake_user = True
     animation.action = copy = previous.copy()
-    copy.name, copy.use_fake_user, copy[BENEATH] = name, False, previous.name
+    copy.name, copy.use_fake_user = name, False
     if slot:
         animation.action_slot = copy.slots[slot.identifier]
     return keys.write_curves(owner, curves)

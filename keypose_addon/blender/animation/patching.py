@@ -21,11 +21,11 @@ from ..scene.property_arrays import values_of
 from ..scene.state import fps_of
 from . import keys
 from .baked import Baked
-from .clips import playing_action
+from .clips import FOOTAGE, playing_action
 from .finishing import Bake, actions_in_use
 from .layering import is_layer
 
-_FOOTAGE, _VERSION = "keypose_footage", 1  # on a take's action: its video, and the frame of that one's time 0
+_VERSION = 1  # of the FOOTAGE record
 BLEND_S = 0.15  # into and out of a patch: about the quickest that a limb changes course unnoticed
 _SAME_FRAME = 1e-3
 
@@ -34,7 +34,7 @@ Curves = Mapping[tuple[str, int], bpy.types.FCurve]
 
 def _frame_of_zero(action: bpy.types.Action, video: Path) -> float | None:
     """Where a video starts in an action, if that was baked from it."""
-    if (record := action.get(_FOOTAGE)) is None:  # an action without one is known by its name
+    if (record := action.get(FOOTAGE)) is None:  # an action without one is known by its name
         return action.curve_frame_range[0] if action.name == video.stem else None
     if record["version"] > _VERSION:
         raise KeyposeError(action.name, "it was baked by a newer Keypose", "Update Keypose, or bake it again")
@@ -125,14 +125,14 @@ def with_patching(bake: Bake) -> Bake:
         if beneath is None:
             baked = bake(take, armature, settings)
             zero = baked.first_frame - take.start * fps_of(bpy.context.scene)
-            baked.action[_FOOTAGE] = {"version": _VERSION, "video": footage_id(take.source), "frame_of_zero": zero}
+            baked.action[FOOTAGE] = {"version": _VERSION, "video": footage_id(take.source), "frame_of_zero": zero}
             return baked
         scene, before = bpy.context.scene, actions_in_use()
         old, end = {owner: _playing_curves(owner) for owner in keys.possible_owners()}, scene.frame_end
         baked = bake(placed := in_its_place(take, armature, settings), armature, settings)
         scene.frame_end = max(scene.frame_end, end)
-        if _FOOTAGE in beneath and _FOOTAGE not in baked.action:  # that one plays in the NLA, so this is no copy of it
-            baked.action[_FOOTAGE] = beneath[_FOOTAGE].to_dict()
+        if FOOTAGE in beneath and FOOTAGE not in baked.action:  # that one plays in the NLA, so this is no copy of it
+            baked.action[FOOTAGE] = beneath[FOOTAGE].to_dict()
         frames = np.arange(baked.first_frame, baked.last_frame + 1.0)
         share = _shares(frames, beneath.curve_frame_range, fps_of(scene))
         if not share.all():

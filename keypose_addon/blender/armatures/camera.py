@@ -11,7 +11,7 @@ from ...settings import Settings
 from ...solve.motion import Camera
 from ...take import Take
 from ..animation import keys
-from ..animation.retakes import fingerprint
+from ..animation.retakes import fingerprint, is_as_baked
 from ..scene.matched_camera import NAME, look_through, matched_camera, remove_unused
 from ..scene.timeline import Timeline
 from .facing import motion_to_world
@@ -58,7 +58,7 @@ def _place(camera: bpy.types.Object, filmed: Camera, space: Array, timeline: Tim
     turns, places = filmed.at(timeline.times)
     turns, places = without_scale(space[:3, :3] @ turns @ _TO_BLENDER_AXES), places @ space[:3, :3].T + space[:3, 3]
     if moved := keys.current_action(camera):
-        moved.use_fake_user, camera.animation_data.action = moved.get(_AS_BAKED) != fingerprint(moved), None
+        moved.use_fake_user, camera.animation_data.action = not is_as_baked(moved, moved.get(_AS_BAKED)), None
         if not moved.users:
             bpy.data.actions.remove(moved)
     placed = np.eye(4)

@@ -42,7 +42,7 @@ def store_face(action: bpy.types.Action, motion: Motion, first_frame: float, loo
     action[_PROPERTY] = {"version": _VERSION, "first_frame": float(first_frame), "rows": packed}
 
 
-def stored_face(action: bpy.types.Action | None, frames: range) -> FaceRecord | None:
+def stored_face(action: bpy.types.Action | None, frames: range | Array) -> FaceRecord | None:
     """At these scene frames."""
     record = action.get(_PROPERTY) if action else None
     if action is None or record is None:

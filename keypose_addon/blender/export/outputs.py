@@ -12,6 +12,8 @@ from ...progress import Progress, silent
 from ...settings import Settings
 from ..characters.kinds import character_of
 from ..scene.state import fps_of, frames_of
+from ..takes.stacks import notice_changes
+from ..takes.stored import require_known_takes, takes_registered
 from .format import Export, Format, GameFormat
 from .formats import OUTPUTS
 
@@ -41,11 +43,16 @@ def write_output(
     size: int = _MOVIE_SIZE,
     settings: Settings | None = None,
 ) -> tuple[str, ...]:
-    """Write the characters with the scene's frames of their animation, and return warnings."""
+    """Write the characters with their takes, and return warnings. Pictures are of the scene's frames."""
     check_output(path, armatures)
     if bpy.context.object and bpy.context.object.mode == "EDIT":
         bpy.ops.object.mode_set(mode="OBJECT")
     scene, characters = bpy.context.scene, [character_of(armature) for armature in armatures]
     metres = 1.0 if scene.unit_settings.system == "NONE" else scene.unit_settings.scale_length
     export = Export(path, characters, frames_of(scene), fps_of(scene), size, progress, settings or Settings(), metres)
-    return _format_of(path).write(export)
+    with takes_registered():
+        for armature in armatures:
+            require_known_takes(armature)
+            if not armature.library:
+                notice_changes(armature)
+        return _format_of(path).write(export)

@@ -13,13 +13,13 @@ _DISPLACED = (
 )
 
 
-def _find(scene: bpy.types.Scene) -> bpy.types.Object | None:
+def present_camera(scene: bpy.types.Scene) -> bpy.types.Object | None:
     return next((each for each in scene.objects if each.type == "CAMERA" and each.get(_MATCHED)), None)
 
 
 def matched_camera(scene: bpy.types.Scene) -> bpy.types.Object:
     """The one added before, or a new one."""
-    camera = _find(scene) or new_camera(scene, NAME)
+    camera = present_camera(scene) or new_camera(scene, NAME)
     camera[_MATCHED] = True
     return camera
 
@@ -46,13 +46,6 @@ def look_through(scene: bpy.types.Scene, camera: bpy.types.Object, size: tuple[i
     return (f"{camera.name} {' and '.join(changes)}. {undo}",) if changes else ()
 
 
-def camera_actions(scene: bpy.types.Scene) -> list[bpy.types.Action]:
-    """Those of the camera and of its background."""
-    camera = _find(scene)
-    owners = [camera, *(each.clip for each in camera.data.background_images)] if camera else []
-    return [each.animation_data.action for each in owners if each and each.animation_data]
-
-
 def remove_unused(blocks: list[bpy.types.ID | None]) -> None:
     """Each in turn, with its action. A clip's count of users cannot tell: loading it adds one."""
     for block in filter(None, blocks):
@@ -62,15 +55,34 @@ def remove_unused(blocks: list[bpy.types.ID | None]) -> None:
             remove_unused([action])
 
 
-def remove_matched_camera(scene: bpy.types.Scene) -> None:
-    """Put back what it displaced, unless the user has changed that since."""
-    if (camera := _find(scene)) is None:
+def put_away_camera(scene: bpy.types.Scene, camera: bpy.types.Object) -> None:
+    """Out of the scene. What it displaced is put back, unless the user has changed that since."""
+    if scene.objects.get(camera.name) != camera:
         return
     if kept := camera.get(_DISPLACED):
         if scene.camera == camera:
             scene.camera = scene.objects.get(kept["camera"])
         if tuple(kept["set"]) == _render_size(scene):
             scene.render.resolution_x, scene.render.resolution_y = kept["size"]
+    for collection in camera.users_collection:
+        collection.objects.unlink(camera)
+
+
+def bring_back_camera(scene: bpy.types.Scene, camera: bpy.types.Object) -> None:
+    if scene.objects.get(camera.name) != camera:
+        scene.collection.objects.link(camera)
+        if kept := camera.get(_DISPLACED):
+            kept["size"] = _render_size(scene)
+            look_through(scene, camera, tuple(kept["set"]))
+
+
+def remove_camera(scene: bpy.types.Scene, camera: bpy.types.Object) -> None:
+    put_away_camera(scene, camera)
     lens, action = camera.data, camera.animation_data and camera.animation_data.action
     bpy.data.objects.remove(camera)
     remove_unused([action, lens, *(each.clip for each in lens.background_images)])
+
+
+def remove_matched_camera(scene: bpy.types.Scene) -> None:
+    if camera := present_camera(scene):
+        remove_camera(scene, camera)

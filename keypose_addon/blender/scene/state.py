@@ -1,9 +1,15 @@
-"""A scene's frame rate, range and camera, and its mode. Light enough for the panel to import."""
+"""A scene's frame rate, range and camera, its mode, and paths as it has them. Light enough for the panel to import."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 import bpy
+
+
+def absolute(path: str) -> Path:
+    """A path as typed in Blender, where // is the folder of the .blend file."""
+    return Path(bpy.path.abspath(path)).expanduser().absolute()
 
 
 def fps_of(scene: bpy.types.Scene) -> float:

@@ -34,6 +34,7 @@ class Clip:
     shapes: dict[str, dict[str, Array]]  # by mesh and shape key, T values
     is_take: bool  # as against a clip that the character came with
     loops: bool
+    in_place: bool = False  # so it has no root motion
 
     def transformed(self, matrix: Array) -> "Clip":
         return replace(self, moves=matrix @ self.moves @ np.linalg.inv(matrix))

@@ -6,6 +6,7 @@ from pathlib import Path
 import bpy
 
 from ...characters.character import Character
+from ...takes.places import note_places
 from ..format import Export, Format, written_by_blender
 
 
@@ -15,6 +16,7 @@ class Blend(Format):
 
     def write(self, export: Export) -> tuple[str, ...]:
         export.character.set_up_render(export.size)
+        note_places(export.path)
         with written_by_blender(export.path) as draft:
             bpy.ops.wm.save_as_mainfile(filepath=str(draft), copy=True, compress=True)
         return ()

@@ -19,6 +19,8 @@ from ...armatures.bone_maps import HOW_TO_MAP, stored_shapes
 from ...armatures.face_meshes import bound_keys, meshes_of, vrm_expressions
 from ...armatures.face_record import FaceRecord, stored_face
 from ...characters.character import Character
+from ...takes.stacks import playing_take, timing
+from ...takes.stored import body_link
 from ..format import Export, Format
 from ..sampling import body_of, sample_clips
 
@@ -60,7 +62,10 @@ class VrmAnimation(Format):
         if body is None or body.four_legged:
             raise KeyposeError(armature.name, "a .vrma needs a two-legged character with hips", HOW_TO_MAP)
         (clip,) = sample_clips(export, body.rig.names, meshes_of(armature), others=False)
-        record = stored_face(playing_action(armature), export.frames)
+        if take := playing_take(armature):
+            record = stored_face(body_link(take).action, np.linspace(*timing(take, export.fps)[:2], len(clip.times)))
+        else:
+            record = stored_face(playing_action(armature), export.frames)
         face = _expressions(armature, clip, record), record.gaze if record else None
         with written_whole(export.path) as draft:
             draft.write_bytes(vrm_animation(clip.name, clip.times, body, clip.moves, export.metres, *face))

@@ -122,7 +122,7 @@ def plan_export(export: Export, space: Array, root_axes: Array) -> Plan:
         bones = {role: skeleton.names.index(name) for role, name in roles.items() if role != "root"}
         clips = [
             with_root_motion(clip, skeleton, footing, bones["hips"], set(bones.values()))
-            if adds_root or clip.is_take
+            if (adds_root or clip.is_take) and not clip.in_place
             else clip
             for clip in clips
         ]
