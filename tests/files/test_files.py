@@ -1,5 +1,6 @@
 import subprocess
 import sys
+import unicodedata
 from contextlib import nullcontext
 from pathlib import Path
 
@@ -7,6 +8,7 @@ import pytest
 
 from keypose_addon.errors import KeyposeError
 from keypose_addon.files import drafts, written_whole
+from keypose_addon.files.names import clip_path
 from keypose_addon.files.text import read_json, read_text
 
 
@@ -82,3 +84,14 @@ def test_unreadable_text_names_its_cause(tmp_path, data, cause):
     (path := tmp_path / "notes.txt").write_bytes(data)
     with pytest.raises(KeyposeError, match=cause):
         read_text(path, 0.001)
+
+
+def test_each_clip_gets_a_file_of_its_own_that_any_system_takes():
+    names = ["walk", "Walk", "a/b", "a:b", "a_b", "../up", "50%d#", "踊り 1", "é", "e\u0301", "x" * 300, "x" * 301]
+    paths = [clip_path(Path("out/hero.v2.bvh"), name, names) for name in names]
+    assert (paths[0].name, paths[7].name) == ("hero.v2_walk.bvh", "hero.v2_踊り 1.bvh")
+    assert len({unicodedata.normalize("NFC", path.name).casefold() for path in paths}) == len(names)
+    for path in paths:
+        assert (path.parent, path.suffix) == (Path("out"), ".bvh")
+        assert len(path.name.encode()) < 255
+        assert not set(path.name) & set('<>:"/\\|?*#%')
