@@ -14,6 +14,8 @@ from ..settings.corrections import LIMBS, PARTS, in_words
 from ..solve.lifting import trust
 from ..take import Take
 from .likely_errors import REASONS, likely_errors
+from .report_words import CUT, HIDDEN, NOBODY, row_words
+from .runs import runs
 
 _SURE = 0.5  # confidence below which a part is more guessed than seen
 _SHORTEST_S = 0.25  # the solver bridges a shorter gap unnoticed
@@ -34,9 +36,10 @@ _TURNED_AWAY = 0.15  # share of the frames with the back to the camera that is w
 class Stretch:
     start: float  # seconds from the start of the take
     end: float
-    reason: str
+    reason: str  # what is wrong, in a few words
     part: str = "body"  # as a correction names it
     worst: float | None = None  # the second to look at first
+    advice: str = ""  # what to try, in a sentence
 
 
 def doubtful_stretches(take: Take) -> list[Stretch]:
@@ -45,16 +48,24 @@ def doubtful_stretches(take: Take) -> list[Stretch]:
         return []
     times, absent = take.motion.times, ~seen_frames(take.person)
     errors, whole_body = _likely_wrong(take), _shows_feet(take.person)
-    gaps = [Stretch(times[run][0], times[run][-1], "nobody in view") for run in _runs(times, absent)]
+    gaps = [
+        _worded(Stretch(times[run][0], times[run][-1], NOBODY)) for run in runs(times, absent, _JOIN_S, _SHORTEST_S)
+    ]
     hidden = [
-        Stretch(times[run][0], times[run][-1], f"{in_words(part)} hidden", part if part in LIMBS else "body")
+        _worded(Stretch(times[run][0], times[run][-1], HIDDEN, part if part in LIMBS else "body"), part)
         for part, unsure in _unseen(take, absent).items()
-        for run in _runs(times, unsure)
+        for run in runs(times, unsure, _JOIN_S, _SHORTEST_S)
         if _share(absent[run]) < _MOSTLY and not (part in _DETAILS and _share(whole_body[run]) >= _WHOLE_BODY)
     ]
     cuts = [cut - take.start for cut in take.capture.cuts if times[0] < cut - take.start <= times[-1]]
     gaps, hidden = (sorted(each, key=lambda one: one.start - one.end)[:_MOST_OF_A_KIND] for each in (gaps, hidden))
-    return [*gaps, *errors, *hidden, *(Stretch(cut, cut, "cut to another shot") for cut in cuts[:_MOST_OF_A_KIND])]
+    return [*gaps, *errors, *hidden, *(_worded(Stretch(cut, cut, CUT)) for cut in cuts[:_MOST_OF_A_KIND])]
+
+
+def _worded(row: Stretch, part: str = "") -> Stretch:
+    """From a row whose reason is only its kind."""
+    reason, advice = row_words(row.reason, in_words(part))
+    return replace(row, reason=reason, advice=advice)
 
 
 def _likely_wrong(take: Take) -> list[Stretch]:
@@ -63,7 +74,7 @@ def _likely_wrong(take: Take) -> list[Stretch]:
     times, found, ranked = take.motion.times, likely_errors(take.solution), []
     for number, limb in enumerate(LIMBS):
         risk = found.risk[:, number]
-        for run in _runs(times, risk > _RISKY, _JOIN_ERRORS_S, _SHORTEST_ERROR_S):
+        for run in runs(times, risk > _RISKY, _JOIN_ERRORS_S, _SHORTEST_ERROR_S):
             reason = REASONS[found.signs[run, number].mean(0).argmax()]
             stretch = Stretch(times[run][0], times[run][-1], reason, limb, times[run][risk[run].argmax()])
             ranked.append((float(np.maximum(risk[run] - _RISKY, 0).sum()), stretch))
@@ -76,7 +87,7 @@ def _likely_wrong(take: Take) -> list[Stretch]:
             row, limbs = rows[same], {*PARTS[rows[same].part], stretch.part}
             part = min((name for name in PARTS if limbs <= set(PARTS[name])), key=lambda name: len(PARTS[name]))
             rows[same] = replace(row, start=min(row.start, stretch.start), end=max(row.end, stretch.end), part=part)
-    return [replace(row, reason=f"{in_words(row.part)}: {row.reason}") for row in rows]
+    return [_worded(row, row.part) for row in rows]
 
 
 def _coincide(first: Stretch, second: Stretch) -> bool:
@@ -153,12 +164,3 @@ def _shows_feet(person: Person) -> Array:
 
 def _share(flags: Array) -> float:
     return float(flags.mean()) if len(flags) else 0.0
-
-
-def _runs(times: Array, flags: Array, join_s: float = _JOIN_S, shortest_s: float = _SHORTEST_S) -> list[slice]:
-    """The frames of each flagged stretch that lasts long enough to matter."""
-    frames = np.flatnonzero(flags)
-    apart = (np.diff(times[frames]) > join_s) & (np.diff(frames) > 1)
-    runs = [run for run in np.split(frames, np.flatnonzero(apart) + 1) if len(run)]
-    step = np.median(np.diff(times)) if len(times) > 1 else 0.0
-    return [slice(run[0], run[-1] + 1) for run in runs if len(run) * step >= shortest_s - 1e-3]

@@ -76,7 +76,7 @@ def test_a_few_points_mend_an_arm_and_leave_the_rest(spoilt, frames):
 
 def test_the_report_points_at_the_wrong_arm_until_it_is_mended(spoilt):
     first = doubtful_stretches(spoilt)[0]
-    assert (first.part, first.reason) == ("arm.R", "right arm: jumps")
+    assert (first.part, first.reason) == ("arm.R", "Right arm jerks")
     assert (first.start, first.end) == pytest.approx((2, 3.2), abs=0.2)
     assert doubtful_stretches(corrected(spoilt, *true_points(reaching(), range(60, 97, 9)))) == []
 
@@ -164,7 +164,7 @@ def test_a_limb_that_was_left_to_rest_follows_its_points(joints, limbs):
     mended = corrected(take, *true_points(truth, range(45, 106, 10), joints))
     before, after = (limb_errors(each.motion, truth)[55:95, limbs].mean() for each in (take, mended))
     assert after < 15 < 30 < before
-    assert any(each.reason.endswith("hidden") for each in doubtful_stretches(take))
+    assert any(each.reason.endswith("out of sight") for each in doubtful_stretches(take))
 
 
 def test_one_photo_is_corrected():
