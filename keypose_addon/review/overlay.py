@@ -11,10 +11,9 @@ from ..capture.data import Capture, Person
 from ..capture.footage.video import Video
 from ..errors import KeyposeError
 from ..files.pictures import laid_over
-from .skeletons import MIDDLE, Strokes, face_dots, solved_strokes, tracked_strokes
+from .skeletons import Strokes, solved_strokes, tracked_strokes
 
 _BACKDROP = (40, 42, 46)
-_LARGE_FACE_PX = 120  # from this height, its dots are three pixels wide and not one
 
 
 def _draw_strokes(picture: Array, strokes: Strokes) -> None:
@@ -25,12 +24,8 @@ def _draw_strokes(picture: Array, strokes: Strokes) -> None:
 
 def draw_person(picture: Array, person: Person, frame: int) -> None:
     """Draw one frame of a person, as tracked, on an RGB picture."""
-    for strokes in tracked_strokes(person, frame):
+    for strokes in tracked_strokes(person, frame, len(picture)):
         _draw_strokes(picture, strokes)
-    dots = face_dots(person, frame) * picture.shape[1::-1]
-    radius = int(len(dots) and np.ptp(dots[:, 1]) > _LARGE_FACE_PX)
-    for x, y in dots.astype(int).tolist():
-        cv2.circle(picture, (x, y), radius, MIDDLE, cv2.FILLED)
 
 
 def _pictures_at(source: Path, source_fps: float, times: Sequence[float]) -> Iterator[Array | None]:

@@ -13,7 +13,10 @@ from ..take import Take
 Colour = tuple[int, int, int]
 LEFT, RIGHT, MIDDLE, SOLVED = (255, 150, 40), (60, 190, 255), (245, 245, 245), (90, 235, 120)
 _SHOWN_CONFIDENCE = 0.3
-_FACE_STEP = 4  # every point would hide the face
+# Closed outlines, by the points of MediaPipe's face mesh.
+_FACE_RIM = (10, 297, 284, 389, 454, 361, 397, 379, 400, 152, 176, 150, 172, 132, 234, 162, 54, 67)
+_FACE_FEATURES = ((33, 160, 159, 158, 133, 145), (263, 387, 386, 385, 362, 374), (61, 81, 13, 311, 291, 402, 14, 178))
+_FEATURES_FROM_PX = 70  # of a face's height: on a smaller one, lines round the eyes and lips would hide them
 _JOINTS = [*lm.SHOULDER, *lm.ELBOW, *lm.WRIST, *lm.HIP, *lm.KNEE, *lm.ANKLE, *lm.HEEL, *lm.TOE]
 _SOLVED_EDGES = np.array([[_JOINTS.index(end) for end in edge] for edge in lm.BODY_EDGES if set(edge) <= set(_JOINTS)])
 
@@ -38,18 +41,23 @@ def _strokes(ends: Array, colour: Colour, width: int) -> Strokes:
     return Strokes(ends[np.isfinite(ends[..., :2]).all((1, 2)), :, :2], colour, width)
 
 
-def tracked_strokes(person: Person, frame: int) -> list[Strokes]:
-    """The performer's left side is orange, and the right blue."""
+def tracked_strokes(person: Person, frame: int, height_px: float) -> list[Strokes]:
+    """For a picture that is shown this high. The performer's left side is orange, and the right blue."""
     image, shown = person.body.image[frame], person.body.confidence[frame] > _SHOWN_CONFIDENCE
+    face = _face_outlines(person.face.image[frame], height_px) if person.face else []
+    if face:
+        shown[: lm.SHOULDER[0]] = False  # the body's lines from nose to ears would cross it out
     strokes = [_strokes(image[edges[shown[edges].all(1)]], colour, 2) for colour, edges in _BODY_EDGES.items()]
     hands = person.hands.image[frame][:, np.array(lm.HAND_EDGES)] if person.hands else ()
-    return strokes + [_strokes(hand, colour, 1) for hand, colour in zip(hands, (LEFT, RIGHT), strict=False)]
+    return face + strokes + [_strokes(hand, colour, 1) for hand, colour in zip(hands, (LEFT, RIGHT), strict=False)]
 
 
-def face_dots(person: Person, frame: int) -> Array:
-    """N x 2 shares of the picture."""
-    dots = person.face.image[frame, ::_FACE_STEP, :2] if person.face else np.zeros((0, 2))
-    return dots[((dots >= 0) & (dots < 1)).all(1)]
+def _face_outlines(mesh: Array, height_px: float) -> list[Strokes]:
+    """Through those of their points that are known: a keypoint file has few."""
+    rim, *features = (mesh[[p for p in loop if np.isfinite(mesh[p, 0])], :2] for loop in (_FACE_RIM, *_FACE_FEATURES))
+    is_large = len(rim) and np.ptp(rim[:, 1]) * height_px >= _FEATURES_FROM_PX
+    loops = [loop for loop in (rim, *(features if is_large else ())) if len(loop) > 2]
+    return [Strokes(np.stack([loop, np.roll(loop, 1, 0)], 1), MIDDLE, 1) for loop in loops]
 
 
 def solved_strokes(joints: Array) -> Strokes:

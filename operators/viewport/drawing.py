@@ -11,7 +11,7 @@ from gpu_extras.batch import batch_for_shader
 from ...keypose_addon.arrays import Array
 from ...keypose_addon.capture.data import Person
 from ...keypose_addon.geometry import turn_by
-from ...keypose_addon.review.skeletons import MIDDLE, Strokes, face_dots, tracked_strokes
+from ...keypose_addon.review.skeletons import MIDDLE, Strokes, tracked_strokes
 from ..common import Box
 
 _CORNERS = np.array([(0, 0), (1, 0), (1, 1), (0, 0), (1, 1), (0, 1)])
@@ -104,6 +104,5 @@ class Canvas:
         _draw(gpu.shader.from_builtin("UNIFORM_COLOR"), "TRIS", corners, colour)
 
     def tracked(self, person: Person, frame: int) -> None:
-        for strokes in tracked_strokes(person, frame):
+        for strokes in tracked_strokes(person, frame, self._picture.height / ui_scale()):
             self.lines(strokes)
-        self.dots(face_dots(person, frame), 0.9, MIDDLE)
