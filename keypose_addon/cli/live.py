@@ -2,10 +2,13 @@
 
 import argparse
 import math
+import os
 import sys
 from contextlib import suppress
 from pathlib import Path
 
+from ..capture.footage.camera_names import camera_called, camera_names
+from ..errors import KeyposeError
 from ..live.session import start_worker
 from ..settings.stream import FACES, USUAL_ADDRESS, Stream
 from .console import interruptible
@@ -19,7 +22,16 @@ _POLL_S = 0.1  # how soon Ctrl-C takes effect
 
 
 def _source(text: str) -> int | Path:
-    return int(text) if text.isascii() and text.isdecimal() and len(text) < 3 else Path(text)
+    if text.isascii() and text.isdecimal() and len(text) < 3:
+        return int(text)
+    if os.path.exists(text):  # noqa: PTH110  (never raises)
+        return Path(text)
+    if (number := camera_called(text)) is not None:
+        return number
+    if names := camera_names():
+        listed = ", ".join(f"'{name}' ({number})" for number, name in names.items())
+        raise KeyposeError(text, "it is neither a file nor the name of one camera", f"Name a video, or one of {listed}")
+    return Path(text)
 
 
 def _seconds(text: str) -> float:
@@ -38,7 +50,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=_source,
         default=0,
         metavar="VIDEO_OR_CAMERA",
-        help="a video to play as a camera, or a camera's number (default: 0)",
+        help="a video to play as a camera, or a camera's number or name (default: 0)",
     )
     parser.add_argument(
         "--seconds",
