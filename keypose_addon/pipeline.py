@@ -1,11 +1,13 @@
 """From any input to a Take. Nothing here needs Blender, so it can run in a worker beside it."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from .arrays import Array
+from .capture.assemble import with_main_first
 from .capture.data import Capture, Person, frames_within, seen_frames, trimmed
 from .capture.footage.sources import source_files
 from .capture.keypoints import is_keypoints
@@ -14,6 +16,7 @@ from .capture.track import track_video
 from .errors import KeyposeError
 from .progress import Progress, silent
 from .settings import Settings
+from .settings.clips import ClipRange, numbered_clips
 from .settings.corrections import NO_CORRECTIONS, Corrections
 from .settings.corrections_file import read_corrections
 from .settings.views import Views, view_sources
@@ -100,11 +103,53 @@ def load_take(
         return correct_take(solve_take(source, capture, settings, progress, others), told, settings, progress)
     if view_sources(views):
         raise KeyposeError(source, "a BVH is already in 3D, and needs no further view", "Leave the views out")
+    motion = _as_take(_load_bvh(source, settings), settings)
+    return correct_take(Take(source, motion, start=settings.start), told, settings)
+
+
+def _load_bvh(source: Path, settings: Settings) -> Motion:
     from .retarget.bvh.from_bvh import load_bvh_motion
 
     motion = load_bvh_motion(source, settings)
-    motion = motion.at(motion.times[_within(source, motion.times, settings)])
-    return correct_take(Take(source, _as_take(motion, settings), start=settings.start), told, settings)
+    return motion.at(motion.times[_within(source, motion.times, settings)])
+
+
+def find_clips(source: Path | str, settings: Settings, progress: Progress = silent) -> list[ClipRange]:
+    """The movements and idles between the settings' start and end, in order. There is always at least one."""
+    source = Path(source)
+    if source.suffix.lower() == ".bvh":
+        from .review.splitting import spans_of_motion
+
+        return _as_clips(source, spans_of_motion(_load_bvh(source, settings)), settings)
+    return _clips_in(source, load_capture(source, settings, progress), settings)
+
+
+def _clips_in(source: Path, capture: Capture, settings: Settings) -> list[ClipRange]:
+    from .review.splitting import shots_of, spans_of_person
+
+    _chosen_person(source, capture, settings)
+    spans = []
+    for shot in shots_of(capture):
+        # As the take of each clip will choose.
+        shot = with_main_first(shot) if _is_footage(source) and not settings.person else shot
+        spans += spans_of_person(shot.people[max(settings.person, 1) - 1], shot)
+    return _as_clips(source, spans or [(capture.times[0], capture.times[-1])], settings)
+
+
+def _as_clips(source: Path, spans: Sequence[tuple[float, float]], settings: Settings) -> list[ClipRange]:
+    """In whole milliseconds, rounded outward so that no frame is lost."""
+    rounded = [
+        (
+            max(math.floor(start * 1000) / 1000, settings.start),
+            min((math.floor(end * 1000) + 1) / 1000, settings.end or math.inf),
+        )
+        for start, end in spans
+    ]
+    return numbered_clips(source.stem, rounded)
+
+
+def _is_footage(source: Path) -> bool:
+    return not is_keypoints(source) and source.suffix.lower() != ".npz"
 
 
 def load_takes(
@@ -130,7 +175,7 @@ def _load_views(source: Path, views: Views, settings: Settings, progress: Progre
     if settings.solver != "fit":
         raise KeyposeError(sources[0].path, "only the fit solver uses further views", "Set Solver to fit")
     for view in sources:  # before minutes of tracking
-        if not is_keypoints(view.path) and view.path.suffix.lower() != ".npz":
+        if _is_footage(view.path):
             source_files(view.path)
     whole, captures = replace(settings, start=0, end=0), []
     for number, path in enumerate((source, *(view.path for view in sources))):
