@@ -13,12 +13,13 @@ from ..keypose_addon.workers.installation import require_unpacked_wheels
 
 # Each may have CLASSES, register() and unregister(). Sub-panels appear in this order.
 _MODULES = (
-    "state.properties", "state.gestures_list", "state.jobs", "state.footage", "state.stream", "state.skeletons",
-    "state.people", "state.editor",
-    "ops.background", "ops.bake", "ops.rebake", "ops.choose", "ops.presets", "ops.report", "ops.bone_map", "ops.live",
-    "ops.import_rig", "ops.export", "ops.puppets", "ops.gestures", "ops.fields", "ops.corrections", "ops.editor",
-    "panels.presets", "panels.main", "panels.report", "panels.corrections", "panels.live", "panels.settings",
-    "panels.footage", "panels.bone_map", "panels.puppets", "panels.gestures", "panels.export",
+    "state.properties", "state.changes", "state.gestures_list", "state.jobs", "state.lookups", "state.footage",
+    "state.stream", "state.people", "state.editor", "state.files",
+    "ops.background", "ops.bake", "ops.rebake", "ops.takes", "ops.characters", "ops.choose", "ops.people",
+    "ops.presets", "ops.report", "ops.bone_map", "ops.live", "ops.export", "ops.puppets", "ops.gestures",
+    "ops.fields", "ops.corrections", "ops.editor", "ops.welcome",
+    "panels.presets", "panels.main", "panels.takes", "panels.settings", "panels.fix", "panels.export",
+    "panels.live", "panels.bone_map", "panels.puppets", "panels.gestures",
     "viewport.footage", "viewport.timeline_bands",
 )  # fmt: skip
 
@@ -57,14 +58,15 @@ def unregister() -> None:
 
 
 def _release_bpy() -> None:
-    """As a Python module, Blender hangs or crashes at exit unless nothing refers to it any more.
+    """As a Python module, Blender hangs or crashes at exit unless nothing refers to it any more, as classes do."""
+    from ..keypose_addon.blender.takes.stored import release
 
-    Registered classes do. So do the callbacks of property groups, which 4.2 keeps even once they are unregistered.
-    """
     unregister()
-    for module in _modules():
-        for each in _classes(module):
-            each.__annotations__.clear()
+    release(each for module in _modules() for each in vars(module).values() if _is_ours(each))
+
+
+def _is_ours(value: object) -> bool:
+    return isinstance(value, type) and issubclass(value, bpy.types.bpy_struct) and __name__ in value.__module__
 
 
 if not bpy.app.binary_path:

@@ -2,12 +2,13 @@
 
 import textwrap
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from functools import wraps
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import bpy
 
+from ..keypose_addon.blender.scene.state import absolute as absolute
 from ..keypose_addon.errors import KeyposeError
 from .wording import for_panel
 
@@ -51,18 +52,24 @@ def warn(operator: bpy.types.Operator, warnings: Iterable[str]) -> None:
         operator.report({"WARNING"}, for_panel(warning))
 
 
-def start_bake(**arguments: Any) -> str:
-    """Bake in the background, with the panel's values for what is left out. Returns why it was refused, if it was."""
+def tell(text: str) -> None:
+    """For an error outside any operator, which has no report to go into."""
+    if bpy.app.background:
+        print(f"Keypose: {for_panel(text)}")
+        return
+    with suppress(RuntimeError), in_window():
+        bpy.context.window_manager.popup_menu(
+            lambda menu, _: menu.layout.label(text=for_panel(text), translate=False), title="Keypose", icon="ERROR"
+        )
+
+
+def start(operator: Callable[..., set[str]], **arguments: Any) -> str:
+    """Start an operator's work in the background, as its button does. Returns why it was refused, if it was."""
     try:
-        bpy.ops.keypose.bake_from_video("INVOKE_DEFAULT", True, **arguments)
+        operator("INVOKE_DEFAULT", True, **arguments)
     except RuntimeError as error:  # how an operator's report reaches a script
         return str(error).removeprefix("Error: ").strip()
     return ""
-
-
-def absolute(path: str) -> Path:
-    """A path as typed in Blender, where // is the folder of the .blend file."""
-    return Path(bpy.path.abspath(path)).expanduser().absolute()
 
 
 def armatures(scene: bpy.types.Scene) -> list[bpy.types.Object]:

@@ -23,5 +23,5 @@ _PHRASES = {
 def for_panel(message: str) -> str:
     for command_line, panel in _PHRASES.items():
         message = message.replace(command_line, panel)
-    message = re.sub(rf" \(--({_FLAGS})\)", "", message)
+    message = re.sub(r" \(--[a-z-]+\)", "", message)
     return re.sub(rf"(?<= )--({_FLAGS})(?=[ ,;]|\.?$|\. )", lambda found: _LABELS[found[1]], message)

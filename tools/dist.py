@@ -17,6 +17,7 @@ from packaging.requirements import Requirement
 from keypose_addon import __version__
 from keypose_addon.capture.models import MODELS, models_folder
 from keypose_addon.files import cache_folder, written_whole
+from tools.manual import web_pages
 
 ROOT = Path(__file__).resolve().parent.parent
 # Blender's name for each platform that MediaPipe is built for, and the wheel tags that run there.
@@ -61,6 +62,7 @@ def fetch_wheels(platform: str) -> list[Path]:
 def source_files() -> Iterator[Path]:
     yield from (ROOT / name for name in ("__init__.py", "blender_cli.py", "LICENSE", "README.md"))
     yield from sorted(ROOT.glob("docs/**/*.md"))
+    yield from sorted(ROOT.glob("docs/images/*.png"))
     yield from (ROOT / "sample_rigs" / name for name in SAMPLES)
     for package in ("keypose_addon", "operators"):
         files = sorted(path for path in (ROOT / package).rglob("*") if path.is_file())
@@ -83,6 +85,8 @@ def build_zip(platform: str, folder: Path) -> Path:
         archive.writestr("blender_manifest.toml", manifest)
         for file in source_files():
             archive.write(file, file.relative_to(ROOT))
+        for name, page in web_pages(ROOT):
+            archive.writestr(name, page)
         for model in MODELS:
             archive.write(models / model.file, f"models/{model.file}")
         archive.writestr("models/LICENSE", _apache_licence(wheels))

@@ -1,4 +1,4 @@
-"""Keeping the last solved take, so that a change to how it is keyed needs no solving, and no worker."""
+"""Keeping the last few solved takes, so that a change to how it is keyed needs no solving, and no worker."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -20,7 +20,8 @@ _AFTER_SOLVING: dict[str, Any] = {
     if name != "supports"  # which the solver heeds too
 } | {"camera": False}
 
-_last: "tuple[object, Take, Corrections] | None" = None
+_MOST = 6  # a minute with hands and face takes some tens of megabytes
+_kept: "dict[object, tuple[Take, Corrections]]" = {}
 
 
 def key_of(source: Path, settings: Settings, views: Sequence[ViewSource] = ()) -> object | None:
@@ -33,20 +34,23 @@ def key_of(source: Path, settings: Settings, views: Sequence[ViewSource] = ()) -
     if not settings.cache or any(file.suffix.lower() not in (*VIDEO_SUFFIXES, ".npz") for file in files):
         return None
     try:
-        states = [(status.st_size, status.st_mtime_ns) for status in map(Path.stat, files)]
+        states = tuple((status.st_size, status.st_mtime_ns) for status in map(Path.stat, files))
     except (OSError, ValueError):  # a pattern, or a fault that loading will put into words
         return None
     return source, tuple(views), states, replace(settings, **_AFTER_SOLVING)
 
 
 def recall(key: object | None) -> "Take | None":
-    return _last[1] if _last and _last[0] == key else None
+    return _kept[key][0] if key in _kept else None
 
 
-def last_corrections() -> Corrections:
-    return _last[2] if _last else NO_CORRECTIONS
+def corrections_of(key: object | None) -> Corrections:
+    return _kept[key][1] if key in _kept else NO_CORRECTIONS
 
 
 def remember(key: object | None, take: "Take", corrections: Corrections = NO_CORRECTIONS) -> None:
-    global _last
-    _last = (key, take, corrections) if key else None
+    if key:
+        _kept.pop(key, None)
+        _kept[key] = take, corrections
+    for old in list(_kept)[:-_MOST]:
+        del _kept[old]

@@ -1,27 +1,56 @@
 """The work that operators hand to a worker. Each loads what it needs when it runs, so that Blender need not."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+from ..errors import KeyposeError
 from ..progress import Cancelled, Progress
 from ..settings import Settings
-from ..settings.corrections import NO_CORRECTIONS, Corrections
+from ..settings.corrections import JOINTS, NO_CORRECTIONS, Corrections
 from ..settings.views import Views
 
 if TYPE_CHECKING:
     from ..arrays import Array
     from ..gestures.config import Source
     from ..gestures.folder import Measured
+    from ..review.skeletons import Skeletons
+    from ..settings.clips import ClipRange
     from ..take import Take
+    from ..workers.job import Work
+    from .footage_preview import Facts
 
 
 def solve(
-    source: Path, settings: Settings, progress: Progress, views: Views = (), corrections: Corrections = NO_CORRECTIONS
+    source: Path,
+    settings: Settings,
+    progress: Progress,
+    views: Views = (),
+    corrections: Corrections = NO_CORRECTIONS,
+    whole: bool = False,
 ) -> "Take":
-    from ..pipeline import load_take
+    """With `whole`, all of the video is tracked and cached, so that its other takes need no tracking."""
+    from ..pipeline import load_capture, load_take
 
+    if whole and settings.cache and (settings.start or settings.end):
+        load_capture(source, replace(settings, start=0, end=0), progress)
     return load_take(source, settings, progress, views=views, corrections=corrections)
+
+
+def in_turn(works: Sequence["Work"], progress: Progress) -> list[Any]:
+    """The result of each, or its KeyposeError: one bad take must not cost the others."""
+    results = []
+    for number, work in enumerate(works):
+
+        def report(stage: str, share: float, number: int = number) -> None:
+            progress(stage, share if stage == "Tracking" else (number + share) / len(works))
+
+        try:
+            results.append(work(report))
+        except KeyposeError as error:
+            results.append(error)
+    return results
 
 
 def solve_if_tracked(
@@ -53,6 +82,32 @@ def find_people(source: Path, settings: Settings, progress: Progress) -> list[tu
     capture = load_capture(source, replace(settings, person=1, start=0, end=0), progress)
     pictures = portraits(source, capture, settings.source_fps)
     return [(when_seen(capture, person), picture) for person, picture in zip(capture.people, pictures, strict=True)]
+
+
+def find_clips(source: Path, settings: Settings, progress: Progress) -> list["ClipRange"]:
+    from .. import pipeline
+
+    return pipeline.find_clips(source, settings, progress)
+
+
+def read_recording(source: Path, settings: Settings, progress: Progress) -> tuple["Facts", "Skeletons | None"]:
+    """The length of an input without pictures, and the skeleton to show in their place."""
+    import numpy as np
+
+    from ..pipeline import load_capture, load_take
+    from ..review.skeletons import Skeletons
+    from .footage_preview import Facts
+
+    settings, seen = replace(settings, start=0, end=0), None
+    if source.suffix.lower() == ".bvh":
+        times = load_take(source, settings, progress).motion.times
+    else:
+        capture = load_capture(source, settings, progress)
+        person = capture.people[min(max(settings.person, 1), len(capture.people)) - 1]
+        unsolved = np.full((len(times := capture.times), len(JOINTS), 2), np.nan), np.zeros((len(times), 2), bool)
+        seen = Skeletons(times, capture.size, person, *unsolved)
+    step = float(np.median(np.diff(times))) if len(times) > 1 else 1.0
+    return Facts(float(times[-1]) + step * (len(times) > 1), 1 / step, seen.size if seen else (0, 0)), seen
 
 
 def find_loop(source: Path, settings: Settings, progress: Progress) -> list[float]:

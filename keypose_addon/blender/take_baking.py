@@ -151,6 +151,7 @@ def bake_into(stored: Stored, take: Take, settings: Settings) -> Baked:
     beneath, under = _beneath(stored, layer), None if was_baked or not layer else playing_take(armature)
     reach = timing(under, fps_of(scene))[:2] if under else None
     first_frame = stored.frames[0] if was_baked else reach[0] if reach else scene.frame_start
+    last_beneath = round(beneath[armature][0].frame_range[1]) if armature in beneath else 0
     heard = _pushed_and_heard(stored) if settings.nla else []
     take, baked = _key(stored, take, settings, beneath, first_frame)
 
@@ -165,7 +166,6 @@ def bake_into(stored: Stored, take: Take, settings: Settings) -> Baked:
             retime_tweaks(stored, scale, shift)
     hide_markers(scene, stored)
     stored.start, stored.first_frame, stored.fps, stored.mark = take.start, baked.first_frame, fps, new_take_mark()
-    last_beneath = round(beneath[armature][0].frame_range[1]) if armature in beneath else 0
     stored.frames = first_frame, max(baked.last_frame, last_beneath, reach[1] if reach else 0)
     stored.is_layer, stored.is_pose, stored.is_outdated, stored.is_edited = layer, False, False, False
     stored.origin = ""

@@ -42,6 +42,10 @@ def cache_folder() -> Path:
     return user_cache_path("keypose", appauthor=False)
 
 
+def recordings_folder() -> Path:
+    return cache_folder() / "recordings"
+
+
 def sample_file(name: str) -> Path:
     """A file of sample_rigs/, which lies inside the package in a pip install and beside it elsewhere."""
     inside = _PACKAGE / "sample_rigs"

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..capture.data import Capture, join_captures, select_frames
 from ..capture.storage.capture_file import save_capture
-from ..files import cache_folder
+from ..files import recordings_folder
 from .frame import Frame
 
 
@@ -33,7 +33,7 @@ class Recording:
     def save(self) -> Path | None:
         if len(self._captures) < 2:
             return None
-        stem = cache_folder() / "recordings" / time.strftime("Live %Y-%m-%d %H-%M-%S")
+        stem = recordings_folder() / time.strftime("Live %Y-%m-%d %H-%M-%S")
         names = (Path(f"{stem}{f' {number}' if number > 1 else ''}.npz") for number in count(1))
         path = next(name for name in names if not name.exists())
         save_capture(self._joined(), path)

@@ -7,9 +7,11 @@ import bpy
 from bpy.props import BoolProperty, EnumProperty, StringProperty
 from bpy_extras.io_utils import ExportHelper, ImportHelper
 
+from ...keypose_addon.blender.takes.stored import is_baked
 from ...keypose_addon.errors import KeyposeError, suggest
 from ..common import absolute, redraw, reports_errors, require_target, target_armature
-from ..state.properties import setting_listeners
+from ..state.changes import changed
+from ..state.properties import current_take
 
 _NO_BONE = "(none)"
 
@@ -51,8 +53,9 @@ def _store(context: bpy.types.Context, bones: _Change | None = None, shapes: _Ch
     require_editable(armature)
     store_map(armature, (bones or present_map)(armature), (shapes or stored_shapes)(armature))
     if not fault_of(armature):
-        for listener in setting_listeners:
-            listener(context)
+        for take in armature.keypose.takes:  # the map is theirs too, but only the selected one is baked again
+            take.is_outdated = is_baked(take)
+        changed(current_take())
     redraw(region_type="UI")
     return {"FINISHED"}
 

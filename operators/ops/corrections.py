@@ -6,12 +6,14 @@ import bpy
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, FloatVectorProperty, IntProperty, StringProperty
 from bpy_extras.io_utils import ExportHelper, ImportHelper
 
+from ...keypose_addon.blender.takes.inputs import add_correction, corrections_of, video_of, which_apply
+from ...keypose_addon.blender.takes.stored import remove_where
 from ...keypose_addon.errors import KeyposeError
 from ...keypose_addon.settings.corrections import FIXES, JOINTS, PARTS, Point, Range
 from ...keypose_addon.settings.corrections_file import read_corrections, write_corrections
 from ..common import absolute, redraw, reports_errors
 from ..state import corrections, footage
-from ..state.properties import video_of
+from ..state.properties import current_take
 from .rebake import update_take
 
 FIX_LABELS = {
@@ -34,8 +36,8 @@ def part_for(fix: str, part: str) -> str | None:
     return part if part in FIXES[fix] else None
 
 
-def _changed(context: bpy.types.Context) -> set[str]:
-    update_take(context)
+def _changed() -> set[str]:
+    update_take(current_take())
     redraw()
     redraw("DOPESHEET_EDITOR")
     return {"FINISHED"}
@@ -45,7 +47,7 @@ class _OfVideo:
     @classmethod
     def poll(cls: Any, context: bpy.types.Context) -> bool:
         cls.poll_message_set("Choose a video first")
-        return video_of(context.scene) is not None
+        return video_of(current_take()) is not None
 
 
 class KEYPOSE_OT_place_joint(_OfVideo, bpy.types.Operator):
@@ -60,10 +62,10 @@ class KEYPOSE_OT_place_joint(_OfVideo, bpy.types.Operator):
 
     def execute(self, context: bpy.types.Context) -> set[str]:
         scene = context.scene
-        if (index := corrections.points_at(scene, self.time).get(self.joint)) is not None:
+        if (index := corrections.points_at(self.time).get(self.joint)) is not None:
             scene.keypose.corrections.remove(index)
-        corrections.add(scene, Point(self.time, self.joint, tuple(self.at)))
-        return _changed(context)
+        add_correction(current_take(), Point(self.time, self.joint, tuple(self.at)))
+        return _changed()
 
 
 class KEYPOSE_OT_fix_range(_OfVideo, bpy.types.Operator):
@@ -86,8 +88,8 @@ class KEYPOSE_OT_fix_range(_OfVideo, bpy.types.Operator):
             min(max(each, scene.frame_start), scene.frame_end) for each in (state.fix_first, state.fix_last)
         )
         start, end = (max(footage.time_of(scene, frame), 0) for frame in (first, last))
-        corrections.add(scene, Range(start, end, self.fix, part))
-        return _changed(context)
+        add_correction(current_take(), Range(start, end, self.fix, part))
+        return _changed()
 
 
 class KEYPOSE_OT_range_to_playhead(bpy.types.Operator):
@@ -130,38 +132,38 @@ class KEYPOSE_OT_remove_correction(bpy.types.Operator):
         if not 0 <= self.index < len(context.scene.keypose.corrections):
             return {"CANCELLED"}
         context.scene.keypose.corrections.remove(self.index)
-        return _changed(context)
+        return _changed()
 
 
 class KEYPOSE_OT_clear_corrections(_OfVideo, bpy.types.Operator):
     bl_idname = "keypose.clear_corrections"
     bl_label = "Delete All Corrections"
-    bl_description = "Solve the take as it was tracked. Corrections of other videos stay"
+    bl_description = "Solve the take as it was tracked. Other takes keep their corrections"
     bl_options = _OF_EDITOR
 
     def execute(self, context: bpy.types.Context) -> set[str]:
-        corrections.remove(context.scene, corrections.present_ones(context.scene))
-        return _changed(context)
+        remove_where(current_take().corrections, which_apply(current_take()))
+        return _changed()
 
 
 class KEYPOSE_OT_save_corrections(_OfVideo, ExportHelper, bpy.types.Operator):
     bl_idname = "keypose.save_corrections"
     bl_label = "Save Corrections"
-    bl_description = "Write this video's corrections to a file, for another .blend or a batch"
+    bl_description = "Write this take's corrections to a file, for another .blend or a batch"
 
     filename_ext = ".json"
     filter_glob: StringProperty(default="*.json", options={"HIDDEN"})
 
     def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
-        if video := video_of(context.scene):
+        if video := video_of(current_take()):
             self.filepath = str(video.parent / f"{video.stem} corrections.json")
         return ExportHelper.invoke(self, context, event)
 
     @reports_errors
     def execute(self, context: bpy.types.Context) -> set[str]:
-        if (path := absolute(self.filepath)) == video_of(context.scene):
+        if (path := absolute(self.filepath)) == video_of(current_take()):
             raise KeyposeError(path, "this is the take's input", "Choose another name")
-        write_corrections(path, corrections.present(context.scene))
+        write_corrections(path, corrections_of(current_take()))
         self.report({"INFO"}, f"Wrote {path}")
         return {"FINISHED"}
 
@@ -169,18 +171,18 @@ class KEYPOSE_OT_save_corrections(_OfVideo, ExportHelper, bpy.types.Operator):
 class KEYPOSE_OT_load_corrections(_OfVideo, ImportHelper, bpy.types.Operator):
     bl_idname = "keypose.load_corrections"
     bl_label = "Load Corrections"
-    bl_description = "Add a file's corrections to this video's"
+    bl_description = "Add a file's corrections to this take's"
     bl_options = {"UNDO"}
 
     filter_glob: StringProperty(default="*.json", options={"HIDDEN"})
 
     @reports_errors
     def execute(self, context: bpy.types.Context) -> set[str]:
-        known = corrections.present(context.scene).entries
+        known = corrections_of(current_take()).entries
         for correction in read_corrections(absolute(self.filepath)).entries:
             if correction not in known:
-                corrections.add(context.scene, correction)
-        return _changed(context)
+                add_correction(current_take(), correction)
+        return _changed()
 
 
 CLASSES = (

@@ -3,13 +3,14 @@
 from typing import Any
 
 import bpy
-from bpy.props import IntProperty
 from mathutils import Vector
 
+from ...keypose_addon.blender.takes.stored import is_baked
 from ...keypose_addon.settings.corrections import BEYOND_PICTURE
 from ..common import clear_box, main_region, redraw
 from ..state import corrections, editor, footage, live_capture
 from ..state.editor import Editor, Place
+from ..state.properties import current_take
 
 _ZOOMS = {"WHEELUPMOUSE": 1.25, "WHEELDOWNMOUSE": 0.8}
 _PINCH_PX = 150  # on a trackpad, that double the size
@@ -44,21 +45,15 @@ class KEYPOSE_OT_open_editor(bpy.types.Operator):
     bl_description = "Show the footage large, and drag joints to where they really are"
     bl_options = {"INTERNAL"}
 
-    stretch: IntProperty(description="The row of the report to go to", default=-1, options={"SKIP_SAVE"})
-
     @classmethod
     def poll(cls, context: bpy.types.Context) -> bool:
-        cls.poll_message_set("Bake this video first")
+        cls.poll_message_set("Bake this take first")
         in_viewport = context.area is not None and context.area.type == "VIEW_3D"
-        return in_viewport and footage.is_baked(context.scene) and not live_capture.current
+        return in_viewport and is_baked(current_take()) and not live_capture.current
 
     def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
         scene, state = context.scene, context.scene.keypose
-        if 0 <= self.stretch < len(state.last.stretches):
-            row = state.last.stretches[self.stretch]
-            state.fix_first, state.fix_last, state.fix_part = row.first_frame, row.last_frame, row.part
-            scene.frame_current = max(row.worst_frame, row.first_frame)
-        elif state.fix_first == state.fix_last == 0:
+        if not state.fix_first <= scene.frame_current <= state.fix_last:
             state.fix_first = state.fix_last = scene.frame_current
         redraw("DOPESHEET_EDITOR")
         if editor.current:
@@ -79,7 +74,7 @@ class KEYPOSE_OT_open_editor(bpy.types.Operator):
         own = self._editor
         if editor.current is not own:
             return {"CANCELLED", "PASS_THROUGH"}
-        if (area := _area_of(own)) is None or not footage.is_baked(context.scene) or live_capture.current:
+        if (area := _area_of(own)) is None or not is_baked(current_take()) or live_capture.current:
             close()
             return {"CANCELLED", "PASS_THROUGH"}
         region, before = main_region(area), vars(own).copy()
@@ -107,7 +102,7 @@ class KEYPOSE_OT_open_editor(bpy.types.Operator):
         elif event.type in ("LEFTMOUSE", "MIDDLEMOUSE") and is_pressed:
             self._grabbed = under
         elif event.type in ("RIGHTMOUSE", "X", "DEL") and is_pressed:
-            if (index := corrections.points_at(scene, footage.shown_time(scene)).get(own.hovered)) is not None:
+            if (index := corrections.points_at(footage.shown_time(scene)).get(own.hovered)) is not None:
                 bpy.ops.keypose.remove_correction("EXEC_DEFAULT", True, index=index)
         elif event.type in _ZOOMS:
             own.move(area, under, mouse, _ZOOMS[event.type])

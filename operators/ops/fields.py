@@ -5,8 +5,9 @@ from typing import Any
 import bpy
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, StringProperty
 
+from ...keypose_addon.blender.takes.settings import RELATIVE_PATHS
 from ...keypose_addon.capture.footage.sources import PHOTO_SUFFIXES, VIDEO_SUFFIXES
-from ..state.properties import RELATIVE_PATHS
+from ..common import require_target
 
 _KEYPOINTS = (".json", ".jsonl", ".csv", ".tsv", ".trc", ".npy")  # capture.keypoints would load NumPy
 # Blender's filter holds 255 letters, so the pictures that it knows itself are left to its own.
@@ -20,6 +21,7 @@ FILE_KINDS = {
     "MODEL": (".onnx",),
     "RIVE": (".riv",),
 }
+_OF_CHARACTER = "character:"
 _HIDDEN = {"HIDDEN", "SKIP_SAVE"}
 
 
@@ -27,9 +29,15 @@ def glob_of(kind: str) -> str:
     return ";".join(f"*{suffix}" for suffix in FILE_KINDS[kind])
 
 
-def _field(scene: bpy.types.Scene, path: str) -> tuple[Any, str]:
+def path_of(holder: bpy.types.PropertyGroup, name: str) -> str:
+    """Of a field of the scene, or of the panel's character."""
+    return _OF_CHARACTER * isinstance(holder.id_data, bpy.types.Object) + holder.path_from_id(name)
+
+
+def _field(context: bpy.types.Context, path: str) -> tuple[Any, str]:
     holder, _, name = path.rpartition(".")
-    return scene.path_resolve(holder), name
+    owner = require_target(context) if path.startswith(_OF_CHARACTER) else context.scene
+    return owner.path_resolve(holder.removeprefix(_OF_CHARACTER)), name
 
 
 class KEYPOSE_OT_browse(bpy.types.Operator):
@@ -38,7 +46,7 @@ class KEYPOSE_OT_browse(bpy.types.Operator):
     bl_description = "Choose it in the file browser"
     bl_options = {"INTERNAL", "UNDO"}
 
-    field: StringProperty(options=_HIDDEN)  # its path in the scene
+    field: StringProperty(options=_HIDDEN)  # as `path_of` gives it
     kind: EnumProperty(items=[(kind, kind, "") for kind in FILE_KINDS], options=_HIDDEN)
     filepath: StringProperty(subtype="FILE_PATH", options=_HIDDEN | RELATIVE_PATHS)
     filter_glob: StringProperty(options=_HIDDEN)
@@ -47,14 +55,14 @@ class KEYPOSE_OT_browse(bpy.types.Operator):
     relative_path: BoolProperty(name="Relative Path", description="Name the file from the .blend file's folder")
 
     def invoke(self, context: bpy.types.Context, event: bpy.types.Event) -> set[str]:
-        if chosen := getattr(*_field(context.scene, self.field)):
+        if chosen := getattr(*_field(context, self.field)):
             self.filepath = chosen
         self.filter_glob, self.filter_image = glob_of(self.kind), self.kind == "INPUT"
         context.window_manager.fileselect_add(self)
         return {"RUNNING_MODAL"}
 
     def execute(self, context: bpy.types.Context) -> set[str]:
-        setattr(*_field(context.scene, self.field), self.filepath)
+        setattr(*_field(context, self.field), self.filepath)
         return {"FINISHED"}
 
 
@@ -72,7 +80,7 @@ class KEYPOSE_OT_set_number(bpy.types.Operator):
         return properties.tip
 
     def execute(self, context: bpy.types.Context) -> set[str]:
-        holder, name = _field(context.scene, self.field)
+        holder, name = _field(context, self.field)
         setattr(holder, name, type(getattr(holder, name))(self.value))
         return {"FINISHED"}
 

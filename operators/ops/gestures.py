@@ -8,6 +8,7 @@ from bpy.props import CollectionProperty, StringProperty
 from bpy_extras.io_utils import ExportHelper
 
 from ...keypose_addon.background import tasks
+from ...keypose_addon.blender.takes.settings import RELATIVE_PATHS
 from ...keypose_addon.errors import KeyposeError
 from ..common import absolute, reports_errors, warn
 from ..state.gestures_list import (
@@ -18,7 +19,7 @@ from ..state.gestures_list import (
     recording_of,
     require_own_names,
 )
-from ..state.properties import RELATIVE_PATHS, panel_settings
+from ..state.properties import panel_settings
 from .background import SCIPY_IN_STEPS, BackgroundOperator
 
 if TYPE_CHECKING:

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 import bpy
+from bpy.props import IntProperty
 
 from ...keypose_addon.errors import KeyposeError
 from ...keypose_addon.files import sample_file
@@ -12,10 +13,11 @@ from ..common import (
     redraw,
     reports_errors,
     require_target,
-    start_bake,
+    start,
 )
 from ..state import jobs, live_capture
-from ..state.properties import panel_settings, setting_listeners
+from ..state.changes import change_listeners
+from ..state.properties import panel_settings
 from ..state.stream import chosen_stream
 from ..wording import for_panel
 
@@ -23,6 +25,8 @@ _TICK_S = 0.005  # a tick with no new frame costs microseconds, and a longer wai
 _PAUSE_S = 0.6  # after the last change of a setting, before the worker is started again with it
 # After any of these the character's data may be another, so live capture ends before them.
 _ENDING_EVENTS = ("load_pre", "undo_pre", "redo_pre")
+
+_OF_A_RECORDING = {"solver": "fit", "start": 0, "end": 0, "person": 0}
 
 _recording: Path | None = None  # saved when live capture ended, and waiting for its bake
 
@@ -44,7 +48,7 @@ def _remove_timer() -> None:
     live_capture.timer = None
 
 
-def _schedule_restart(context: bpy.types.Context) -> None:
+def _schedule_restart(*_: Any) -> None:
     if bpy.app.timers.is_registered(_restart):
         bpy.app.timers.unregister(_restart)
     if live_capture.current:
@@ -114,11 +118,9 @@ class KEYPOSE_OT_live(bpy.types.Operator):
     def _finish(self, context: bpy.types.Context, failure: str = "") -> set[str]:
         self.cancel(context)
         if _recording:
-            state = context.scene.keypose
-            state.video = str(_recording)
-            state.settings.start = state.settings.end = state.settings.person = 0  # they were for another video
+            context.scene.keypose.video = str(_recording)
             failure = failure and f"{failure} What was recorded is kept."
-            if refusal := start_bake(armature=self._armature, solver="fit"):
+            if refusal := start(bpy.ops.keypose.bake_from_video, armature=self._armature, **_OF_A_RECORDING):
                 failure = failure or f"{refusal} The recording is kept."
         if failure:
             self.report({"ERROR"}, for_panel(failure))
@@ -160,19 +162,32 @@ class KEYPOSE_OT_live_stop(bpy.types.Operator):
         return {"FINISHED"}
 
 
-CLASSES = (KEYPOSE_OT_live, KEYPOSE_OT_live_record, KEYPOSE_OT_live_stop)
+class KEYPOSE_OT_choose_camera(bpy.types.Operator):
+    bl_idname = "keypose.choose_camera"
+    bl_label = "Choose Camera"
+    bl_description = "Use this camera"
+    bl_options = {"INTERNAL", "UNDO"}
+
+    number: IntProperty(min=0)
+
+    def execute(self, context: bpy.types.Context) -> set[str]:
+        context.scene.keypose.camera = self.number
+        return {"FINISHED"}
+
+
+CLASSES = (KEYPOSE_OT_live, KEYPOSE_OT_live_record, KEYPOSE_OT_live_stop, KEYPOSE_OT_choose_camera)
 
 
 def register() -> None:
-    setting_listeners.append(_schedule_restart)
+    change_listeners.append(_schedule_restart)
     for event in _ENDING_EVENTS:
         getattr(bpy.app.handlers, event).append(_end)
 
 
 def unregister() -> None:
-    setting_listeners.remove(_schedule_restart)
+    change_listeners.remove(_schedule_restart)
     for event in _ENDING_EVENTS:
         getattr(bpy.app.handlers, event).remove(_end)
     _remove_timer()
     _end()
-    _schedule_restart(bpy.context)
+    _schedule_restart()

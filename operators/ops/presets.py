@@ -6,13 +6,15 @@ import bpy
 from bl_operators.presets import AddPresetBase
 from bpy.props import EnumProperty
 
-from ...keypose_addon.settings import ExportSettings, Settings, options
-from ..state.properties import VERSION
+from ...keypose_addon.blender.takes.settings import DEFAULTS, OF_EXPORT, write_settings
+from ...keypose_addon.blender.takes.stored import is_baked
+from ..state.changes import begin_take
+from ..state.properties import EXPORT_OPTIONS, VERSION, current_take
 
 # These describe one video, one rig or one game rather than a way of working, so a preset leaves them alone.
 _OF_THE_TAKE = (
     *("start", "end", "person", "source_fps", "face_rest_time", "map", "pose_model", "detector_model"),
-    *(name for name, _, _ in options(ExportSettings)),
+    *OF_EXPORT,
 )
 BUILT_IN: dict[str, tuple[str, str, dict[str, Any]]] = {
     "DEFAULT": ("Full Performance", "Body, hands and face, with travel and planted feet. The default settings", {}),
@@ -23,13 +25,6 @@ BUILT_IN: dict[str, tuple[str, str, dict[str, Any]]] = {
     "EDIT": ("Few Keys", "Sparse Bezier keys, for editing by hand", {"reduce": 2.0}),
     "GAME": ("Game Loop", "On the spot, looping, with few keys", {"in_place": True, "loop": True, "reduce": 1.0}),
 }
-
-
-def _change(settings: bpy.types.PropertyGroup, values: dict[str, Any]) -> None:
-    """Only those that differ: setting Add Camera to off removes a camera."""
-    for name, value in values.items():
-        if getattr(settings, name) != value:
-            setattr(settings, name, value)
 
 
 class KEYPOSE_OT_apply_preset(bpy.types.Operator):
@@ -44,19 +39,24 @@ class KEYPOSE_OT_apply_preset(bpy.types.Operator):
         return BUILT_IN[properties.preset][1]
 
     def execute(self, context: bpy.types.Context) -> set[str]:
-        defaults = {name: default for name, default, _ in options(Settings) if name not in _OF_THE_TAKE}
-        _change(context.scene.keypose.settings, defaults | BUILT_IN[self.preset][2])
+        defaults, take = {name: DEFAULTS[name] for name in DEFAULTS if name not in _OF_THE_TAKE}, current_take()
+        if "parts" in BUILT_IN[self.preset][2] and is_baked(take) and not take.is_layer:
+            take = begin_take(take, take.id_data)  # all of the preset is for the layer
+        write_settings(take.settings, defaults | BUILT_IN[self.preset][2])
         return {"FINISHED"}
 
 
 class KEYPOSE_OT_reset_settings(bpy.types.Operator):
     bl_idname = "keypose.reset_settings"
     bl_label = "Reset Settings"
-    bl_description = "Put every setting back to its default"
+    bl_description = "Put the take's and the export's settings back to their defaults. A baked take keeps its trim"
     bl_options = {"UNDO"}
 
     def execute(self, context: bpy.types.Context) -> set[str]:
-        _change(context.scene.keypose.settings, {name: default for name, default, _ in options(Settings)})
+        kept = ("start", "end") if is_baked(take := current_take()) else ()
+        write_settings(take.settings, {name: default for name, default in DEFAULTS.items() if name not in kept})
+        for name in EXPORT_OPTIONS:
+            context.scene.keypose.export.property_unset(name)
         context.scene.keypose.version = VERSION
         return {"FINISHED"}
 
@@ -69,7 +69,7 @@ class KEYPOSE_OT_save_preset(AddPresetBase, bpy.types.Operator):
     preset_menu = "KEYPOSE_PT_presets"
     preset_subdir = "keypose"
     preset_defines = ["settings = bpy.context.scene.keypose.settings"]
-    preset_values = [f"settings.{name}" for name, _, _ in options(Settings) if name not in _OF_THE_TAKE]
+    preset_values = [f"settings.{name}" for name in DEFAULTS if name not in _OF_THE_TAKE]
 
 
 CLASSES = (KEYPOSE_OT_apply_preset, KEYPOSE_OT_reset_settings, KEYPOSE_OT_save_preset)

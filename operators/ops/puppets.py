@@ -8,7 +8,7 @@ from bpy_extras.io_utils import ExportHelper, ImportHelper
 
 from ...keypose_addon.files import sample_file
 from ..common import absolute, reports_errors, require_target, target_kind, warn
-from .export import write_character
+from .export import keep_name_in_step, write_character
 
 _FORMATS = (
     (".gif", "GIF", "A looping picture with a transparent background"),
@@ -117,17 +117,7 @@ class KEYPOSE_OT_export_puppet(bpy.types.Operator, ExportHelper):
         return _needs_puppet(cls, context)
 
     def check(self, context: bpy.types.Context) -> bool:
-        """Keep the name and the format in step, whichever of the two was changed."""
-        name: str = self.properties.filepath
-        path = Path(name)
-        typed = path.suffix.lower()
-        if typed in _SUFFIXES and typed != getattr(self, "_suffix", typed):
-            self.format = typed
-        self._suffix = self.format
-        if not path.name or typed == self.format:
-            return False
-        self.filepath = name.removesuffix(path.suffix * (typed in _SUFFIXES)) + self.format
-        return True
+        return keep_name_in_step(self, _SUFFIXES, self.format, "format")
 
     @reports_errors
     def execute(self, context: bpy.types.Context) -> set[str]:

@@ -1,42 +1,47 @@
-"""Baking the last take again when a setting or a correction changes, and finding the trim at which it loops best."""
+"""Baking a take again when one of its settings or corrections changes, and finding the trim at which it loops best."""
 
-from contextlib import suppress
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import bpy
 
 from ...keypose_addon.background import tasks
-from ..common import in_window, redraw, start_bake, target_armature
-from ..state import jobs, live_capture, takes
-from ..state.properties import panel_settings, setting_listeners
+from ...keypose_addon.blender.takes.settings import unheard
+from ...keypose_addon.blender.takes.stored import Stored, all_takes, is_baked
+from ..common import absolute, in_window, start, tell
+from ..state import jobs, live_capture
+from ..state.changes import change_listeners, set_trim
+from ..state.properties import current_take, panel_settings
 from .background import BackgroundOperator
 
 TRIM_MARGIN_S = 1e-3  # so that rounding loses neither end frame
 _PAUSE_S = 0.4  # after the last change, so that dragging a slider bakes once
 _BUSY_S = 0.05  # between looks at whether the last bake is over
 
-_mark_left = ""  # of the take that Undo is leaving
+_mark_left = ""  # of the bake that Undo is leaving
 _is_skipping = False
 
 
-def _follows(context: bpy.types.Context) -> bool:
-    state = context.scene.keypose
-    return state.last.follows_settings and state.output == "CHARACTER" and not live_capture.current
+def _waiting() -> list[Stored]:
+    return [take for take in all_takes() if take.is_waiting and not take.id_data.library]
 
 
-def update_take(context: bpy.types.Context, pause_s: float = 0.0) -> None:
-    """Bake the last take again, once the change that asks for it has its undo step."""
+def update_take(take: Stored, pause_s: float = 0.0) -> None:
+    """Bake it again, once the change that asks for that has its undo step."""
+    take.is_outdated = is_baked(take)
+    if is_baked(take) and not (take.is_pose or live_capture.current or bpy.app.background):
+        take.is_waiting = True
+        _schedule(pause_s)
+
+
+def _setting_changed(take: Stored) -> None:
+    if bpy.context.scene.keypose.auto_update:
+        update_take(take, _PAUSE_S)
+
+
+def _schedule(pause_s: float) -> None:
     _unschedule()
-    if _follows(context) and not bpy.app.background:
-        context.scene.keypose.last.is_waiting = True
-        bpy.app.timers.register(_bake_again, first_interval=pause_s)
-
-
-def _setting_changed(context: bpy.types.Context) -> None:
-    if context.scene.keypose.auto_update:
-        update_take(context, _PAUSE_S)
+    bpy.app.timers.register(_bake_again, first_interval=pause_s)
 
 
 def _unschedule() -> None:
@@ -44,54 +49,19 @@ def _unschedule() -> None:
         bpy.app.timers.unregister(_bake_again)
 
 
-def _tell(context: bpy.types.Context, text: str) -> None:
-    with suppress(RuntimeError):
-        if not bpy.app.background:
-            context.window_manager.popup_menu(
-                lambda menu, _: menu.layout.label(text=text), title="Keypose", icon="ERROR"
-            )
-
-
-def _pause(context: bpy.types.Context, reason: str) -> None:
-    state = context.scene.keypose
-    is_news = state.auto_update or not state.last.paused
-    state.last.was_updating |= state.auto_update
-    state.auto_update = False
-    state.last.paused = f"The take is no longer updated: {reason}. Bake makes a new take, and keeps this one."
-    redraw()
-    if is_news:
-        _tell(context, state.last.paused)
-
-
 def _bake_again() -> float | None:
+    """The take that was changed, even if another has been selected since."""
     if jobs.is_busy():
         return _BUSY_S
     with in_window():
-        context = bpy.context
-        state, last = context.scene.keypose, context.scene.keypose.last
-        last.is_waiting = False
-        if not _follows(context):
+        if not (waiting := _waiting()):
             return None
-        if reason := takes.why_not_replaceable(context.scene, target_armature(context)):
-            _pause(context, reason)
-            return None
-        arguments = {}
-        if (
-            state.settings.parts
-            and not last.is_layer
-            and min(last.pressed_trim) >= 0
-            and last.pressed_trim[:] != last.trim[:]
-        ):
-            # Start and End were meant for the patch, so the take gets its own back first.
-            arguments = {"start": last.pressed_trim[0], "end": last.pressed_trim[1], "parts": ""}
-        if failure := start_bake(filepath=last.source, replace=True, **arguments):
-            _tell(context, failure)
-            return None
-        if jobs.running:
+        waiting[0].is_waiting = False
+        if failure := start(bpy.ops.keypose.bake_takes, armature=waiting[0].id_data.name, uid=waiting[0].uid):
+            tell(failure)
+        elif jobs.running:
             jobs.running.is_update = True
-        if arguments:
-            last.is_waiting, last.pressed_trim = True, (-1, -1)
-    return _BUSY_S if arguments else None
+    return _BUSY_S if len(waiting) > 1 else None
 
 
 # A change and the bake that follows it are two undo steps, and the first has the new setting with the old keys.
@@ -104,19 +74,20 @@ def _before_undo(*_: Any) -> None:
     _unschedule()
     if jobs.running and jobs.running.is_update:
         jobs.running.cancelled = True
-    _mark_left = bpy.context.scene.keypose.last.mark
+    _mark_left = bpy.context.scene.keypose.bake_mark
 
 
 @bpy.app.handlers.persistent
 def _after_undo(*_: Any) -> None:
-    last = bpy.context.scene.keypose.last
-    if last.is_waiting and (_is_skipping or last.mark != _mark_left):
+    if _waiting() and (_is_skipping or bpy.context.scene.keypose.bake_mark != _mark_left):
         bpy.app.timers.register(partial(_skip, bpy.ops.ed.undo))
+    elif _waiting():  # only what came after a change was undone
+        _schedule(_PAUSE_S)
 
 
 @bpy.app.handlers.persistent
 def _after_redo(*_: Any) -> None:
-    if bpy.context.scene.keypose.last.is_waiting:
+    if _waiting():
         bpy.app.timers.register(partial(_skip, bpy.ops.ed.redo))
 
 
@@ -124,7 +95,7 @@ def _skip(step: Any) -> None:
     global _is_skipping
     with in_window():
         if not step.poll():  # it was undone before its bake was over
-            return update_take(bpy.context)
+            return _schedule(0.0)
         _is_skipping = True
         try:
             step()
@@ -138,20 +109,22 @@ _HANDLERS = {"undo_pre": _before_undo, "redo_pre": _before_undo, "undo_post": _a
 class KEYPOSE_OT_find_loop(BackgroundOperator, bpy.types.Operator):
     bl_idname = "keypose.find_loop"
     bl_label = "Trim to Best Loop"
-    bl_description = "Set Start and End to where the last take's pose and speed repeat best, and turn the loop on"
+    bl_description = "Set Start and End to where the take's pose and speed repeat best, and turn the loop on"
     bl_options = {"UNDO"}
 
     @classmethod
     def poll(cls, context: bpy.types.Context) -> bool:
-        cls.poll_message_set("Bake a take first")
-        return bool(context.scene.keypose.last.source)
+        cls.poll_message_set("Choose a video first")
+        return bool(current_take().video)
 
     def prepare(self, context: bpy.types.Context) -> Any:
-        return partial(tasks.find_loop, Path(context.scene.keypose.last.source), panel_settings(context.scene))
+        return partial(tasks.find_loop, absolute(current_take().video), panel_settings(context.scene))
 
     def finish(self, context: bpy.types.Context, times: list[float]) -> set[str]:
-        settings = context.scene.keypose.settings
-        settings.start, settings.end, settings.loop = times[0] - TRIM_MARGIN_S, times[1] + TRIM_MARGIN_S, True
+        set_trim(take := current_take(), times[0] - TRIM_MARGIN_S, times[1] + TRIM_MARGIN_S)
+        with unheard():
+            take.settings.loop = True
+        update_take(take)
         self.report({"INFO"}, f"The take loops best from {times[0]:.2f} to {times[1]:.2f} s")
         return {"FINISHED"}
 
@@ -160,13 +133,13 @@ CLASSES = (KEYPOSE_OT_find_loop,)
 
 
 def register() -> None:
-    setting_listeners.append(_setting_changed)
+    change_listeners.append(_setting_changed)
     for event, handler in _HANDLERS.items():
         getattr(bpy.app.handlers, event).append(handler)
 
 
 def unregister() -> None:
-    setting_listeners.remove(_setting_changed)
+    change_listeners.remove(_setting_changed)
     for event, handler in _HANDLERS.items():
         getattr(bpy.app.handlers, event).remove(handler)
     _unschedule()

@@ -1,39 +1,36 @@
-"""The sub-panel for exporting a rigged character."""
+"""The sub-panel for exporting the character with its takes."""
 
 import bpy
 
-from ..common import SidebarPanel, paragraph, target_armature, target_kind
-from ..ops.export import chosen_suffix
-
-_NOTES = {
-    ".vrma": "The present take, with expressions and gaze, for any VRM avatar.",
-    ".bvh": "The skeleton and the present take.",
-}
+from ..common import SidebarPanel, target_armature, target_kind
+from ..ops.export import draw_options, exported_takes
+from ..state import editor, jobs
+from .progress import draw_waiting
 
 
 class KEYPOSE_PT_export(SidebarPanel, bpy.types.Panel):
     bl_label = "Export"
+    bl_options: set[str] = set()
 
     @classmethod
     def poll(cls, context: bpy.types.Context) -> bool:
-        return target_armature(context) is not None and target_kind(context) is None
+        armature = target_armature(context)
+        return bool(armature and (armature.keypose.takes or armature.animation_data)) and not editor.current
 
     def draw(self, context: bpy.types.Context) -> None:
-        state, suffix = context.scene.keypose, chosen_suffix(context.scene)
-        choices = self.layout.column()
-        choices.use_property_split, choices.use_property_decorate = True, False
-        choices.prop(state, "export_format")
-        if suffix in _NOTES:
-            paragraph(self.layout, context, _NOTES[suffix], "INFO")
+        layout, state, armature = self.layout, context.scene.keypose, target_armature(context)
+        assert armature
+        if target_kind(context):
+            layout.operator("keypose.export_puppet", text="Export Animation", icon="EXPORT")
+            return
+        suffix, count = draw_options(layout, state, state.export), len(exported_takes(armature, state.export.takes))
+        row = layout.row()
+        row.scale_y = 1.4
+        if jobs.is_busy():
+            draw_waiting(row)
         else:
-            choices.prop(state.settings, "engine")
-            choices.row().prop(state.settings, "takes", expand=True)
-            switches = self.layout.column()
-            switches.prop(state.settings, "animation_only")
-            row = switches.row()
-            row.active = not state.settings.in_place
-            row.prop(state.settings, "root_motion")
-        self.layout.operator("keypose.export_character", text=f"Export {suffix}", icon="EXPORT")
+            what = f"{count} Take{'s' * (count > 1)} as " if count else ""
+            row.operator("keypose.export_character", text=f"Export {what}{suffix}", icon="EXPORT")
 
 
 CLASSES = (KEYPOSE_PT_export,)

@@ -22,6 +22,7 @@ class KEYPOSE_PT_gestures(SidebarPanel, bpy.types.Panel):
     def draw(self, context: bpy.types.Context) -> None:
         layout, state = self.layout, context.scene.keypose_gestures
         layout.enabled = not jobs.is_busy()
+        layout.row(heading="Bake To").prop(context.scene.keypose, "output", expand=True)
         row = layout.row()
         row.template_list("KEYPOSE_UL_gestures", "", state, "recordings", state, "active", rows=3)
         buttons = row.column(align=True)

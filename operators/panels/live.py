@@ -1,11 +1,35 @@
 """The sub-panel for live capture."""
 
+import time
+from functools import lru_cache
+
 import bpy
 
 from ..common import SidebarPanel, paragraph, target_armature
 from ..state import jobs, live_capture
 from .fields import draw_file
 from .progress import draw_waiting
+
+_LISTED_S = 5  # for which the list of cameras is taken to hold, since the panel is drawn many times a second
+
+
+def _cameras() -> dict[int, str]:
+    return _cameras_in(int(time.monotonic() / _LISTED_S))
+
+
+@lru_cache(maxsize=1)
+def _cameras_in(period: int) -> dict[int, str]:
+    from ...keypose_addon.capture.footage.camera_names import camera_names
+
+    return camera_names()
+
+
+class KEYPOSE_MT_cameras(bpy.types.Menu):
+    bl_label = "Camera"
+
+    def draw(self, context: bpy.types.Context) -> None:
+        for number, name in _cameras().items():
+            self.layout.operator("keypose.choose_camera", text=name, translate=False).number = number
 
 
 class KEYPOSE_PT_live(SidebarPanel, bpy.types.Panel):
@@ -16,7 +40,10 @@ class KEYPOSE_PT_live(SidebarPanel, bpy.types.Panel):
         source = layout.column()
         source.enabled = live is None
         source.row().prop(state, "live_source", expand=True)
-        if state.live_source == "CAMERA":
+        if state.live_source == "CAMERA" and (names := _cameras()):
+            text = names.get(state.camera, f"Camera {state.camera} (not found)")
+            source.menu(KEYPOSE_MT_cameras.__name__, text=text, icon="VIEW_CAMERA", translate=False)
+        elif state.live_source == "CAMERA":
             source.prop(state, "camera")
         else:
             draw_file(source, state, "live_video", "VIDEO", "The sample video")
@@ -42,4 +69,4 @@ class KEYPOSE_PT_live(SidebarPanel, bpy.types.Panel):
             row.operator("keypose.live_stop", text="Stop and Bake", icon="SNAP_FACE")
 
 
-CLASSES = (KEYPOSE_PT_live,)
+CLASSES = (KEYPOSE_MT_cameras, KEYPOSE_PT_live)

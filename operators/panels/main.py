@@ -1,4 +1,4 @@
-"""The top of the sidebar panel: video, character, Bake."""
+"""The top of the sidebar panel, in the order of the job: character, footage, takes."""
 
 import bpy
 
@@ -6,62 +6,65 @@ from ...keypose_addon.blender.scene.instances import instanced_rigs, remedy_for
 from ...keypose_addon.errors import KeyposeError
 from ..common import Sidebar, armatures, paragraph, target_armature
 from ..state import jobs, live_capture
-from ..state.properties import require_known_version
-from .presets import KEYPOSE_PT_presets
-from .progress import draw_progress
-from .video import draw_video
+from ..state.properties import VERSION, require_known_version
+from .footage import draw_footage
+from .takes import draw_takes
 
 
 class KEYPOSE_PT_main(Sidebar, bpy.types.Panel):
     bl_label = "Keypose"
 
     def draw_header_preset(self, context: bpy.types.Context) -> None:
-        KEYPOSE_PT_presets.draw_panel_header(self.layout)
+        self.layout.operator("keypose.open_manual", icon="HELP", emboss=False)
 
     def draw(self, context: bpy.types.Context) -> None:
-        layout, state = self.layout, context.scene.keypose
+        layout = self.layout
         try:
             require_known_version(context.scene)
         except KeyposeError as error:
             paragraph(layout, context, str(error), "ERROR")
-            layout.operator("keypose.reset_settings")
+            if context.scene.keypose.version > VERSION:
+                layout.operator("keypose.reset_settings")
             return
-
         column = layout.column()
         column.enabled = (jobs.running is None or jobs.running.is_update) and not live_capture.current
-        draw_video(column, context)
-        has_target = state.output == "GESTURES" or _draw_character(column, context)
-        if state.output == "GESTURES":
-            column.prop(state, "output")
-
-        layout.separator(factor=0.5)
-        row = layout.row()
-        row.scale_y = 1.6
-        if jobs.is_busy():
-            draw_progress(row)
+        if context.scene.keypose.output == "CHARACTER":
+            _draw_character(column, context)
         else:
-            row.enabled = bool(state.video) and has_target and not live_capture.current
-            row.operator("keypose.bake_from_video", text="Bake", icon="KEYINGSET")
-        if state.last.paused and state.last.follows_settings:
-            paragraph(layout, context, state.last.paused, "ERROR")
+            column.prop(context.scene.keypose, "output")
+        draw_footage(column, context)
+        draw_takes(layout, context, column.enabled)
 
 
-def _draw_character(layout: bpy.types.UILayout, context: bpy.types.Context) -> bool:
-    target, any_there = target_armature(context), bool(armatures(context.scene))
-    is_implied = target and target != context.scene.keypose.armature
-    layout.label(text=f"Character: {target.name}" if target and is_implied else "Character", translate=False)
-    if any_there:
+def _draw_character(layout: bpy.types.UILayout, context: bpy.types.Context) -> None:
+    target = target_armature(context)
+    if armatures(context.scene):
         row = layout.row(align=True)
-        hint = "The selected one" if target else "Select one"
-        row.prop(context.scene.keypose, "armature", text="", icon="ARMATURE_DATA", placeholder=hint)
-        row.operator("keypose.add_sample_character", text="", icon="ADD")
+        hint = target.name if target else "Select a character"
+        row.prop(context.scene.keypose, "armature", text="", icon="ARMATURE_DATA", placeholder=hint, translate=False)
         row.operator("keypose.import_rig", text="", icon="IMPORT")
-    else:
-        layout.operator("keypose.add_sample_character", icon="OUTLINER_OB_ARMATURE")
+        row.menu("KEYPOSE_MT_characters", text="", icon="DOWNARROW_HLT")
+        return
+    layout.label(text="Character")
+    row = layout.row(align=True)
+    row.operator("keypose.import_rig", text="Import", icon="IMPORT")
+    row.operator("keypose.add_sample_character", text="Sample", icon="OUTLINER_OB_ARMATURE")
+    row.menu("KEYPOSE_MT_characters", text="", icon="DOWNARROW_HLT")
+    for instance in instanced_rigs(context.scene)[:1]:
+        paragraph(layout, context, f"{instance.name} is only an instance. {remedy_for(instance)}.", "INFO")
+
+
+class KEYPOSE_MT_characters(bpy.types.Menu):
+    bl_label = "Add a Character"
+
+    def draw(self, context: bpy.types.Context) -> None:
+        layout = self.layout
         layout.operator("keypose.import_rig", icon="IMPORT")
-        for instance in instanced_rigs(context.scene)[:1]:
-            paragraph(layout, context, f"{instance.name} is only an instance. {remedy_for(instance)}.", "INFO")
-    return target is not None
+        layout.operator("keypose.add_sample_character", icon="OUTLINER_OB_ARMATURE")
+        layout.separator()
+        layout.operator("keypose.import_puppet", text="Import SVG or Drawing", icon="IMPORT")
+        layout.operator("keypose.add_sample_puppet", icon="MONKEY")
+        layout.operator("keypose.save_puppet_template", icon="FILE_NEW")
 
 
-CLASSES = (KEYPOSE_PT_main,)
+CLASSES = (KEYPOSE_PT_main, KEYPOSE_MT_characters)

@@ -1,4 +1,4 @@
-"""The menu of presets in the panel's header."""
+"""The menu of presets beside Settings."""
 
 import bpy
 from bl_ui.utils import PresetPanel

@@ -6,21 +6,18 @@ from ..common import SidebarPanel, paragraph, target_armature, target_kind
 
 
 class KEYPOSE_PT_puppets(SidebarPanel, bpy.types.Panel):
-    bl_label = "2D Characters"
+    bl_label = "2D Character"
+
+    @classmethod
+    def poll(cls, context: bpy.types.Context) -> bool:
+        return target_kind(context) is not None
 
     def draw(self, context: bpy.types.Context) -> None:
         layout, kind, armature = self.layout, target_kind(context), target_armature(context)
-        column = layout.column(align=True)
-        column.operator("keypose.import_puppet", text="Import SVG or Drawing", icon="IMPORT")
-        column.operator("keypose.add_sample_puppet", icon="MONKEY")
-        column.operator("keypose.save_puppet_template", icon="FILE_NEW")
-        if kind is None or armature is None:
-            return
+        assert armature
         painting = context.mode == "PAINT_WEIGHT"
-        column = layout.column(align=True)
         text = "Finish Painting" if painting else "Paint Weights"
-        column.operator("keypose.paint_puppet", text=text, icon="WPAINT_HLT", depress=painting)
-        column.operator("keypose.export_puppet", text="Export Animation", icon="EXPORT")
+        layout.operator("keypose.paint_puppet", text=text, icon="WPAINT_HLT", depress=painting)
         if kind == "svg" and (face := armature.data.collections_all.get("Face")) and face.bones:
             layout.prop(face, "is_visible", text="Show Face Joints")
         if painting:

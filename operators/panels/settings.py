@@ -1,55 +1,72 @@
-"""A closed sub-panel for each group of settings."""
-
-import re
+"""The sub-panel with the selected take's settings: presets, the usual few, and a tab for each group that acts."""
 
 import bpy
+from bpy.props import EnumProperty
 
 from ...keypose_addon.settings import GROUPS, options
 from ..common import SidebarPanel
+from ..state.properties import current_take, is_draft
 from .fields import draw_setting
+from .presets import KEYPOSE_PT_presets
+from .relevance import acting_settings
+
+_USUAL = ("smoothing", "reduce", "in_place", "mirror", "loop")
+_SHOWN_ELSEWHERE = (*_USUAL, "start", "end")
+_SHORT = {"Hands and Face": "Details", "Keypoint Files": "Keypoints", "Puppets": "Puppet"}
+TABS = {"Main": _USUAL} | {
+    _SHORT.get(label, label): tuple(name for name, _, _ in options(group) if name not in _SHOWN_ELSEWHERE)
+    for label, group in GROUPS.items()
+    if label != "Export"
+}
 
 
 class KEYPOSE_PT_settings(SidebarPanel, bpy.types.Panel):
     bl_label = "Settings"
 
+    def draw_header_preset(self, context: bpy.types.Context) -> None:
+        self.layout.popover(KEYPOSE_PT_presets.__name__, text="Presets")
+
     def draw(self, context: bpy.types.Context) -> None:
-        layout, state = self.layout, context.scene.keypose
-        layout.row().prop(state, "output", expand=True)
-        layout.prop(state, "auto_update")
+        layout, manager, take = self.layout, context.window_manager, current_take()
+        acting = acting_settings(context, take)
+        tabs = {tab: shown for tab, names in TABS.items() if (shown := [name for name in names if name in acting])}
+        grid = layout.grid_flow(row_major=True, columns=3, even_columns=True, align=True)
+        for tab in tabs:
+            grid.prop_enum(manager, "keypose_settings_tab", tab)
+        names = tabs.get(manager.keypose_settings_tab, tabs["Main"])
+        column = layout.column(align=True)
+        column.use_property_decorate = False
+        for name in names:
+            if name == "parts":
+                _draw_parts(column, take.settings)
+            else:
+                draw_setting(column, take.settings, name)
+        if "loop" in names:
+            column.operator("keypose.find_loop", icon="FILE_REFRESH")
+        if "cache" in names:
+            column.prop(context.scene.keypose, "footage_size", slider=True)
+        if "nla" in names and not is_draft(take):
+            column.prop(context.scene.keypose, "auto_update")
 
 
 def _draw_parts(layout: bpy.types.UILayout, settings: bpy.types.PropertyGroup) -> None:
-    layout.label(text="Only Parts (Shift-click toggles)")
+    layout.label(text="Only Parts")
     names = settings.bl_rna.properties["part_switches"].enum_items.keys()
-    column = layout.column(align=True)
     for side in ("", "left", "right"):
-        row = column.row(align=True)
+        row = layout.row(align=True)
         for name in names:
             if name.rpartition("-")[0] == side:
-                row.prop_enum(
-                    settings, "part_switches", name, text=f"{name.rpartition('-')[2].title()} {side[:1].upper()}"
-                )
+                text = f"{name.rpartition('-')[2].title()} {side[:1].upper()}"
+                row.prop_enum(settings, "part_switches", name, text=text)
 
 
-def _group_panel(label: str, group: type) -> type:
-    names = [name for name, _, _ in options(group)]
-
-    def draw(self: bpy.types.Panel, context: bpy.types.Context) -> None:
-        layout = self.layout.column()
-        layout.use_property_decorate = False
-        settings = context.scene.keypose.settings
-        for name in names:
-            if name == "parts":
-                _draw_parts(layout, settings)
-            else:
-                draw_setting(layout, settings, name)
-        if "loop" in names:
-            layout.operator("keypose.find_loop", icon="FILE_REFRESH")
-
-    members = {"bl_label": label, "bl_parent_id": KEYPOSE_PT_settings.__name__, "draw": draw}
-    identifier = re.sub(r"\W+", "_", label.lower())
-    return type(f"KEYPOSE_PT_settings_{identifier}", (SidebarPanel, bpy.types.Panel), members)
+CLASSES = (KEYPOSE_PT_settings,)
 
 
-# The export settings have a panel of their own.
-CLASSES = (KEYPOSE_PT_settings, *(_group_panel(label, group) for label, group in GROUPS.items() if label != "Export"))
+def register() -> None:
+    items = [(tab, tab, "Show these settings of the selected take") for tab in TABS]
+    bpy.types.WindowManager.keypose_settings_tab = EnumProperty(name="Settings", items=items)
+
+
+def unregister() -> None:
+    del bpy.types.WindowManager.keypose_settings_tab

@@ -75,11 +75,11 @@ class Editor:
 
     def joints(self, scene: bpy.types.Scene) -> dict[str, Place]:
         """Where each is in the picture on show: as dragged, as placed, or else as solved."""
-        seen, time = skeletons.of(scene), footage.shown_time(scene)
+        seen, time = skeletons.present(), footage.shown_time(scene)
         if seen is None or (frame := seen.frame_at(time)) is None:
             return {}
         places = {name: (x, y) for name, (x, y) in zip(JOINTS, seen.solved[frame].tolist(), strict=True) if x == x}
-        for name, index in corrections.points_at(scene, time).items() if places else ():
+        for name, index in corrections.points_at(time).items() if places else ():
             places[name] = tuple(scene.keypose.corrections[index].at)
         return places | ({self.hovered: self.dragged} if self.dragged else {})
 

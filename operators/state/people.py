@@ -1,41 +1,45 @@
-"""The portraits of the people in a video, as icons, while the panel offers them to choose from."""
+"""The portraits of the people in a video, while the viewport offers them to choose from."""
 
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import bpy
-import bpy.utils.previews
+
+from ..common import Box, clear_box
 
 if TYPE_CHECKING:
     from ...keypose_addon.arrays import Array
 
-_icons: Any = None
-_source: Path | None = None
+_LARGEST_PX = 260  # a card's side, at a scale of 1
+_FILLED = 0.8  # of the viewport's width and height, at most
+_PORTRAIT = 0.8  # of a card's side; the rest is its caption and a gap
 
 
-def offer(source: Path, portraits: list[tuple[str, "Array"]]) -> None:
-    """Each is a caption and an RGB picture."""
-    import numpy as np
+@dataclass
+class Gallery:
+    portraits: list[tuple[str, "Array"]]  # each a caption and an RGB picture, in the order of the people's numbers
+    hovered: int = 0  # a person's number
 
-    global _icons, _source
-    close()
-    _icons, _source = bpy.utils.previews.new(), source
-    for number, (caption, picture) in enumerate(portraits, 1):
-        icon, opaque = _icons.new(f"{number}: {caption}"), np.insert(picture[::-1], 3, 255, 2)
-        icon.image_size = picture.shape[1::-1]
-        icon.image_pixels.foreach_set(np.ascontiguousarray(opaque).view(np.int32).ravel())
+    def boxes(self, area: bpy.types.Area) -> list[Box]:
+        """In the viewport's pixels: rows of portraits in its middle."""
+        clear, count = clear_box(area), len(self.portraits)
 
+        def side_with(columns: int) -> float:
+            return _FILLED * min(clear.width / columns, clear.height / math.ceil(count / columns))
 
-def offered(source: Path | None) -> dict[str, int]:
-    """Each person's caption and icon, in the order of their numbers."""
-    return {caption: icon.icon_id for caption, icon in _icons.items()} if _icons and source == _source else {}
-
-
-def close() -> None:
-    global _icons
-    if _icons is not None:
-        bpy.utils.previews.remove(_icons)
-    _icons = None
+        largest = _LARGEST_PX * bpy.context.preferences.system.ui_scale
+        columns = max(range(count, 0, -1), key=lambda columns: min(side_with(columns), largest))
+        side = min(side_with(columns), largest)
+        left = clear.left + (clear.width - (columns - 1 + _PORTRAIT) * side) / 2
+        top = clear.bottom + (clear.height + math.ceil(count / columns) * side) / 2
+        size = _PORTRAIT * side
+        return [Box(left + k % columns * side, top - k // columns * side - size, size, size) for k in range(count)]
 
 
-unregister = close
+current: Gallery | None = None
+
+
+def unregister() -> None:
+    global current
+    current = None

@@ -1,80 +1,76 @@
-"""Putting a solved take on its target, and remembering it as the scene's last."""
+"""Putting a solved take into a character's list."""
 
 from typing import TYPE_CHECKING
 
 import bpy
 
-from ...keypose_addon.blender.scene.matched_camera import camera_actions
+from ...keypose_addon.blender.takes.inputs import Inputs, is_for, write_inputs
+from ...keypose_addon.blender.takes.stored import Stored, index_of, is_baked, remove_where, take_by_uid
 from ..common import redraw
-from . import report, skeletons
+from . import skeletons
 from .properties import stamp_version
 
 if TYPE_CHECKING:
+    from ...keypose_addon.blender.animation.baked import Baked
     from ...keypose_addon.settings import Settings
     from ...keypose_addon.take import Take
 
 
-def replaceable_actions(scene: bpy.types.Scene, armature: bpy.types.Object) -> list[bpy.types.Action]:
-    """The actions of the last take, if it still plays on this armature just as it was baked."""
-    return (
-        []
-        if why_not_replaceable(scene, armature)
-        else [bpy.data.actions[made.name, None] for made in scene.keypose.last.actions]
-    )
+def is_photo(take: "Take") -> bool:
+    return len(take.motion.times) == 1
 
 
-def why_not_replaceable(scene: bpy.types.Scene, armature: bpy.types.Object | None) -> str:
-    from ...keypose_addon.blender.animation import retakes
-
-    last = scene.keypose.last
-    if armature is None or last.armature != armature.name:
-        return "another character is chosen"
-    if not (actions := retakes.untouched({made.name: made.fingerprint for made in last.actions})):
-        return "its keys or actions were edited"
-    return "" if retakes.is_playing(armature, actions) else "the character plays another action"
-
-
-def put_on_character(
-    context: bpy.types.Context, take: "Take", armature: bpy.types.Object, settings: "Settings", replace: bool
-) -> tuple[str, ...]:
-    """Bake, write the report, and return the warnings."""
-    from ...keypose_addon.blender.animation import retakes
+def put_into(stored: Stored, take: "Take", settings: "Settings") -> "Baked":
+    """A photo is keyed among what plays, so then `stored` may stay without keys."""
     from ...keypose_addon.blender.animation.clips import new_take_mark
-    from ...keypose_addon.blender.animation.layering import is_layer
-    from ...keypose_addon.blender.animation.patching import in_its_place
-    from ...keypose_addon.blender.bake import bake
-    from ...keypose_addon.blender.photo import key_pose
+    from ...keypose_addon.blender.take_baking import bake_into, pose_into
 
-    scene, last = context.scene, context.scene.keypose.last
-    layer = is_layer(take, settings)
-    # A first layer lies over the last take, which is not its to delete.
-    superseded = replaceable_actions(scene, armature) if replace and (last.is_layer or not layer) else []
-    is_photo, known = len(take.motion.times) == 1, set(bpy.data.actions)
-    with retakes.lifted(superseded if layer else []):
-        take = take if is_photo else in_its_place(take, armature, settings)
-        baked = (key_pose if is_photo else bake)(take, armature, settings)
-    # The camera's actions come and go with it.
-    of_camera = camera_actions(scene)
-    made = [action for action in bpy.data.actions if action not in known and action not in of_camera]
-    retakes.supersede(superseded, made)
-
+    scene = bpy.context.scene
+    baked = (pose_into if is_photo(take) else bake_into)(stored, take, settings)
     stamp_version(scene)
-    last.source, last.armature, last.start = str(take.source), armature.name, take.start
-    last.first_frame, last.follows_settings, last.is_layer = baked.first_frame, not is_photo, layer
-    last.mark, last.trim = new_take_mark(), (settings.start, settings.end)
-    if not replace:
-        last.pressed_trim = last.trim
-    scene.keypose.auto_update |= last.was_updating
-    last.paused, last.was_updating = "", False
-    last.actions.clear()
-    for action in made:
-        entry = last.actions.add()
-        entry.name, entry.fingerprint = action.name, retakes.fingerprint(action)
-    count = baked.last_frame - baked.first_frame + 1
-    what = f"Posed frame {baked.first_frame}" if is_photo else f"Baked {count} frames"
-    last.summary = f'{what} of {armature.name} in the action "{baked.action.name if baked.action else ""}"'
-    warnings = tuple(dict.fromkeys(take.warnings + baked.warnings))
-    report.write(scene, take, settings, warnings)
-    skeletons.remember(last.mark, take)
+    scene.keypose.bake_mark = new_take_mark()
+    if is_baked(stored):
+        skeletons.remember(stored.mark, take)
     redraw()
-    return warnings
+    redraw("DOPESHEET_EDITOR")
+    return baked
+
+
+def put_on_character(armature: bpy.types.Object, uid: str, name: str, take: "Take", inputs: Inputs) -> "Baked":
+    """Into the take with this `uid`, or else a new one. It gets the inputs, and `name` if one is given."""
+    from ...keypose_addon.blender.takes.listing import add_take, rename
+
+    stored = given = take_by_uid(armature, uid)
+    stored = stored or add_take(armature, name or take.source.stem)
+    try:
+        baked = put_into(stored, take, inputs.settings)
+    except BaseException:
+        if given is None:
+            armature.keypose.takes.remove(index_of(stored))
+        raise
+    write_inputs(stored, inputs)
+    draft = bpy.context.scene.keypose.draft.corrections
+    remove_where(draft, [is_for(entry, stored.footage, inputs.settings.person) for entry in draft])
+    if name:
+        rename(stored, name)
+    drop_if_keyless(stored)
+    return baked
+
+
+def drop_if_keyless(stored: Stored) -> None:
+    """After a photo that went among other keys. The take that got them is selected."""
+    from ...keypose_addon.blender.takes.settings import unheard
+    from ...keypose_addon.blender.takes.stacks import playing_take
+
+    if not is_baked(stored):
+        armature = stored.id_data
+        armature.keypose.takes.remove(index_of(stored))
+        if playing := playing_take(armature):
+            with unheard():
+                armature.keypose.selected = index_of(playing)
+
+
+def summary(armature: bpy.types.Object, take: "Take", baked: "Baked") -> str:
+    count = baked.last_frame - baked.first_frame + 1
+    what = f"Posed frame {baked.first_frame}" if is_photo(take) else f"Baked {count} frames"
+    return f'{what} of {armature.name} in the action "{baked.action.name if baked.action else ""}"'

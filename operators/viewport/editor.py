@@ -10,24 +10,23 @@ from ...keypose_addon.settings.corrections import JOINTS, in_words
 from ..common import Box
 from ..state import corrections, footage, jobs, skeletons
 from ..state.editor import Editor
+from ..state.properties import current_take
 from .drawing import Canvas, fill, text, texture, ui_scale
 from .inset import BACKDROP
-from .time_marks import LANE_PX, LANES, PLACED, draw_marks
+from .time_marks import LANES, PLACED, draw_marks
 
 _RIM, _BAR = (15, 15, 15), (20, 20, 22)
-_JOINT_PX, _LINE_PX, _TEXT_SIZE = 4.5, 18, 12  # at a scale of 1
+_JOINT_PX, _LINE_PX, _LANE_PX, _TEXT_SIZE = 4.5, 18, 5, 12  # at a scale of 1
 _HELP = "Drag a joint. Right-click resets it. Wheel zooms. Esc closes."
 
 
 def _status(scene: bpy.types.Scene, has_joints: bool) -> str:
-    if jobs.is_busy() or skeletons.is_solving():
+    if jobs.is_busy() or skeletons.by_mark.is_busy:
         return "Solving..."
-    if scene.keypose.last.paused:
+    if current_take().is_edited:
         return "The character does not follow: see the panel."
-    if not scene.keypose.last.follows_settings:
-        return "Press Bake to use the corrections."
-    if skeletons.of(scene) is None:
-        return "Press Bake to see the joints."
+    if skeletons.present() is None:
+        return "Its tracking is no longer at hand. Press Bake Again to see the joints."
     if scene.keypose.settings.solver != "fit":
         return "Corrections need Solver set to Fit."
     return "" if has_joints else "No body was solved in this picture."
@@ -35,7 +34,7 @@ def _status(scene: bpy.types.Scene, has_joints: bool) -> str:
 
 def draw_editor(context: bpy.types.Context, editor: Editor) -> None:
     scene, area = context.scene, context.area
-    shown, seen, time = footage.picture(scene), skeletons.of(scene), footage.shown_time(scene)
+    shown, seen, time = footage.picture(scene), skeletons.present(), footage.shown_time(scene)
     if seen and not editor.is_framed:
         editor.frame_performer(area, seen)
     elif not seen and footage.preview and footage.preview.facts:
@@ -50,7 +49,7 @@ def draw_editor(context: bpy.types.Context, editor: Editor) -> None:
     if seen and (frame := seen.frame_at(time)) is not None:
         canvas.lines(solved_strokes(np.array([joints.get(name, (np.nan, np.nan)) for name in JOINTS])))
         canvas.tracked(seen.tracked, frame)
-    placed = corrections.points_at(scene, time)
+    placed = corrections.points_at(time)
     for name, place in joints.items():
         radius = _JOINT_PX * (1.5 if name == editor.hovered else 1)
         canvas.dots(np.array(place), radius + (3.5 if name in placed else 1.5), PLACED if name in placed else _RIM)
@@ -62,7 +61,7 @@ def draw_editor(context: bpy.types.Context, editor: Editor) -> None:
 
 
 def _draw_bars(scene: bpy.types.Scene, box: Box, status: str) -> None:
-    line, lanes = _LINE_PX * ui_scale(), (LANES + 1) * LANE_PX * ui_scale()
+    line, lanes = _LINE_PX * ui_scale(), LANES * _LANE_PX * ui_scale()
     top, left = box.bottom + box.height - 1.4 * line, box.left + line / 2
     fill([box._replace(height=2.5 * line), box._replace(bottom=top - lanes, height=1.4 * line + lanes)], _BAR)
 

@@ -32,9 +32,10 @@ def _label(box: Box, words: str) -> None:
 
 def draw_footage(context: bpy.types.Context) -> None:
     scene, settings = context.scene, context.scene.keypose.settings
-    shown, seen, time = footage.picture(scene), skeletons.of(scene), footage.shown_time(scene)
-    facts = footage.preview and footage.preview.facts
-    if not (size := facts.size if facts else seen and seen.size):
+    shown, seen, time, facts = footage.picture(scene), skeletons.present(), footage.shown_time(scene), footage.facts()
+    if (seen is None or seen.frame_at(time) is None) and (recording := footage.recording()):
+        seen = recording[1]
+    if not (size := facts.size if facts else seen and seen.size) or not all(size):
         return
     canvas = Canvas(box := _corner(context, size))
     if shown:

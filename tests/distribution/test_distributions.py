@@ -2,6 +2,7 @@
 
 import os
 import platform
+import re
 import subprocess
 import sys
 import sysconfig
@@ -82,6 +83,18 @@ def test_the_zip_holds_what_it_should_and_no_more(extension):
     assert sorted(manifest["wheels"]) == sorted(f"./{name}" for name in names if name.startswith("wheels/"))
     assert not [name for name in names if "numpy" in name or "__pycache__" in name]
     assert extension.stat().st_size < 200e6
+
+
+def test_the_manual_in_the_zip_has_every_page_and_picture_that_it_links_to(extension):
+    with zipfile.ZipFile(extension) as archive:
+        names = set(archive.namelist())
+        pages = {name: archive.read(name).decode() for name in names if re.fullmatch(r"docs/.*\.html", name)}
+    assert {"docs/index.html", "docs/guide/first-take.html"} <= pages.keys()
+    for name, page in pages.items():
+        for target, anchor in re.findall(r'(?:href|src)="(?!https?:)([^"#]*)#?([^"]*)"', page):
+            found = os.path.normpath(Path(name).parent / target) if target else name
+            assert found in names, name
+            assert not anchor or f'id="{anchor}"' in pages[found], name
 
 
 def test_blender_installs_from_the_index(extension, tmp_path):

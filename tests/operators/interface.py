@@ -1,5 +1,6 @@
 """Running a background operator tick by tick, as the interface does. The bpy module has no event loop."""
 
+import inspect
 import sys
 import time
 from types import SimpleNamespace
@@ -29,12 +30,18 @@ def _defaults(operator):
     return {name: each.keywords.get("default", blank.get(each.function.__name__)) for name, each in declared}
 
 
+def _is_own_method(name, member):
+    return inspect.isfunction(member) and name != "invoke"
+
+
 class Run:
     """One run of an operator's own methods. Only Blender can make an instance of the registered class."""
 
-    def __init__(self, operator, **properties):
+    def __init__(self, operator, /, **properties):
         background = next(base for base in operator.__mro__ if base.__name__ == "BackgroundOperator")
-        members = {name: vars(operator)[name] for name in ("prepare", "finish", "preloads") if name in vars(operator)}
+        members = {
+            name: each for name, each in vars(operator).items() if name == "preloads" or _is_own_method(name, each)
+        }
         self.operator = type("Operator", (background,), _defaults(operator) | members | properties)()
         self.reports, self.threads, self.context = [], set(sys._current_frames()), Interface()
         self.operator.report = lambda kind, text: self.reports.append(text)

@@ -80,10 +80,13 @@ def test_bad_input_is_reported_and_frees_the_panel(bake, tmp_path, jobs):
     assert "missing.mp4: there is no such file" in run.reports[0] and not jobs.is_busy()
 
 
-def test_loops_and_gestures_are_found_by_the_worker_which_ends_with_the_add_on(bake, addon, sample_video, sample_take):
+def test_loops_and_gestures_are_found_by_the_worker_which_ends_with_the_add_on(
+    bake, addon, character, sample_video, sample_take
+):
     ops, scene = addon.operators.ops, bpy.context.scene
     bake(sample_video, solver="direct").until()
     assert Run(ops.rebake.KEYPOSE_OT_find_loop).until() == {"FINISHED"}
+    assert len(character.keypose.takes) == 1
     assert scene.keypose.settings.loop and scene.keypose.settings.end > scene.keypose.settings.start
     bpy.ops.keypose.add_gestures(filepath=str(sample_video))
     assert Run(ops.gestures.KEYPOSE_OT_measure_gestures).until() == {"FINISHED"}

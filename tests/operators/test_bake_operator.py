@@ -35,7 +35,8 @@ def hand_heights(character, frame):
 def everything():
     scene = bpy.context.scene
     blocks = [each.name for kind in (bpy.data.actions, bpy.data.objects) for each in kind]
-    return blocks, scene.frame_end, scene.frame_current, len(scene.timeline_markers), scene.keypose.last.summary
+    takes = [(take.name, take.mark) for each in bpy.data.objects for take in each.keypose.takes]
+    return blocks, scene.frame_start, scene.frame_end, scene.frame_current, len(scene.timeline_markers), takes
 
 
 def test_enabling_loads_nothing_heavy_and_python_can_exit():
@@ -166,9 +167,9 @@ def test_a_gap_is_marked_once_and_the_users_markers_stay(character, short_captur
     scene.timeline_markers.new("Mine", frame=11)
     for _ in range(2):
         bake(tmp_path / "gap.npz")
-    assert [(each.name, each.frame) for each in scene.timeline_markers] == [("Mine", 11), ("? nobody in view", 11)]
-    assert [(each.first_frame, each.last_frame) for each in scene.keypose.last.stretches] == [(11, 22)]
-    assert any("missing from part" in note.text for note in scene.keypose.last.notes)
+    assert [(each.name, each.frame) for each in scene.timeline_markers] == [("Mine", 11), ("? Nobody in view", 11)]
+    assert [(each.first_frame, each.last_frame) for each in character.keypose.takes[1].stretches] == [(11, 22)]
+    assert any("missing from part" in note.text for note in character.keypose.takes[1].notes)
     bpy.ops.keypose.clear_report()
     assert scene.timeline_markers.keys() == ["Mine"]
 

@@ -52,11 +52,14 @@ def test_corrections_survive_a_file_other_settings_and_another_character(state, 
 
 
 def test_they_belong_to_one_video_and_person(state, addon, sample_video):
-    present, wave = addon.operators.state.corrections.present, state.video
+    from keypose.keypose_addon.blender.takes.inputs import corrections_of
+
+    wave = state.video
     raise_the_right_hand()
     for video, person, count in ((str(sample_video), 0, 0), (wave, 2, 0), (wave, 1, 2)):
-        state.video, state.settings.person = video, person
-        assert len(present(bpy.context.scene)) == count
+        state.video = video
+        state.settings.person = person
+        assert len(corrections_of(addon.operators.state.properties.current_take())) == count
 
 
 def test_the_saved_file_gives_the_command_line_the_same_take(state, character, wave, tmp_path):
@@ -83,7 +86,7 @@ def test_the_saved_file_gives_the_command_line_the_same_take(state, character, w
 def test_corrections_and_a_takes_place_in_its_video_of_version_1_open(addon):
     bpy.ops.wm.open_mainfile(filepath=str(FIXTURES / "corrections_v1.blend"))
     scene, video = bpy.context.scene, FIXTURES / "capture_v1.npz"
-    stored = addon.operators.state.corrections.stored(scene, video, 0)
+    stored = addon.operators.state.corrections.known(video, 0)
     assert stored.entries == read_corrections(FIXTURES / "corrections_v1.json").entries
     from keypose.keypose_addon.blender.animation.patching import _frame_of_zero
 
@@ -98,7 +101,8 @@ def test_a_patch_that_is_baked_again_replaces_the_last_one(state, character):
         bake(start=start, end=start + 0.48, parts="left-arm", mirror=True, replace=True)
     early, late = (hand_heights(character, frame)[0] for frame in (8, 23))
     assert early == pytest.approx(before[0], abs=1e-4) and late < before[1] - 0.4
-    assert (state.last.first_frame, bpy.context.scene.frame_end) == (16, 30)
+    assert (character.keypose.takes[1].first_frame, bpy.context.scene.frame_end) == (16, 30)
+    assert len(character.keypose.takes) == 2
 
 
 def test_a_patch_whose_take_was_deleted_keeps_what_it_holds_of_it(state, character):
@@ -108,14 +112,6 @@ def test_a_patch_whose_take_was_deleted_keeps_what_it_holds_of_it(state, charact
     bake(end=0.4, parts="left-arm", replace=True)
     assert {"Hips", "LeftArm"} <= {fcurve.group.name for fcurve in fcurves_of(character)}
     assert hand_heights(character, 25)[0] == pytest.approx(before, abs=1e-4)
-
-
-def test_updating_says_why_it_stops_and_goes_on_after_a_bake(state, character, addon):
-    fcurves_of(character)[0].keyframe_points[0].co.y += 0.1
-    addon.operators.ops.rebake._bake_again()
-    assert not state.auto_update and "keys or actions were edited" in state.last.paused
-    bake()
-    assert state.auto_update and not state.last.paused
 
 
 def texts_of(path):

@@ -26,12 +26,11 @@ def chosen():
 def test_settings_of_version_1_open(addon):
     bpy.ops.wm.open_mainfile(filepath=str(FIXTURES / "panel_settings_v1.blend"))
     state = bpy.context.scene.keypose
-    assert (state.version, state.video, state.live_source, state.countdown) == (1, "//walk.mp4", "VIDEO", 5)
+    assert (state.version, state.video, state.live_source, state.countdown) == (2, "//walk.mp4", "VIDEO", 5)
     assert chosen() == {
         "solver": "direct", "smoothing": 0.3, "person": 2, "hands": False, "parts": "head,face", "rigify": "ik",
         "reduce": 1.5, "map": str(FIXTURES / "bones.json"),
     }  # fmt: skip
-    assert [(each.name, each.first_frame, each.last_frame) for each in state.last.stretches] == [("head hidden", 4, 9)]
 
 
 @pytest.mark.parametrize(("name", "wrist"), [("Vector", "leftWrist"), ("Drawing", "left_hand")])
@@ -60,7 +59,7 @@ def test_gestures_and_a_bone_map_of_version_1_open(addon, tmp_path):
 
 def test_newer_settings_are_refused_until_reset(addon):
     state = bpy.context.scene.keypose
-    state.version, state.settings.mirror = 2, True
+    state.version, state.settings.mirror = 3, True
     with pytest.raises(Exception, match=r"from a newer Keypose\. Update Keypose"):
         chosen()
     bpy.ops.keypose.reset_settings()

@@ -4,6 +4,7 @@ from itertools import count
 
 import bpy
 
+from ...settings.clips import LONGEST_NAME
 from ..animation import keys
 from ..animation.clips import TAKE, clip_name, new_take_mark
 from ..animation.retakes import is_as_baked
@@ -29,18 +30,21 @@ from .stored import (
 )
 from .tweaks import copy_tweaks, discard
 
-_LONGEST_NAME = 59  # bytes: Blender's 63, less a number
 _AS_BAKED = ("mark", "start", "first_frame", "frames", "fps", "is_layer", "is_pose", "is_pushed", "is_outdated")
+
+
+def _cut(name: str, most_bytes: int) -> str:
+    return name.encode(errors="replace")[:most_bytes].decode(errors="ignore")
 
 
 def _free_name(take: Stored, wanted: str) -> str:
     """Numbered, as Blender does, if another take of the character has it."""
-    wanted = " ".join(wanted.split()).encode()[:_LONGEST_NAME].decode(errors="ignore").strip() or "Take"
+    wanted = _cut(wanted.strip(), LONGEST_NAME) or "Take"
     taken = {each.name for each in take.id_data.keypose.takes if each.uid != take.uid}
     if wanted not in taken:
         return wanted
     stem, _, number = wanted.rpartition(".")
-    stem = stem if stem and len(number) == 3 and number.isdigit() else wanted
+    stem = _cut(stem if stem and len(number) == 3 and number.isdigit() else wanted, LONGEST_NAME - len(".001"))
     return next(name for number in count(1) if (name := f"{stem}.{number:03}") not in taken)
 
 

@@ -56,7 +56,7 @@ def write_report(
     clear_report(bpy.context.scene, stored)
     for found in doubtful_stretches(take):
         row = stored.stretches.add()
-        row.name, row.part = found.reason, found.part
+        row.name, row.advice, row.part = found.reason, found.advice, found.part
         row.first_frame, row.last_frame, row.worst_frame = (
             stored.first_frame + round(time * stored.fps)
             for time in (found.start, found.end, found.worst or found.start)
