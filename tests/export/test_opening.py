@@ -151,3 +151,40 @@ def test_a_linked_collection_is_baked_through_an_override(empty_scene, tmp_path)
     library.unlink()
     with pytest.raises(KeyposeError, match=r"library\.blend, which is not there"):
         open_character(tmp_path / "shot.blend")
+
+
+@pytest.mark.parametrize("scale", [0.01, 1, 100])
+def test_a_scaled_gltf_skeleton_gets_bones_of_its_own_size_and_props_stay_in_place(empty_scene, tmp_path, scale):
+    up = [0, 0.5 / scale, 0]
+    nodes = [
+        {"name": "Rig", "scale": [scale] * 3, "children": [1]},
+        {"name": "root", "children": [2, 6]},  # in one place with its child, so it has no length to go by
+        {"name": "hips", "children": [3]},
+        {"name": "spine", "translation": up, "children": [4]},
+        {"name": "head", "translation": up, "children": [5]},
+        {"name": "hat", "translation": up},
+        {"name": "plinth", "translation": up},
+    ]
+    tree = {
+        "asset": {"version": "2.0"},
+        "scenes": [{"nodes": [0]}],
+        "nodes": nodes,
+        "skins": [{"joints": [1, 2, 3, 4]}],
+    }
+    (tmp_path / "rig.gltf").write_text(json.dumps(tree))
+    open_character(tmp_path / "rig.gltf")
+    armature, step = find_armature(), up[1] * scale
+    lengths = {bone.name: bone.length * scale for bone in armature.data.bones}
+    assert lengths.pop("root") <= 2 * step
+    assert lengths == pytest.approx(dict.fromkeys(lengths, step), rel=1e-3)
+    heights = [bpy.data.objects[name].matrix_world.translation.z for name in ("hat", "plinth")]
+    assert heights == pytest.approx([3 * step, step], abs=1e-3)
+
+
+@pytest.mark.parametrize("name", ["mixamo_Xbot.glb", "quaternius_platformer.glb"])
+def test_bones_of_scaled_characters_are_as_long_as_their_limbs(shared, name):
+    open_character(shared / "rigs" / name)
+    bones = find_armature().data.bones
+    limbs = [bone for bone in bones if len(bone.children) == 1]
+    gaps = [(bone.children[0].head_local - bone.head_local).length for bone in limbs]
+    assert np.median(np.divide([bone.length for bone in limbs], gaps)) == pytest.approx(1, abs=0.01)
