@@ -48,11 +48,18 @@ class Character(ABC):
 
     @abstractmethod
     def pictures(
-        self, frames: range, size: int, progress: Progress, beside: Sequence["Character"] = (), close: bool = False
+        self,
+        frames: range,
+        size: int,
+        progress: Progress,
+        beside: Sequence["Character"] = (),
+        close: bool = False,
+        side: bool = False,
     ) -> Iterator[Array]:
         """A picture for each scene frame, `size` pixels along its longer side.
 
-        One that is not flat also shows the characters `beside` it, and leaves out the legs if `close`.
+        One that is not flat also shows the characters `beside` it, leaves out the legs if `close`, and is
+        widened by a view from the side if `side`.
         """
 
     def as_skinned_mesh(self, frames: range) -> AbstractContextManager[tuple[str, ...]]:

@@ -55,7 +55,13 @@ class FlatCharacter(Character):
         return replace(baked, warnings=tuple(dict.fromkeys(self.import_warnings + baked.warnings)))
 
     def pictures(
-        self, frames: range, size: int, progress: Progress, beside: Sequence[Character] = (), close: bool = False
+        self,
+        frames: range,
+        size: int,
+        progress: Progress,
+        beside: Sequence[Character] = (),
+        close: bool = False,
+        side: bool = False,
     ) -> Iterator[Array]:
         return self.pictures_of_box(frames, view_box(self.armature, frames), size, progress)
 

@@ -1,4 +1,4 @@
-"""A movie of the footage with its skeletons, beside the baked characters."""
+"""A movie of the footage with its skeletons, beside the baked characters from the front and from the side."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -27,7 +27,7 @@ def write_preview(
     first, *others = map(character_of, armatures)
     # Footage without legs is about fingers and face, which a whole figure would show too small to judge.
     close = not any(take.motion.shows_legs for take in takes) and any("head" in t.motion.confidence for t in takes)
-    pictures = first.pictures(frames, _SIZE, progress, others, close)
+    pictures = first.pictures(frames, _SIZE, progress, others, close, side=True)
     if first.is_flat:
         pictures = (centred_on_white(picture, (_SIZE, _SIZE)) for picture in pictures)
     if takes[0].capture:

@@ -48,11 +48,17 @@ class RiggedCharacter(Character):
         return _LiveArmature(self.armature, settings)
 
     def pictures(
-        self, frames: range, size: int, progress: Progress, beside: Sequence[Character] = (), close: bool = False
+        self,
+        frames: range,
+        size: int,
+        progress: Progress,
+        beside: Sequence[Character] = (),
+        close: bool = False,
+        side: bool = False,
     ) -> Iterator[Array]:
         from ...armatures.render import rendered_frames  # loads OpenCV, which a bake does not need
 
-        return rendered_frames([each.armature for each in (self, *beside)], frames, (size, size), progress, close)
+        return rendered_frames([each.armature for each in (self, *beside)], frames, size, progress, close, side)
 
 
 CHARACTER = RiggedCharacter
