@@ -1,25 +1,27 @@
 """From any input to a Take. Nothing here needs Blender, so it can run in a worker beside it."""
 
 import math
+from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from .arrays import Array
 from .capture.assemble import with_main_first
-from .capture.data import Capture, Person, frames_within, seen_frames, trimmed
+from .capture.data import Capture, Person, frames_within, seen_frames, shots_of, trimmed
 from .capture.footage.sources import source_files
 from .capture.keypoints import is_keypoints
 from .capture.storage.capture_file import read_capture
 from .capture.track import track_video
 from .errors import KeyposeError
-from .progress import Progress, silent
+from .progress import Progress, part_of, silent
 from .settings import Settings
-from .settings.clips import ClipRange, numbered_clips
+from .settings.clips import ClipRange, covering, numbered_clips
 from .settings.corrections import NO_CORRECTIONS, Corrections
 from .settings.corrections_file import read_corrections
-from .settings.views import Views, view_sources
+from .settings.views import Views, ViewSource, view_sources
 from .solve.motion import Motion
 from .take import Take
 
@@ -30,6 +32,12 @@ _NOT_FITTED = "The corrections were not used: they need footage of a body, and S
 _PAST_THE_END_S = 0.25  # a video lasts until the end of its last frame, also at a low rate
 
 
+class SolvedClip(NamedTuple):
+    clip: ClipRange
+    takes: list[Take]  # one for each person, all in the first one's space
+    views: tuple[ViewSource, ...] = ()  # with the offsets that it was solved with
+
+
 def load_capture(source: Path, settings: Settings, progress: Progress = silent) -> Capture:
     """What was seen in a video, a keypoint file or a saved capture, between the settings' start and end."""
     if is_keypoints(source):
@@ -38,6 +46,10 @@ def load_capture(source: Path, settings: Settings, progress: Progress = silent) 
         capture = read_keypoints(source, settings, progress)
     else:
         capture = read_capture(source) if source.suffix.lower() == ".npz" else track_video(source, settings, progress)
+    return _trimmed(source, capture, settings)
+
+
+def _trimmed(source: Path, capture: Capture, settings: Settings) -> Capture:
     capture = trimmed(capture, _within(source, capture.times, settings))
     if not any(seen_frames(person).any() for person in capture.people):
         raise KeyposeError(source, "nobody was found in it", "Film one person, well lit and large in the picture")
@@ -76,8 +88,8 @@ def correct_take(take: Take, corrections: Corrections, settings: Settings, progr
     return take
 
 
-def _warned(take: Take, warning: str) -> Take:
-    return replace(take, motion=replace(take.motion, warnings=(*take.motion.warnings, warning)))
+def _warned(take: Take, *warnings: str) -> Take:
+    return replace(take, motion=replace(take.motion, warnings=(*take.motion.warnings, *warnings)))
 
 
 def _require_in_footage(corrections: Corrections, times: Array) -> None:
@@ -98,7 +110,7 @@ def load_take(
     corrections: Corrections | Path | str | None = None,
 ) -> Take:
     source, told = Path(source), corrections if isinstance(corrections, Corrections) else read_corrections(corrections)
-    if source.suffix.lower() != ".bvh":
+    if not _is_bvh(source):
         capture, others = _load_views(source, views, settings, progress)
         return correct_take(solve_take(source, capture, settings, progress, others), told, settings, progress)
     if view_sources(views):
@@ -117,22 +129,24 @@ def _load_bvh(source: Path, settings: Settings) -> Motion:
 def find_clips(source: Path | str, settings: Settings, progress: Progress = silent) -> list[ClipRange]:
     """The movements and idles between the settings' start and end, in order. There is always at least one."""
     source = Path(source)
-    if source.suffix.lower() == ".bvh":
+    if _is_bvh(source):
         from .review.splitting import spans_of_motion
 
         return _as_clips(source, spans_of_motion(_load_bvh(source, settings)), settings)
     return _clips_in(source, load_capture(source, settings, progress), settings)
 
 
-def _clips_in(source: Path, capture: Capture, settings: Settings) -> list[ClipRange]:
-    from .review.splitting import shots_of, spans_of_person
+def _clips_in(source: Path, capture: Capture, settings: Settings, cast: Sequence[int] = ()) -> list[ClipRange]:
+    """Only those in which all of a `cast` are seen."""
+    from .review.splitting import spans_of_person
 
     _chosen_person(source, capture, settings)
     spans = []
-    for shot in shots_of(capture):
-        # As the take of each clip will choose.
-        shot = with_main_first(shot) if _is_footage(source) and not settings.person else shot
+    for shot in (_as_tracked(source, each, settings) for each in shots_of(capture)):
         spans += spans_of_person(shot.people[max(settings.person, 1) - 1], shot)
+    for number in cast[1:]:
+        seen = seen_frames(_chosen_person(source, capture, replace(settings, person=number)))
+        spans = [span for span in spans if seen[frames_within(capture.times, *span)].any()]
     return _as_clips(source, spans or [(capture.times[0], capture.times[-1])], settings)
 
 
@@ -148,25 +162,90 @@ def _as_clips(source: Path, spans: Sequence[tuple[float, float]], settings: Sett
     return numbered_clips(source.stem, rounded)
 
 
+def _is_bvh(source: Path) -> bool:
+    return source.suffix.lower() == ".bvh"
+
+
 def _is_footage(source: Path) -> bool:
     return not is_keypoints(source) and source.suffix.lower() != ".npz"
 
 
-def load_takes(
+def load_clips(
     source: Path,
     settings: Settings,
     people: Sequence[int],
     progress: Progress = silent,
     views: Views = (),
     corrections: Corrections = NO_CORRECTIONS,
-) -> list[Take]:
-    """A take for each of several people in one video, all in the first one's space. Corrections are the first's."""
-    if len(people) == 1:
-        return [load_take(source, replace(settings, person=people[0]), progress, views=views, corrections=corrections)]
-    capture, others = _load_views(source, views, replace(settings, person=max(people)), progress)
-    takes = [solve_take(source, capture, replace(settings, person=person), progress, others) for person in people]
-    takes[0] = correct_take(takes[0], corrections, settings, progress)
-    return [replace(take, motion=take.motion.beside(takes[0].motion)) for take in takes]
+    clips: Sequence[ClipRange] = (),
+    split: bool = False,
+) -> list[SolvedClip]:
+    """Each clip solved on its own, from one tracking. Corrections are the first person's, whom `split` follows too.
+
+    With neither `clips` nor `split`, there is one clip without a name, from the settings' start to their end.
+    """
+    settings, clips = replace(settings, person=people[0]), [clip.within(settings) for clip in clips]
+    whole = covering(clips) if clips else ClipRange("", settings.start, settings.end)
+    if _is_bvh(source):
+        if len(people) > 1:
+            raise KeyposeError(source, "a BVH holds one person", "Bake it onto one armature")
+        clips = find_clips(source, settings) if split else clips or [whole]
+
+        def solved(clip: ClipRange, report: Progress) -> SolvedClip:
+            return SolvedClip(clip, [load_take(source, clip.trim(settings), views=views, corrections=corrections)])
+    else:
+        everybody = replace(settings, person=max(people))
+        capture, others = _load_views(source, views, whole.trim(everybody), progress)
+        clips = _clips_in(source, capture, settings, people) if split else clips or [whole]
+        in_step = cache(lambda shot: _in_step(source, shots_of(capture)[shot], settings, others))
+
+        def solved(clip: ClipRange, report: Progress) -> SolvedClip:
+            seen, joined, warnings = capture, others, list[str]()
+            if clip[1:] != whole[1:]:
+                seen = _narrowed(source, capture, clip.trim(everybody))
+                joined, warnings = in_step(bisect_right(capture.cuts, seen.times[len(seen.times) // 2]))
+            own = clip.trim(settings)
+            takes = [solve_take(source, seen, replace(own, person=person), report, joined) for person in people]
+            takes[0] = _warned(correct_take(takes[0], corrections, own, report), *warnings)
+            if len(takes) > 1:
+                takes = [replace(take, motion=take.motion.beside(takes[0].motion)) for take in takes]
+            return SolvedClip(clip, takes, tuple(ViewSource(each.source, each.offset) for each in joined))
+
+    found = []
+    for number, clip in enumerate(clips):
+        with clip.named_in_errors():
+            found.append(solved(clip, part_of(progress, number, len(clips))))
+        first = found[-1].takes[0]
+        last = first.start + first.motion.times[-1]
+        if clip.name and clip.end > last + _PAST_THE_END_S:
+            found[-1].takes[0] = _warned(first, f"{source.name} ends at {last:.2f} s, so the clip does too.")
+    return found
+
+
+def _narrowed(source: Path, capture: Capture, settings: Settings) -> Capture:
+    """What `load_capture` would give, from a capture of a longer stretch."""
+    return _as_tracked(source, _trimmed(source, capture, settings), settings)
+
+
+def _as_tracked(source: Path, capture: Capture, settings: Settings) -> Capture:
+    """In footage, the main performer is that of the stretch."""
+    return with_main_first(capture) if _is_footage(source) and not settings.person else capture
+
+
+def _in_step(
+    source: Path, shot: Capture, settings: Settings, others: list["Footage"]
+) -> tuple[list["Footage"], list[str]]:
+    """The views with their offsets, found over a whole shot: one clip of it may be too still or too short to tell."""
+    from .solve.cameras.joining import join_views, longest_stretch, read_stretch
+
+    unknown, shot = [each for each in others if each.offset is None], _as_tracked(source, shot, settings)
+    person = _chosen_person(source, shot, settings)
+    if not unknown or person.measured is not None or not (frames := longest_stretch(shot, person)).stop:
+        return others, []
+    joined, warnings = join_views(read_stretch(shot, person, frames, settings), unknown, settings)
+    offsets = {each.source: each.offset for each in joined}
+    placed = [replace(each, offset=offsets.get(each.source, each.offset)) for each in others]
+    return [each for each in placed if each.offset is not None], warnings
 
 
 def _load_views(source: Path, views: Views, settings: Settings, progress: Progress) -> tuple[Capture, list["Footage"]]:
@@ -179,11 +258,7 @@ def _load_views(source: Path, views: Views, settings: Settings, progress: Progre
             source_files(view.path)
     whole, captures = replace(settings, start=0, end=0), []
     for number, path in enumerate((source, *(view.path for view in sources))):
-
-        def report(stage: str, share: float, number: int = number) -> None:
-            progress(stage, (number + share) / (len(sources) + 1))
-
-        captures.append(load_capture(path, whole if number else settings, report))
+        captures.append(load_capture(path, whole if number else settings, part_of(progress, number, len(sources) + 1)))
     from .solve.cameras.joining import Footage
 
     return captures[0], [

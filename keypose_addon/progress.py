@@ -16,3 +16,8 @@ class Cancelled(Exception):
 
 def silent(stage: str, share: float) -> None:
     """The default: report nothing."""
+
+
+def part_of(progress: Progress, number: int, count: int) -> Progress:
+    """For one of `count` equal pieces of work, counted from 0."""
+    return lambda stage, share: progress(stage, (number + share) / count)

@@ -5,7 +5,7 @@ from typing import Any
 
 from ..blender.export.formats import OUTPUTS
 
-FORMATS = tuple(suffix[1:] for suffix in OUTPUTS if suffix != ".png")  # a job writes one file, and frames are many
+FORMATS = tuple(suffix[1:] for suffix in OUTPUTS if suffix != ".png")  # a clip is one file, and frames are many
 DONE, SKIPPED, FAILED, NOT_RUN = "done", "skipped", "failed", "not run"
 
 
@@ -20,6 +20,8 @@ class Job:
     settings: dict[str, Any] = field(default_factory=dict)  # those that differ from the default
     views: list[tuple[str, float | None]] = field(default_factory=list)  # further videos, with their offsets
     corrections: str = ""
+    clips: list[tuple[str, float, float]] = field(default_factory=list)  # each name, start and end
+    split: bool = False
 
 
 @dataclass(frozen=True)
@@ -29,3 +31,4 @@ class Result:
     warnings: list[str] = field(default_factory=list)
     seconds: float = 0.0
     attempts: int = 0
+    outputs: list[str] = field(default_factory=list)  # several, where a file holds one clip

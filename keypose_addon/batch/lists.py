@@ -9,14 +9,18 @@ from typing import Any
 from ..errors import KeyposeError, suggest
 from ..files.text import read_json, read_text, require_distinct
 from ..settings import Settings, options
+from ..settings.clips import ClipRange, clip_range, clip_ranges, parse_clip
 from ..settings.views import with_offsets
 
 VERSION = 1
 _LIMIT_MB = 50  # about half a million jobs
 _OWN_KEYS = ("input", "output", "rig", "armature", "corrections")
 _VIEW_KEY = re.compile(r"views?_?(\d{1,2})?(_offset)?s?_?(\d{1,2})?")  # view, views, view 2, view 2 offset
+_CLIP_KEY = re.compile(r"clips?_?\d{0,3}")  # clip, clips, clip 2
+# Up to the mark after its times, so that a name may hold one. The rest is found too, and then refused.
+_CLIP_IN_CELL = re.compile(r".*?=[\d., ]*:[\d., ]*?(?:[;\r\n]|,(?! ?\d+ *(?:[;,\r\n]|$))|$)|.+", re.DOTALL)
 _REMARKS = ("note", "notes", "comment", "comments", "remark", "remarks")
-_DEFAULTS = dict.fromkeys(_OWN_KEYS, "") | {name: default for name, default, _ in options(Settings)}
+_DEFAULTS = dict.fromkeys(_OWN_KEYS, "") | {"split": False} | {name: default for name, default, _ in options(Settings)}
 _SWITCHES = dict.fromkeys(("true", "yes", "on", "1"), True) | dict.fromkeys(("false", "no", "off", "0"), False)
 
 
@@ -30,7 +34,7 @@ def _from_document(path: Path, notes: list[str]) -> dict[str, Any]:
     document = read_json(path, _LIMIT_MB, notes) if path.suffix.lower() == ".json" else _read_yaml(path, notes)
     if isinstance(document, dict):
         document = {key.casefold(): value for key, value in document.items()}
-        if str(document.get("version", VERSION)) != str(VERSION):
+        if str(document.get("version", VERSION)).removesuffix(".0") != str(VERSION):
             raise KeyposeError(path, "it is a job list of a newer Keypose", "Update Keypose")
         if unknown := sorted(set(document) - {"version", "jobs"}):
             raise KeyposeError(
@@ -111,6 +115,7 @@ def _setting_name(key: str) -> str:
 def _checked(subject: str, entry: Any) -> dict[str, Any]:
     values: dict[str, Any] = {}
     views: dict[str, dict[int, str]] = {"view": {}, "view_offset": {}}
+    clips = []
     for key, value in (entry if isinstance(entry, dict) else {"input": entry}).items():
         name = _setting_name(key)
         if name in _REMARKS or value is None or (isinstance(value, str) and not value.strip()):
@@ -119,8 +124,13 @@ def _checked(subject: str, entry: Any) -> dict[str, Any]:
             items = enumerate(value if isinstance(value, list) else [value], int(found[1] or found[3] or 1))
             views[f"view{found[2] or ''}"] |= {place: _view_text(subject, name, item) for place, item in items}
             continue
+        if _CLIP_KEY.fullmatch(name):
+            clips.append(value)
+            continue
         if name not in _DEFAULTS:
-            raise KeyposeError(subject, f"'{key}' is not something a job can set", suggest(name, [*_DEFAULTS, *views]))
+            raise KeyposeError(
+                subject, f"'{key}' is not something a job can set", suggest(name, [*_DEFAULTS, *views, "clips"])
+            )
         values[name] = _typed(subject, name, value)
     if "input" not in values:
         raise KeyposeError(subject, "it names no input", "Give each job an 'input'")
@@ -130,9 +140,40 @@ def _checked(subject: str, entry: Any) -> dict[str, Any]:
     try:
         if paths:
             values["views"] = with_offsets([*paths.values()], [offsets.get(place, "") for place in paths])
+        named = clip_ranges([clip for value in clips for clip in _clips(value)], values.get("split", False))
     except KeyposeError as error:
         raise KeyposeError(f"{subject}, {error.args[0]}", *error.args[1:]) from error
+    if named or values.get("split"):  # in place of the command's
+        values |= {"clips": named, "split": not named}
     return values
+
+
+def _clips(value: Any) -> list[ClipRange]:
+    """From a cell that holds one or more, from a list of them, or from each name with its times."""
+    if isinstance(value, dict) and "name" not in map(_setting_name, value):
+        return [_clip(_with_name(name, times)) for name, times in value.items()]
+    if isinstance(value, list | dict):
+        return [_clip(each) for each in (value if isinstance(value, list) else [value])]
+    return [parse_clip(text) for found in _CLIP_IN_CELL.findall(str(value)) if (text := found.strip(",; \t\r\n"))]
+
+
+def _with_name(name: str, times: Any) -> Any:
+    if isinstance(times, dict):
+        return times | {"name": name}
+    return [name, *times] if isinstance(times, list) else f"{name}={times}"
+
+
+def _clip(value: Any) -> ClipRange:
+    if isinstance(value, dict):
+        given = {_setting_name(key): each for key, each in value.items()}
+        if unknown := sorted(given.keys() - {*ClipRange._fields, *_REMARKS}):
+            raise KeyposeError("clips", f"'{unknown[0]}' is no part of a clip", suggest(unknown[0], ClipRange._fields))
+        value = [given.get(key) for key in ClipRange._fields]
+    if not isinstance(value, list):
+        return parse_clip(str(value))
+    if len(value) != len(ClipRange._fields) or any(isinstance(each, list | dict) for each in value):
+        raise KeyposeError("clips", "one is not a name, a start and an end", 'Write it like "walk=2:6.5"')
+    return clip_range(*("" if each is None else str(each) for each in value))
 
 
 def _view_text(subject: str, name: str, value: Any) -> str:

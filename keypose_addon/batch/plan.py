@@ -9,7 +9,9 @@ from typing import Any
 from ..capture.footage.sources import PHOTO_SUFFIXES, VIDEO_SUFFIXES
 from ..errors import KeyposeError
 from ..files import require_file
+from ..files.names import clip_paths
 from ..settings import Settings, options
+from ..settings.clips import Clips, clip_ranges
 from ..settings.corrections_file import read_corrections
 from .folders import find_inputs
 from .jobs import FORMATS, Job
@@ -35,14 +37,17 @@ def plan_jobs(
     armature: str,
     notes: list[str],
     corrections: Path | None = None,
+    clips: Clips = (),
+    split: bool = False,
 ) -> list[Job]:
     """`folder` is where outputs go, and `kind` is their format unless a job names its own output.
 
     Warnings are added to `notes`.
     """
     source, folder = absolute(source), absolute(folder)
-    shared = {"rig": str(absolute(rig)) if rig else "", "armature": armature}
+    shared: dict[str, Any] = {"rig": str(absolute(rig)) if rig else "", "armature": armature}
     shared["corrections"] = str(absolute(corrections)) if corrections else ""
+    shared |= {"clips": clip_ranges(clips, split), "split": split}
     settings = replace(settings, **_paths({name: getattr(settings, name) for name, _, _ in options(Settings)}, Path()))
     if source.is_dir():
         if source.resolve() == folder.resolve() and kind in _ALSO_INPUTS:
@@ -92,12 +97,23 @@ def _job(subject: str, entry: dict[str, Any], output: Path, settings: Settings) 
         raise KeyposeError(subject, f"a batch does not write {output.name}", f"End it with .{', .'.join(FORMATS)}")
     try:
         settings = replace(settings, **{name: entry[name] for name, _, _ in options(Settings) if name in entry})
+        clips = [clip.within(settings) for clip in entry["clips"]]
     except KeyposeError as error:
         raise KeyposeError(f"{subject}, {error.args[0]}", *error.args[1:]) from error
     changed = {name: value for name, default, _ in options(Settings) if (value := getattr(settings, name)) != default}
     changed.pop("cores", None)  # the batch shares them out
     views = entry.get("views", [])
-    return Job(entry["input"], str(output), entry["rig"], entry["armature"], changed, views, entry["corrections"])
+    return Job(
+        entry["input"],
+        str(output),
+        entry["rig"],
+        entry["armature"],
+        changed,
+        views,
+        entry["corrections"],
+        clips,
+        entry["split"],
+    )
 
 
 def _check_together(jobs: list[Job]) -> None:
@@ -110,9 +126,11 @@ def _check_together(jobs: list[Job]) -> None:
     }
     written = set()
     for job in jobs:
-        key = os.path.realpath(job.output).casefold()
-        if key in read:
-            raise KeyposeError(job.output, "writing it would replace a file that the batch reads", "Choose another -o")
-        if key in written:
-            raise KeyposeError(job.output, "two jobs would write it", "Give each of them an 'output' of its own")
-        written.add(key)
+        # Its receipt goes by the output's own name, also where each clip gets a file.
+        for path in dict.fromkeys([Path(job.output), *clip_paths(Path(job.output), [clip[0] for clip in job.clips])]):
+            key = os.path.realpath(path).casefold()
+            if key in read:
+                raise KeyposeError(path, "writing it would replace a file that the batch reads", "Choose another -o")
+            if key in written:
+                raise KeyposeError(path, "two jobs would write it", "Give each of them an 'output' of its own")
+            written.add(key)

@@ -1,4 +1,4 @@
-"""Knowing what is finished. Each output gets a receipt, in a hidden folder beside it, of what it was made from."""
+"""Knowing what is finished. Each job gets a receipt, in a hidden folder beside its output, of what went in and out."""
 
 import hashlib
 import json
@@ -35,15 +35,18 @@ def fingerprint(job: Job) -> str:
     files += [Path(path) for path in (job.rig, job.settings.get("map"), job.corrections) if path]
     settings = {name: value for name, value in job.settings.items() if name not in ("map", "cache", "cores")}
     made_from = [__version__, [_state(file) for file in files], job.armature, settings, *(at for _, at in job.views)]
+    if job.clips or job.split:  # only then, so that older receipts hold
+        made_from.append({"clips": job.clips, "split": job.split})
     return hashlib.sha256(json.dumps(made_from, sort_keys=True).encode()).hexdigest()
 
 
 def finished(job: Job) -> Result | None:
     """The earlier result, if it still holds. An output that was edited since then counts, so that the edits stay."""
-    with suppress(OSError, ValueError, KeyError, TypeError):
+    with suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
         receipt = json.loads(_receipt(job).read_bytes())
-        if Path(job.output).stat().st_size and receipt["made_from"] == fingerprint(job):
-            return Result(SKIPPED, warnings=list(receipt["warnings"]))
+        outputs = [Path(job.output).with_name(name) for name in receipt.get("outputs") or [Path(job.output).name]]
+        if all(path.stat().st_size for path in outputs) and receipt["made_from"] == fingerprint(job):
+            return Result(SKIPPED, warnings=list(receipt["warnings"]), outputs=list(map(str, outputs)))
     return None
 
 
@@ -53,9 +56,10 @@ def withdraw(job: Job) -> None:
         _receipt(job).unlink()
 
 
-def record(job: Job, made_from: str, warnings: Iterable[str]) -> None:
+def record(job: Job, made_from: str, warnings: Iterable[str], outputs: Iterable[str] = ()) -> None:
+    receipt = {"made_from": made_from, "warnings": list(warnings), "outputs": [Path(each).name for each in outputs]}
     with written_whole(_receipt(job)) as draft:
-        draft.write_text(json.dumps({"made_from": made_from, "warnings": list(warnings)}), encoding="utf-8")
+        draft.write_text(json.dumps(receipt), encoding="utf-8")
 
 
 def sweep_drafts(jobs: Iterable[Job]) -> None:

@@ -37,11 +37,13 @@ def _shortened(paths: Sequence[str]) -> list[str]:
 
 def table(jobs: Sequence[Job], results: Sequence[Result]) -> str:
     rows = [("STATUS", "TIME", "INPUT", "RESULT")]
-    inputs, outputs = _shortened([job.input for job in jobs]), _shortened([job.output for job in jobs])
+    inputs = _shortened([job.input for job in jobs])
+    outputs = _shortened([(result.outputs or [job.output])[0] for job, result in zip(jobs, results, strict=True)])
     for job, result, source, output in zip(jobs, results, inputs, outputs, strict=True):
         if len(jobs) <= _MOST_ROWS or result.status == FAILED:
-            warned = len(result.warnings)
-            note = output + (f" ({warned} warning{'s' * (warned > 1)})" if warned else "")
+            warned, more = len(result.warnings), len(result.outputs[1:])
+            note = output + (f" and {more} more" if more else "")
+            note += f" ({warned} warning{'s' * (warned > 1)})" if warned else ""
             note = result.error.removeprefix(f"{job.input}: ") or ("" if result.status == NOT_RUN else note)
             rows.append((result.status, f"{result.seconds:.1f} s" if result.attempts else "", source, note))
     status, time, name = (max(len(row[column]) for row in rows) for column in range(3))

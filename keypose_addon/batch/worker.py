@@ -28,10 +28,11 @@ GRACE_S = 5.0  # for cleaning up, before the process ends regardless
 
 def _bake(job: Job) -> Result:
     try:
-        from ..blender.bake_file import bake_file
+        from ..blender.bake_file import BakedClip, bake_file
 
         made_from, rig = receipts.fingerprint(job), Path(job.rig) if job.rig else None
         receipts.withdraw(job)
+        clips: list[BakedClip] = []
         warnings = bake_file(
             Path(job.input),
             Path(job.output),
@@ -40,9 +41,13 @@ def _bake(job: Job) -> Result:
             armature=job.armature,
             views=job.views,
             corrections=job.corrections,
+            clips=job.clips,
+            split=job.split,
+            results=clips,
         )
-        receipts.record(job, made_from, warnings)
-        return Result(DONE, warnings=list(warnings))
+        outputs = list(dict.fromkeys(str(clip.output) for clip in clips))
+        receipts.record(job, made_from, warnings, outputs)
+        return Result(DONE, warnings=list(warnings), outputs=outputs)
     except KeyposeError as error:
         return Result(FAILED, str(error))
     except ImportError as error:

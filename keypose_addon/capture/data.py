@@ -7,7 +7,7 @@ z away. Every array's first axis is the frame.
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, is_dataclass, replace
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 from typing import Any, TypeVar
 
 import numpy as np
@@ -107,6 +107,11 @@ def trimmed(capture: Capture, frames: slice) -> Capture:
     first, last = capture.times[[0, -1]]
     drift = None if capture.drift is None else capture.drift - np.nan_to_num(capture.drift[0])
     return replace(capture, drift=drift, cuts=tuple(cut for cut in capture.cuts if first < cut <= last))
+
+
+def shots_of(capture: Capture) -> list[Capture]:
+    edges = [0, *np.searchsorted(capture.times, capture.cuts), len(capture.times)]
+    return [trimmed(capture, slice(first, stop)) for first, stop in pairwise(edges) if first < stop]
 
 
 def unseen_like(part: Part, frames: int) -> Part:

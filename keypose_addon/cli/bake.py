@@ -3,11 +3,11 @@
 import argparse
 from pathlib import Path
 
-from ..blender.bake_file import bake_file
+from ..blender.bake_file import BakedClip, bake_file
 from ..blender.export.formats import OUTPUTS
 from ..settings.views import with_offsets
 from .console import progress_line, warn
-from .flags import add_settings, read_settings
+from .flags import add_clips, add_settings, read_settings
 
 
 def _role(text: str) -> tuple[int, str]:
@@ -53,11 +53,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--corrections", type=Path, metavar="FILE", help="corrections of the take, as the panel saves them"
     )
+    add_clips(parser)
     add_settings(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
-    settings, notes = read_settings(arguments), list[str]()
+    settings, notes, results = read_settings(arguments), list[str](), list[BakedClip]()
     with progress_line() as progress:
         warnings = bake_file(
             arguments.input,
@@ -71,11 +72,20 @@ def run(arguments: argparse.Namespace) -> int:
             notes=notes,
             corrections=arguments.corrections,
             progress=progress,
+            clips=arguments.clip,
+            split=arguments.split,
+            results=results,
         )
     warn(warnings)
     for note in notes:
         print(note)
-    print(f"Baked {arguments.input} into {arguments.output}")
-    if arguments.preview:
-        print(f"The preview is {arguments.preview}")
+    for clip in results:
+        what = f"'{clip.name}' ({clip.start:.2f} to {clip.end:.2f} s)" if clip.name else arguments.input
+        print(f"Baked {what} into {clip.output}")
+        for row in clip.rows:
+            frames = "-".join(map(str, sorted({row.first_frame, row.last_frame})))
+            whose = f" ({row.armature})" if len(arguments.cast or ()) > 1 else ""
+            print(f"  {frames} {row.reason}{whose}. {row.advice}".rstrip())
+        if clip.preview:
+            print(f"The preview is {clip.preview}")
     return 0

@@ -16,7 +16,7 @@ from ..blender.export.engines import ENGINES
 from ..capture.track import usable_cores
 from . import INTERRUPTED
 from .console import warn
-from .flags import add_settings, read_settings
+from .flags import add_clips, add_settings, read_settings
 
 SOME_FAILED = 1
 
@@ -43,6 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--redo", action="store_true", help="bake finished jobs again too")
     parser.add_argument("--timeout", type=_seconds, default=0.0, metavar="SECONDS", help="fail a job that takes longer")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run on a Dask cluster with shared storage")
+    add_clips(parser)
     add_settings(parser)
 
 
@@ -72,7 +73,16 @@ def run(arguments: argparse.Namespace) -> int:
     kind = arguments.format or ENGINES[settings.engine].suffix[1:] or "blend"
     notes: list[str] = []
     jobs = plan_jobs(
-        arguments.input, folder, kind, settings, arguments.rig, arguments.armature, notes, arguments.corrections
+        arguments.input,
+        folder,
+        kind,
+        settings,
+        arguments.rig,
+        arguments.armature,
+        notes,
+        arguments.corrections,
+        arguments.clip,
+        arguments.split,
     )
     warn(notes)
     results = [Result(NOT_RUN)] * len(jobs)

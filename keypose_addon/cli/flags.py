@@ -30,5 +30,16 @@ def add_settings(parser: argparse.ArgumentParser, only: Container[str] | None = 
             section.add_argument(flag_name(name, default), dest=name, help=text.replace("%", "%%"), **details)
 
 
+def add_clips(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--clip",
+        action="append",
+        default=[],
+        metavar="NAME=START:END",
+        help="bake these seconds of the input as a clip of this name: give it once for each",
+    )
+    parser.add_argument("--split", action="store_true", help="find the clips, at cuts and at pauses between movements")
+
+
 def read_settings(arguments: argparse.Namespace) -> Settings:
     return Settings(**{name: getattr(arguments, name, default) for name, default, _ in options(Settings)})

@@ -3,8 +3,10 @@
 import re
 import unicodedata
 import zlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
+
+from .suffixes import WITH_MANY_CLIPS
 
 _PIECE = re.compile(r"\d+|[A-Z]+(?![a-z])|[A-Z]?[a-z]+|[^\W\d_A-Za-z]+")
 # What some system forbids in a file's name, and what would make it a pattern of numbered frames.
@@ -34,6 +36,13 @@ def clip_path(path: Path, name: str, others: Iterable[str] = ()) -> Path:
     if safe != name or first_alike != name:
         safe += f"-{zlib.crc32(name.encode(errors='backslashreplace')):08x}"
     return path.with_name(f"{path.stem}_{safe}{path.suffix}")
+
+
+def clip_paths(path: Path, names: Sequence[str]) -> list[Path]:
+    """The file that each clip goes into when `path` is asked for. One without a name is the whole of its input."""
+    return [
+        clip_path(path, name, names) if name and path.suffix.lower() not in WITH_MANY_CLIPS else path for name in names
+    ]
 
 
 def _as_compared(name: str) -> str:

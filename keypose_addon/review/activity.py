@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from ..arrays import Array, mean_known, typical
+from ..arrays import Array, typical
 from ..capture import landmarks as lm
 from ..capture.data import Capture, Face, Hands, Person, seen_frames
 from ..geometry import length
@@ -17,8 +17,10 @@ from ..solve.smoothing import ramp
 
 _FPS = 30.0  # enough for the quickest wave
 _WINDOW_S = 0.4  # over which movement is measured: jitter goes nowhere in that time, and a slow arm does
+_FACE_WINDOW_S = 0.7  # a face rests longer between two phrases than a body within one movement
 _CALM_S = 0.04  # spread of the smoothing: more would flatten a clap
 _SURE = 0.5  # confidence below which a landmark is a guess, which wanders
+_MOSTLY = 0.5
 # The most that each goes in a window while the performer stands at ease.
 _BODY_M = 0.065
 _BODY_IN_PICTURE = 0.04  # of its short side, where that is less: a close-up is filmed for smaller movements
@@ -29,7 +31,6 @@ _LANDMARKS = [lm.NOSE, *lm.SHOULDER, *lm.ELBOW, *lm.WRIST, *lm.HIP, *lm.KNEE, *l
 _JOINTS = [INDEX["head"]] + [
     INDEX[f"{bone}.{side}"] for bone in ("upper_arm", "forearm", "hand", "thigh", "shin", "foot") for side in "LR"
 ]
-_SHOULDERS = [1, 2]  # in both
 _SHAPES = [number for number, name in enumerate(lm.BLENDSHAPES) if not name.startswith("eye")]  # an idle blinks too
 _HAND_M = 0.05  # from a hand's middle to its points, on average
 
@@ -39,9 +40,7 @@ class Activity:
     times: Array  # T, even
     step: float
     amount: Array  # T: how far the liveliest part goes around each time, where 1 is the most of a body at ease
-    heights: (
-        Array  # T x 13: metres of head and joints above the shoulders, which tell poses apart whichever way they face
-    )
+    heights: Array  # T x 13: metres of head and joints, which tell poses apart whichever way they face
 
 
 def of_motion(motion: Motion) -> Activity:
@@ -62,13 +61,13 @@ def of_person(person: Person, capture: Capture) -> Activity:
     if person.face:
         amounts.append(_of_face(grid, person.face))
     # A moment in which the performer was lost is no pause.
-    amount = bridge(np.max(amounts, 0)[:, None], grid.mean(seen_frames(person).astype(float)) > _SURE)[:, 0]
+    amount = bridge(np.max(amounts, 0)[:, None], grid.mean(seen_frames(person).astype(float)) > _MOSTLY)[:, 0]
     return Activity(grid.times, grid.step, amount, body.heights)
 
 
 def _in_space(grid: Grid, points: Array) -> Activity:
     points = grid.mean(points)
-    return Activity(grid.times, grid.step, _reach(points, grid.step) / _BODY_M, _above_shoulders(points[..., 2]))
+    return Activity(grid.times, grid.step, _reach(points, grid.step) / _BODY_M, points[..., 2])
 
 
 def _in_picture(grid: Grid, person: Person, capture: Capture) -> Activity:
@@ -80,9 +79,12 @@ def _in_picture(grid: Grid, person: Person, capture: Capture) -> Activity:
         points -= np.nan_to_num(capture.drift)[:, None] * capture.size[0]
     points = grid.mean(points)
     per_pixel = np.maximum(scale[:, 0] / _BODY_M, 1 / (_BODY_IN_PICTURE * min(capture.size)))
-    return Activity(
-        grid.times, grid.step, _reach(points, grid.step) * per_pixel, _above_shoulders(-points[..., 1] * scale)
-    )
+    heights = -points[..., 1] * scale
+    # From the feet where they show, since the floor climbs in the picture as the performer walks away.
+    feet = np.fmin(heights[:, -2:-1], heights[:, -1:])
+    if np.isfinite(feet).mean() > _MOSTLY:
+        heights -= bridge(feet, np.isfinite(feet[:, 0]))
+    return Activity(grid.times, grid.step, _reach(points, grid.step) * per_pixel, heights)
 
 
 def _of_hands(grid: Grid, hands: Hands, capture: Capture) -> Array:
@@ -97,18 +99,14 @@ def _of_hands(grid: Grid, hands: Hands, capture: Capture) -> Array:
 def _of_face(grid: Grid, face: Face) -> Array:
     size = typical(np.ptp(face.image[..., 1], axis=1))
     weight = ramp(size, *_CLEAR_FACE) if np.isfinite(size) else 1.0  # a keypoint file may hold the shapes alone
-    return _reach(grid.mean(face.blendshapes[:, _SHAPES, None]), grid.step) * weight / _EXPRESSION
+    return _reach(grid.mean(face.blendshapes[:, _SHAPES, None]), grid.step, _FACE_WINDOW_S) * weight / _EXPRESSION
 
 
-def _above_shoulders(heights: Array) -> Array:
-    return heights - mean_known(heights[:, _SHOULDERS], 1)[:, None]
-
-
-def _reach(points: Array, step: float) -> Array:
+def _reach(points: Array, step: float, window_s: float = _WINDOW_S) -> Array:
     """T: the furthest that any of T x K x C points goes in the window around each time, while it is seen."""
     known = np.isfinite(points).all(-1)
     calm = blur(ndimage.median_filter(bridge(points, known), (3, 1, 1), mode="nearest"), _CALM_S, step)
-    window = 2 * max(round(_WINDOW_S / step / 2), 1) + 1
+    window = 2 * max(round(window_s / step / 2), 1) + 1
     highest, lowest = (
         sign * ndimage.maximum_filter1d(np.where(known[..., None], sign * calm, -np.inf), window, 0, mode="nearest")
         for sign in (1, -1)

@@ -26,13 +26,8 @@ _BREATH_S = 1.05  # the longest between two repetitions of a set
 _ALIKE = 0.35  # of a movement's own range, by which a repetition of it may differ
 _OTHER_POSE_M = 0.2  # some joint is this much higher or lower
 _LONGEST_HOLD_S = 4.0  # beyond this, the held pose is an idle of its own
-_LEAD_IN_S, _SETTLE_S = 0.15, 0.25  # added to a movement, beyond what the window adds
+_LEAD_IN_S, _SETTLE_S = 0.2, 0.45  # added to a movement, beyond what the window adds
 _IDLE_S = 2.5  # the least that is worth looping
-
-
-def shots_of(capture: Capture) -> list[Capture]:
-    edges = [0, *np.searchsorted(capture.times, capture.cuts), len(capture.times)]
-    return [trimmed(capture, slice(first, stop)) for first, stop in pairwise(edges) if first < stop]
 
 
 def spans_of_person(person: Person, shot: Capture) -> list[Span]:
@@ -51,7 +46,9 @@ def spans_of_motion(motion: Motion) -> list[Span]:
 def _spans(found: Activity, frame_times: Array) -> list[Span]:
     """Each movement with its lead-in and settle, and the long still stretches that this leaves."""
     times, moves = found.times, _movements(found)
-    edges = np.ravel([(times[move][0] - _LEAD_IN_S, times[move][-1] + _SETTLE_S) for move in moves])
+    starts, ends = (np.array([times[move][end] for move in moves]) for end in (0, -1))
+    starts -= _LEAD_IN_S
+    edges = np.ravel([starts, np.minimum(ends + _SETTLE_S, np.append(starts, np.inf)[1:])], "F")
     edges[edges < times[0] + _SHORTEST_S], edges[edges > times[-1] - _SHORTEST_S] = times[0], times[-1]
     nearest = np.interp([times[0], *edges, times[-1]], frame_times, np.arange(len(frame_times))).round().astype(int)
     spans = [

@@ -1,14 +1,15 @@
 """Named stretches of an input. Like its views they belong to the input, so they are no setting."""
 
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import NamedTuple
 
 from ..errors import KeyposeError
 from . import Settings
 
-LONGEST_NAME = 63  # bytes: Blender before 5.0 cuts an action's name there
+LONGEST_NAME = 59  # bytes: Blender's 63 for an action, less the number that tells it from another of its name
 _FORM = "Write it as NAME=START:END in seconds, as in walk=2:6.5"
 
 
@@ -19,6 +20,22 @@ class ClipRange(NamedTuple):
 
     def trim(self, settings: Settings) -> Settings:
         return replace(settings, start=self.start, end=self.end)
+
+    def within(self, settings: Settings) -> "ClipRange":
+        """Cut to the settings' own start and end."""
+        start, end = max(self.start, settings.start), min(filter(None, (self.end, settings.end)), default=0.0)
+        if 0 < end <= start:
+            raise KeyposeError(f"Clip '{self.name}'", "it lies outside Start and End", "Leave out --start and --end")
+        return ClipRange(self.name, start, end)
+
+    @contextmanager
+    def named_in_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except KeyposeError as error:
+            if not self.name:
+                raise
+            raise KeyposeError(f"Clip '{self.name}', {error.args[0]}", *error.args[1:]) from error
 
 
 Clips = Iterable[str | tuple[str, float, float]] | Mapping[str, tuple[float, float]]
@@ -34,7 +51,7 @@ def parse_clip(text: str) -> ClipRange:
 
 def clip_range(name: str, start: float | str, end: float | str) -> ClipRange:
     """Checked, from times that are numbers or as they are typed."""
-    name = name.strip()
+    name = " ".join(name.split())
     subject = f"Clip '{name}'"
     if not name:
         raise KeyposeError("Clip", "it has no name", _FORM)
@@ -46,10 +63,8 @@ def clip_range(name: str, start: float | str, end: float | str) -> ClipRange:
         clip = ClipRange(name, *(float(str(time).strip().replace(",", ".") or 0) for time in (start, end)))
     except ValueError:
         raise KeyposeError(subject, f"'{start}:{end}' is not a start and an end", "Give both in seconds") from None
-    try:
+    with clip.named_in_errors():
         clip.trim(Settings())
-    except KeyposeError as error:
-        raise KeyposeError(f"{subject}, {error.args[0]}", *error.args[1:]) from error
     return clip
 
 
@@ -70,10 +85,16 @@ def clip_ranges(clips: Clips | str, split: bool = False) -> tuple[ClipRange, ...
     return tuple(found.values())
 
 
+def covering(clips: Sequence[ClipRange]) -> ClipRange:
+    """The least stretch that holds them all."""
+    ends = [clip.end for clip in clips]
+    return ClipRange("", min(clip.start for clip in clips), max(ends) if all(ends) else 0.0)
+
+
 def numbered_clips(stem: str, spans: Iterable[tuple[float, float]]) -> list[ClipRange]:
     """Named "STEM 1", "STEM 2" and so on. A long stem gives way to the number."""
     clips = []
     for number, (start, end) in enumerate(spans, 1):
         kept = stem.encode(errors="replace")[: LONGEST_NAME - len(f" {number}")].decode(errors="ignore")
-        clips.append(ClipRange(f"{kept.strip()} {number}".strip(), start, end))
+        clips.append(ClipRange(" ".join([*kept.split(), str(number)]), start, end))
     return clips

@@ -134,3 +134,36 @@ def test_no_job_or_setting_is_dropped_in_silence(name, text, words, tmp_path):
     (path := tmp_path / name).write_text(text)
     with pytest.raises(KeyposeError, match=words):
         plan(path, tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("jobs.csv", "input,clips\na.mp4,007=1:2.5; b;c=3:"),
+        ("jobs.csv", 'input,clip\na.mp4,"007=1:2.5, b;c=3:"'),
+        ("jobs.csv", 'Input;Clips;Split\r\na.mp4;"007=1:2,5\r\nb;c=3:0\r\n";no'),
+        ("jobs.csv", "input,clip 1,clip 2,clip 3\na.mp4,007=1:2.5,b;c=3:0,"),
+        ("jobs.json", '[{"input": "a.mp4", "clips": ["007=1:2.5", {"name": "b;c", "start": 3}]}]'),
+        ("jobs.json", '[{"input": "a.mp4", "clips": {"007": [1, 2.5], "b;c": {"start": 3, "end": null}}}]'),
+        ("jobs.yaml", "- input: a.mp4\n  clips:\n    007: 1:2.5\n    b;c: [3, 0]"),
+    ],
+)
+def test_a_list_names_clips_in_place_of_the_commands(tmp_path, name, text):
+    (tmp_path / name).write_bytes(text.encode())
+    (job,) = plan_jobs(tmp_path / name, tmp_path / "out", "glb", Settings(), None, "", [], split=True)
+    assert (job.clips, job.split) == ([("007", 1, 2.5), ("b;c", 3, 0)], False)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("input,clips\na.mp4,x=1:2; y", "line 2, Clip 'y': it is not a name with a start and an end"),
+        ("input,clips\na.mp4,x=1:2; x=3:4", "line 2, Clip 'x': two clips"),
+        ("input,clips,split\na.mp4,x=1:2,yes", "line 2, Split: clips are named too"),
+        ("input,clips\na.mp4,x=1:2\na_x.mp4,", "a_x.bvh: two jobs would write it"),
+    ],
+)
+def test_a_bad_clip_stops_the_batch(tmp_path, text, cause):
+    (tmp_path / "jobs.csv").write_text(text)
+    with pytest.raises(KeyposeError, match=cause):
+        plan(tmp_path / "jobs.csv", tmp_path, "bvh")

@@ -3,6 +3,7 @@
 import signal
 import socket
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -129,3 +130,21 @@ def test_a_scheduler_that_does_not_answer(batch, capsys, monkeypatch):
         deaf.bind(("127.0.0.1", 0))
         assert main(batch.words("--scheduler", f"tcp://127.0.0.1:{deaf.getsockname()[1]}")) == 2
     assert "no Dask scheduler answers" in capsys.readouterr().err
+
+
+@pytest.mark.blender
+def test_a_job_with_clips_is_finished_only_while_all_of_its_files_are_there(batch, tmp_path):
+    rows = "input,clips,split\ntakes/take 5 é.npy,a=0:0.1; b=0.1:0.3,\ntakes/take 4 é.npy,,yes"
+    (jobs := tmp_path / "jobs.csv").write_text(rows, encoding="utf-8")
+
+    def statuses():
+        assert main(["batch", str(jobs), "-o", str(batch.outputs), "--format", "bvh", "--cores", "1"]) == 0
+        return [job["status"] for job in batch.report()["jobs"]]
+
+    assert statuses() == ["done", "done"]
+    outputs = [[Path(path) for path in job["outputs"]] for job in batch.report()["jobs"]]
+    names = [[path.name for path in paths] for paths in outputs]
+    assert names == [["take 5 é_a.bvh", "take 5 é_b.bvh"], ["take 4 é_take 4 é 1.bvh"]]
+    assert statuses() == ["skipped", "skipped"]
+    outputs[0][1].unlink()
+    assert statuses() == ["done", "skipped"] and outputs[0][1].exists()

@@ -9,13 +9,16 @@ import cv2
 import numpy as np
 import pytest
 from bpy_extras.object_utils import world_to_camera_view
+from mathutils import Vector
 
 from keypose_addon import KeyposeError, Settings, bake_file
+from keypose_addon.blender.characters.kinds import character_of
 from keypose_addon.blender.characters.opening import add_flat_character, add_sample_character
 from keypose_addon.capture import landmarks as lm
 from keypose_addon.capture.storage.capture_file import read_capture, save_capture
 from keypose_addon.cli import main
 from keypose_addon.files import sample_file
+from keypose_addon.progress import silent
 from tests.solve.acting import filmed, walking
 
 pytestmark = pytest.mark.blender
@@ -68,16 +71,38 @@ def test_the_preview_shows_the_footage_beside_the_character(sample_take, sample_
     )
     read, picture = cv2.VideoCapture(str(preview)).read()
     assert read
-    assert picture.shape == (480, 640 + 480, 3)
+    assert picture.shape == (480, 640 + 480 + 336, 3)
     assert picture[:, :640].std() > 10 < picture[150:330, 800:960].std()
+    jumper = (picture[..., 2] > 150) & (picture[..., 0] < 80)
+    front, side = (np.ptp(np.flatnonzero(part.any(0))) for part in (jumper[:, 640:1120], jumper[:, 1120:]))
+    assert 20 < side < front
 
 
-def test_the_preview_of_a_close_up_shows_the_face_large_and_its_points(sample_video, tmp_path):
+def test_the_shadow_leaves_the_feet_in_a_jump(empty_scene):
+    armature = add_sample_character()
+    for frame, height in ((1, 0), (2, 0.3)):
+        armature.pose.bones["Hips"].location = armature.data.bones["Hips"].matrix_local.to_3x3().inverted() @ Vector(
+            (0, 0, height)
+        )
+        armature.pose.bones["Hips"].keyframe_insert("location", frame=frame)
+    gaps = []
+    for picture in character_of(armature).pictures(range(1, 3), 240, silent, side=True):
+        for view in (picture[:, :240].astype(int), picture[:, 242:].astype(int)):
+            shoes = view[..., 1] - view[..., 0] > 50
+            shadow = (np.ptp(view, axis=2) < 8) & (view[..., 0] > 50) & (view[..., 0] < 70)
+            shadow[:170] = False
+            assert shadow.sum() > 50
+            gaps.append(np.percentile(np.nonzero(shadow)[0], 90) - np.nonzero(shoes)[0].max())
+    assert max(gaps[:2]) < 4 and min(gaps[2:]) > 15
+    assert armature.data.pose_position == "POSE" and len(bpy.data.scenes) == 1
+
+
+def test_the_preview_of_a_close_up_shows_the_face_large_and_its_outline(sample_video, tmp_path):
     video, preview = sample_video.with_name("sample_closeup.mp4"), tmp_path / "preview.png"
     assert run("bake", video, "--end", 0.01, "-o", tmp_path / "out.bvh", "--preview", preview) == 0
     picture = cv2.imread(str(tmp_path / "preview_0001.png"))
-    assert cv2.connectedComponents((picture[:, :640] == 245).all(2).astype(np.uint8))[0] > 60
-    jumper = (picture[:, 640:, 2] > 150) & (picture[:, 640:, 0] < 80)
+    assert (picture[:240, :640] > 232).all(2).sum() > 150
+    jumper = (picture[:, 640:1120, 2] > 150) & (picture[:, 640:1120, 0] < 80)
     assert np.ptp(np.flatnonzero(jumper.any(1))) > 170
 
 
@@ -146,6 +171,11 @@ def test_a_render_shows_the_character_moving(capture_file, tmp_path):
         ("nobody.avi -o out.blend --preview out.blend", "out.blend: Keypose does not write"),
         ("words.mp4 -o words.mp4", "would replace"),
         ("TAKE -o out.blend --start 99", "no frames between"),
+        ("TAKE -o out.bvh --clip a=0:1 --clip a=1:2", "Clip 'a': two clips have this name"),
+        ("TAKE -o out.bvh --clip a=0:1 --clip late=50:60", "Clip 'late', "),
+        ("TAKE -o out.blend --clip a=2:1", "is not after the start"),
+        ("TAKE -o out.blend --clip a=0:1 --split", "clips are named too"),
+        ("TAKE -o out.blend --clip a=0:1 --start 2", "outside Start and End"),
         ("TAKE -o out.blend --person 3", "person 3 is not in it"),
         ("TAKE -o out.blend --fov nan", "Field of View: nan is out of range"),
         ("TAKE -o out.blend --solver best", "invalid choice"),

@@ -39,7 +39,7 @@ def clips_of(tmp_path):
     return find
 
 
-def assert_holds(clips, spans, slack=0.7):
+def assert_holds(clips, spans, slack=0.8):
     assert len(clips) == len(spans)
     for clip, (start, end) in zip(clips, spans, strict=True):
         assert start - slack <= clip.start <= start + 0.01
@@ -74,12 +74,12 @@ def test_only_the_trimmed_stretch_of_the_chosen_person_is_searched(clips_of):
 
 
 def test_talking_is_movement_and_blinking_is_not(clips_of):
-    capture = filmed(performance(7))
-    times, shapes = capture.times, np.zeros((210, len(BLENDSHAPES)))
+    capture = filmed(performance(8))
+    times, shapes = capture.times, np.zeros((240, len(BLENDSHAPES)))
     shapes[:, BLENDSHAPES.index("jawOpen")] = 0.25 * held(times, 4, 6, 0.1) * np.sin(10 * times) ** 2
     shapes[:, BLENDSHAPES.index("eyeBlinkLeft")] = times % 1 < 0.2
-    mesh = np.broadcast_to(np.linspace(0.3, 0.7, 478)[:, None], (210, 478, 3))
-    face = Face(mesh, shapes, np.tile(np.eye(3), (210, 1, 1)), np.ones(210))
+    mesh = np.broadcast_to(np.linspace(0.3, 0.7, 478)[:, None], (240, 478, 3))
+    face = Face(mesh, shapes, np.tile(np.eye(3), (240, 1, 1)), np.ones(240))
     clips = clips_of(replace(capture, people=(replace(capture.people[0], face=face),)))
     assert_holds(clips, [(0, 3.5), (4, 6)])
 
@@ -117,7 +117,7 @@ def test_clips_are_read_as_they_are_typed():
     typed = ["walk=2:6.5", " a=b: c = 1,5 : ", "007=:3", ("jump", 1, 2)]
     assert clip_ranges(typed) == (("walk", 2, 6.5), ("a=b: c", 1.5, 0), ("007", 0, 3), ("jump", 1, 2))
     assert clip_ranges({"walk": (2, 6.5)}) == clip_ranges("walk=2:6.5")
-    assert clip_ranges(numbered_clips("踊" * 40, [(0, 1), (1, 2)]))[1].name == "踊" * 20 + " 2"
+    assert clip_ranges(numbered_clips("踊" * 40, [(0, 1), (1, 2)]))[1].name == "踊" * 19 + " 2"
 
 
 @pytest.mark.parametrize(
@@ -130,8 +130,8 @@ def test_clips_are_read_as_they_are_typed():
         (["walk=3:2"], "not after the start"),
         (["walk=-1:2"], "out of range"),
         (["walk=nan:2"], "out of range"),
-        (["a\nb=1:2"], "not text"),
-        (["x" * 64 + "=1:2"], "too long"),
+        (["a\0b=1:2"], "not text"),
+        (["x" * 60 + "=1:2"], "too long"),
         (["walk=1:2", "walk =3:4"], "two clips"),
     ],
 )
