@@ -30,7 +30,7 @@ def _call(interface: c_void_p, method: int, *arguments: Any) -> int:
     return ctypes.CFUNCTYPE(c_long, *[c_void_p] * (len(arguments) + 1))(table[method])(interface, *arguments)
 
 
-def names(category: str = _VIDEO_INPUTS) -> dict[int, str]:
+def names() -> dict[int, str]:
     if sys.platform != "win32":
         return {}
     com, automation = ctypes.WinDLL("ole32"), ctypes.WinDLL("oleaut32")
@@ -50,7 +50,7 @@ def names(category: str = _VIDEO_INPUTS) -> dict[int, str]:
         )
         if not is_given(made, system):
             return {}
-        if not is_given(_call(system, _CREATE_CLASS_ENUMERATOR, _guid(category), byref(devices), 0), devices):
+        if not is_given(_call(system, _CREATE_CLASS_ENUMERATOR, _guid(_VIDEO_INPUTS), byref(devices), 0), devices):
             return {}
         while is_given(_call(devices, _NEXT, 1, byref(device := c_void_p()), None), device):
             bag, name = c_void_p(), _Variant()
