@@ -24,9 +24,11 @@ _MOSTLY = 0.5
 # The most that each goes in a window while the performer stands at ease.
 _BODY_M = 0.065
 _BODY_IN_PICTURE = 0.04  # of its short side, where that is less: a close-up is filmed for smaller movements
+_DEPTH_M = 0.08  # toward the camera, about the hips: the tracker is less steady in that
 _FINGER_M = 0.025  # about the hand's middle
 _EXPRESSION = 0.15  # of a shape's range
 _CLEAR_FACE = (0.12, 0.22)  # of the picture's height: in a shot of the whole body, a face's shapes flicker
+_OVER_JITTER, _CALMEST = 3.0, 20  # in poor footage, depth must also exceed this multiple of this percentile of itself
 _LANDMARKS = [lm.NOSE, *lm.SHOULDER, *lm.ELBOW, *lm.WRIST, *lm.HIP, *lm.KNEE, *lm.ANKLE]
 _JOINTS = [INDEX["head"]] + [
     INDEX[f"{bone}.{side}"] for bone in ("upper_arm", "forearm", "hand", "thigh", "shin", "foot") for side in "LR"
@@ -74,7 +76,10 @@ def _in_picture(grid: Grid, person: Person, capture: Capture) -> Activity:
     pixels = centred_pixels(person.body, capture.size)
     scale = grid.mean(metres_per_pixel(person.body, pixels)[:, None])
     scale = blur(bridge(scale, np.isfinite(scale[:, 0])), _WINDOW_S, grid.step)
-    points = np.where(trust(person.body)[..., None] >= _SURE, pixels[..., :2], np.nan)[:, _LANDMARKS]
+    sure = trust(person.body)[..., None] >= _SURE
+    points, depths = (
+        np.where(sure, each, np.nan)[:, _LANDMARKS] for each in (pixels[..., :2], person.body.world[..., 2:])
+    )
     if capture.drift is not None:
         points -= np.nan_to_num(capture.drift)[:, None] * capture.size[0]
     points = grid.mean(points)
@@ -84,7 +89,10 @@ def _in_picture(grid: Grid, person: Person, capture: Capture) -> Activity:
     feet = np.fmin(heights[:, -2:-1], heights[:, -1:])
     if np.isfinite(feet).mean() > _MOSTLY:
         heights -= bridge(feet, np.isfinite(feet[:, 0]))
-    return Activity(grid.times, grid.step, _reach(points, grid.step) * per_pixel, heights)
+    in_depth = _reach(grid.mean(depths), grid.step)
+    in_depth /= max(_DEPTH_M, _OVER_JITTER * np.percentile(in_depth, _CALMEST))
+    amount = np.maximum(_reach(points, grid.step) * per_pixel, in_depth)
+    return Activity(grid.times, grid.step, amount, heights)
 
 
 def _of_hands(grid: Grid, hands: Hands, capture: Capture) -> Array:

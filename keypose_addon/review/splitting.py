@@ -22,7 +22,8 @@ _SHORTEST_S = 0.5  # less is no clip, and not worth trimming off either
 _DELIBERATE, _DELIBERATE_S = 2.0, 1.5
 # Stillness is judged over a window, so the performer has stood still for up to 0.4 s more than these.
 _PAUSE_S = 0.41  # the standstill of a turn is shorter
-_BREATH_S = 1.05  # the longest between two repetitions of a set
+_BREATH_S = 1.05  # the longest between two repetitions of a set, and the longest lull
+_LULL = 0.2  # of the height of the movement around it: a pause is calmer
 _ALIKE = 0.35  # of a movement's own range, by which a repetition of it may differ
 _OTHER_POSE_M = 0.2  # some joint is this much higher or lower
 _LONGEST_HOLD_S = 4.0  # beyond this, the held pose is an idle of its own
@@ -63,7 +64,7 @@ def _movements(found: Activity) -> list[slice]:
     stirring = found.amount > 1
     moves = [
         frames
-        for frames in runs(found.times, stirring, _PAUSE_S)
+        for frames in _joined(runs(found.times, stirring, _PAUSE_S), partial(_is_lull, found))
         if found.amount[frames].max() > _DELIBERATE or stirring[frames].sum() * found.step > _DELIBERATE_S
     ]
     # Holds first, so that whole squats are compared and not their halves.
@@ -78,6 +79,13 @@ def _joined(moves: list[slice], belong_together: Callable[[slice, slice], bool])
         else:
             joined.append(move)
     return joined
+
+
+def _is_lull(found: Activity, first: slice, second: slice) -> bool:
+    """Whether a gentle movement has only slackened between the two, and not stopped."""
+    if found.times[second.start] - found.times[first.stop] > _BREATH_S:
+        return False
+    return np.median(found.amount[first.stop : second.start]) > _LULL * found.amount[first.start : second.stop].max()
 
 
 def _is_held(found: Activity, first: slice, second: slice) -> bool:

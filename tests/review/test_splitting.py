@@ -10,7 +10,7 @@ from keypose_addon.capture.data import Face, join_captures, select_frames
 from keypose_addon.capture.landmarks import BLENDSHAPES
 from keypose_addon.capture.storage.capture_file import save_capture
 from keypose_addon.errors import KeyposeError
-from keypose_addon.geometry import Y, Z, about
+from keypose_addon.geometry import X, Y, Z, about
 from keypose_addon.pipeline import find_clips
 from keypose_addon.settings import Settings
 from keypose_addon.settings.clips import ClipRange, clip_ranges, numbered_clips
@@ -57,6 +57,12 @@ def test_each_movement_and_the_idle_come_out_whole(clips_of, fps):
 def test_a_squats_standstill_does_not_split(clips_of, squats):
     end = squats[-1][1]
     assert_holds(clips_of(filmed(performance(end + 1.5, squats))), [(1.5, end)])
+
+
+def test_a_gentle_swing_toward_the_camera_is_one_movement(clips_of):
+    times = np.arange(300) / 30
+    swing = about(X, 0.35 * held(times, 1.5, 8.5) * np.sin(2 * times)) @ about(Y, 1.4)
+    assert_holds(clips_of(filmed(posed(times, upper_arm_L=swing, forearm_L=swing), noise=0.002)), [(1.9, 8)], slack=1.2)
 
 
 def test_cuts_and_absences_part_clips_but_a_lost_moment_does_not(clips_of):
