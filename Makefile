@@ -28,9 +28,10 @@ test-blender-%:
 test-windows: dev
 	$(BIN)/python -m tools.windows
 
-test-gui: dev
+test-gui:
+	@$(SETUP) --extras dev --test-programs
 	$(BIN)/python -m tools.dist --platform linux-x64
-	$(BIN)/python tests/gui/run.py dist/keypose-*-linux-x64.zip
+	PYTHONPATH=. $(BIN)/python tests/gui/run.py dist/keypose-*-linux-x64.zip
 
 # operators/ imports the library from above, so mypy and import-linter see the checkout through a link named keypose.
 lint: dev

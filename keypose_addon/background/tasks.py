@@ -1,10 +1,12 @@
 """The work that operators hand to a worker. Each loads what it needs when it runs, so that Blender need not."""
 
 from collections.abc import Sequence
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ..capture.footage.sources import VIDEO_SUFFIXES
 from ..errors import KeyposeError
 from ..progress import Cancelled, Progress
 from ..settings import Settings
@@ -22,20 +24,28 @@ if TYPE_CHECKING:
     from .footage_preview import Facts
 
 
-def solve(
-    source: Path,
-    settings: Settings,
-    progress: Progress,
-    views: Views = (),
-    corrections: Corrections = NO_CORRECTIONS,
-    whole: bool = False,
-) -> "Take":
-    """With `whole`, all of the video is tracked and cached, so that its other takes need no tracking."""
-    from ..pipeline import load_capture, load_take
+_TRACKED_WHOLE_S = 300  # for a short take of a longer video, nobody would wait until all of it is tracked
 
-    if whole and settings.cache and (settings.start or settings.end):
-        load_capture(source, replace(settings, start=0, end=0), progress)
+
+def solve(
+    source: Path, settings: Settings, progress: Progress, views: Views = (), corrections: Corrections = NO_CORRECTIONS
+) -> "Take":
+    from ..pipeline import load_take
+
     return load_take(source, settings, progress, views=views, corrections=corrections)
+
+
+def after_tracking_all(source: Path, settings: Settings, work: "Work", progress: Progress) -> Any:
+    """Track and cache the whole video before working on a stretch of it, so that no other take has to."""
+    from ..capture.footage.video import Video
+    from ..pipeline import load_capture
+
+    if settings.cache and (settings.start or settings.end) and source.suffix.lower() in VIDEO_SUFFIXES:
+        with closing(Video(source, settings.source_fps)) as video:
+            is_short = 0 < video.stated_duration <= _TRACKED_WHOLE_S
+        if is_short:
+            load_capture(source, replace(settings, start=0, end=0), progress)
+    return work(progress)
 
 
 def in_turn(works: Sequence["Work"], progress: Progress) -> list[Any]:

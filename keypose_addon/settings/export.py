@@ -23,8 +23,8 @@ class ExportSettings:
         "Takes",
         "Which clips go into a .glb or .fbx",
         choices={
-            "all": "The present take first, then the character's other takes and clips",
-            "one": "The present take",
+            "all": "The character's ticked takes, and its other clips",
+            "one": "The selected take",
         },
     )
     animation_only: bool = option(False, "Animation Only", "Leave the meshes out of a .glb or .fbx")

@@ -14,7 +14,7 @@ from ...keypose_addon.blender.takes.stored import KeyposeView, Stored, is_baked,
 from ...keypose_addon.errors import KeyposeError
 from ...keypose_addon.settings.corrections_file import read_corrections
 from ..common import absolute, redraw, reports_errors, require_target, warn
-from ..state import corrections, footage, live_capture, takes
+from ..state import corrections, live_capture, takes
 from ..state.changes import is_named_after
 from ..state.gestures_list import bake_take
 from ..state.properties import OUTPUTS, current_take, require_known_version
@@ -32,7 +32,6 @@ _PRELOADS = (
     ".blender.take_baking",
     ".blender.characters.kinds.armature",
 )
-_TRACKED_WHOLE_S = 300  # for a short take of a longer video, nobody would wait until all of it is tracked
 
 
 class _Order:
@@ -43,9 +42,9 @@ class _Order:
         self.inputs, self._key = inputs, take_cache.key_of(source, settings, inputs.views)
         self.work: Any
         if (take := take_cache.recall(self._key)) is None:
-            facts = footage.preview.facts if footage.preview and footage.preview.source == source else None
-            whole = for_panel and facts is not None and 0 < facts.seconds <= _TRACKED_WHOLE_S
-            self.work = partial(tasks.solve, source, settings, views=inputs.views, corrections=told, whole=whole)
+            self.work = partial(tasks.solve, source, settings, views=inputs.views, corrections=told)
+            if for_panel:
+                self.work = partial(tasks.after_tracking_all, source, settings, self.work)
         elif told == take_cache.corrections_of(self._key):
             self.work = Known(take)
         else:

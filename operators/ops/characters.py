@@ -13,7 +13,7 @@ from ..common import absolute, reports_errors
 _ELBOW_ROOM = 0.9  # between it and whatever stood on its spot
 _LARGEST_OBSTACLE = 3.0  # across; anything larger is a room or a landscape to stand in
 _AHEAD = Vector((0.45, -0.3, 0))  # from it to where the view looks: a take often walks toward the camera
-_VIEW_DISTANCE, _VIEW_TURN = 2.9, Euler((1.45, 0, 0.2))  # from the front, a little above
+_VIEW_DISTANCE, _VIEW_TURN = 2.5, Euler((1.45, 0, 0.2))  # from the front, a little above
 
 _Bounds = tuple[Vector, Vector]
 
@@ -114,7 +114,8 @@ class KEYPOSE_OT_import_rig(bpy.types.Operator, ImportHelper):
         from ...keypose_addon.blender.characters.opening import add_rigged_character
 
         _add(self, context, lambda: add_rigged_character(absolute(self.filepath)))
-        context.scene.keypose.armature = context.view_layer.objects.active
+        armature = context.scene.keypose.armature = context.view_layer.objects.active
+        armature.show_in_front &= not any(each.type == "MESH" for each in armature.children_recursive)
         return {"FINISHED"}
 
 

@@ -39,9 +39,13 @@ def draw_options(layout: bpy.types.UILayout, of_format: Any, options: Any) -> st
     if suffix not in _OF_ONE_TAKE:
         column.prop(options, "engine")
     column.prop(of_format, "export_format")
-    row = column.row(align=True, heading="Takes")
+    split = column.split(factor=0.4, align=True)
+    split.use_property_split, label = False, split.row()
+    label.alignment = "RIGHT"
+    label.label(text="Takes")
+    row = split.row(align=True)
     row.prop_enum(options, "takes", "all", text="Ticked")
-    row.prop_enum(options, "takes", "one", text="Selected")
+    row.prop_enum(options, "takes", "one", text="Only This")
     if suffix not in _OF_ONE_TAKE:
         row = layout.row(align=True)
         row.prop(options, "root_motion", toggle=True)

@@ -16,9 +16,10 @@ from ..common import (
     start,
 )
 from ..state import jobs, live_capture
-from ..state.changes import change_listeners
-from ..state.properties import panel_settings
+from ..state.changes import begin_recording, change_listeners
+from ..state.properties import current_take, is_draft, panel_settings
 from ..state.stream import chosen_stream
+from ..state.takes import drop_if_keyless
 from ..wording import for_panel
 
 _TICK_S = 0.005  # a tick with no new frame costs microseconds, and a longer wait adds to the lag
@@ -39,6 +40,11 @@ def _end(*_: Any) -> None:
         live.close()
         redraw()
         _recording = live.session.save_recording()
+
+
+def _drop_unrecorded() -> None:
+    if not is_draft(take := current_take()) and not take.video:
+        drop_if_keyless(take)
 
 
 def _remove_timer() -> None:
@@ -86,9 +92,13 @@ class KEYPOSE_OT_live(bpy.types.Operator):
         video = absolute(state.live_video) if state.live_video else sample_file("showcase.mp4")
         source = state.camera if state.live_source == "CAMERA" else video
         armature = require_target(context)
-        live_capture.current = live_capture.Live(
-            source, armature, panel_settings(context.scene), chosen_stream(context)
-        )
+        stream = chosen_stream(context)
+        begin_recording(armature)
+        try:
+            live_capture.current = live_capture.Live(source, armature, panel_settings(context.scene), stream)
+        except KeyposeError:
+            _drop_unrecorded()
+            raise
         self._armature, _recording = armature.name, None
         live_capture.timer = context.window_manager.event_timer_add(_TICK_S, window=context.window)
         context.window_manager.modal_handler_add(self)
@@ -122,6 +132,8 @@ class KEYPOSE_OT_live(bpy.types.Operator):
             failure = failure and f"{failure} What was recorded is kept."
             if refusal := start(bpy.ops.keypose.bake_from_video, armature=self._armature, **_OF_A_RECORDING):
                 failure = failure or f"{refusal} The recording is kept."
+        else:
+            _drop_unrecorded()
         if failure:
             self.report({"ERROR"}, for_panel(failure))
         return {"FINISHED"}

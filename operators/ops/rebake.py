@@ -118,7 +118,8 @@ class KEYPOSE_OT_find_loop(BackgroundOperator, bpy.types.Operator):
         return bool(current_take().video)
 
     def prepare(self, context: bpy.types.Context) -> Any:
-        return partial(tasks.find_loop, absolute(current_take().video), panel_settings(context.scene))
+        video, settings = absolute(current_take().video), panel_settings(context.scene)
+        return partial(tasks.after_tracking_all, video, settings, partial(tasks.find_loop, video, settings))
 
     def finish(self, context: bpy.types.Context, times: list[float]) -> set[str]:
         set_trim(take := current_take(), times[0] - TRIM_MARGIN_S, times[1] + TRIM_MARGIN_S)

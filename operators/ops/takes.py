@@ -19,7 +19,7 @@ from ..state import changes, live_capture, lookups
 from ..state.properties import current_take, is_draft, panel_settings
 from .background import BackgroundOperator
 from .fields import glob_of
-from .rebake import TRIM_MARGIN_S, update_take
+from .rebake import update_take
 
 if TYPE_CHECKING:
     from ...keypose_addon.settings.clips import ClipRange
@@ -130,7 +130,8 @@ class KEYPOSE_OT_split_video(_OfCharacter, BackgroundOperator, bpy.types.Operato
         if (video := video_of(take := current_take())) is None:
             raise KeyposeError("Video", "none is chosen", "Choose one in the Keypose panel")
         self._of = require_target(context).session_uid, take.uid, take.video
-        return partial(tasks.find_clips, video, panel_settings(context.scene))
+        settings = panel_settings(context.scene)
+        return partial(tasks.after_tracking_all, video, settings, partial(tasks.find_clips, video, settings))
 
     def finish(self, context: bpy.types.Context, clips: list["ClipRange"]) -> set[str]:
         from ...keypose_addon.blender.takes.listing import delete, rename
@@ -143,7 +144,7 @@ class KEYPOSE_OT_split_video(_OfCharacter, BackgroundOperator, bpy.types.Operato
         for clip in clips:
             take = changes.begin_take(take_by_uid(armature, uid) or scene.keypose.draft, armature)
             rename(take, clip.name)
-            changes.set_trim(take, clip.start - TRIM_MARGIN_S, clip.end and clip.end + TRIM_MARGIN_S)
+            changes.set_trim(take, clip.start, clip.end)
             take.origin, take.start, take.first_frame, take.fps = "", clip.start, scene.frame_start, 0
             take.frames = scene.frame_start, scene.frame_start + round((clip.end - clip.start) * fps)
         show(armature.keypose.takes[first])

@@ -93,7 +93,7 @@ def _draw_report(layout: bpy.types.UILayout, context: bpy.types.Context, take: S
         if row == advised and row.advice:
             paragraph(column, context, row.advice, "BLANK1")
     if not rows:
-        done = "All rows are ticked off" if take.stretches else "Nothing looks wrong"
+        done = "All rows are ticked off" if take.stretches else "No likely error found"
         column.label(text=done, icon="CHECKMARK")
     for note in notes:
         paragraph(layout, context, for_panel(note.text), "ERROR" if note.is_warning else "INFO")

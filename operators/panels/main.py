@@ -38,6 +38,7 @@ class KEYPOSE_PT_main(Sidebar, bpy.types.Panel):
 
 def _draw_character(layout: bpy.types.UILayout, context: bpy.types.Context) -> None:
     target = target_armature(context)
+    layout.label(text="Character")
     if armatures(context.scene):
         row = layout.row(align=True)
         hint = target.name if target else "Select a character"
@@ -45,7 +46,6 @@ def _draw_character(layout: bpy.types.UILayout, context: bpy.types.Context) -> N
         row.operator("keypose.import_rig", text="", icon="IMPORT")
         row.menu("KEYPOSE_MT_characters", text="", icon="DOWNARROW_HLT")
         return
-    layout.label(text="Character")
     row = layout.row(align=True)
     row.operator("keypose.import_rig", text="Import", icon="IMPORT")
     row.operator("keypose.add_sample_character", text="Sample", icon="OUTLINER_OB_ARMATURE")

@@ -34,6 +34,7 @@ def draw_takes(layout: bpy.types.UILayout, context: bpy.types.Context, is_free: 
     is_for_character = context.scene.keypose.output == "CHARACTER"
     layout.separator(factor=0.3)
     if armature and is_for_character and not is_draft(take):
+        layout.label(text="Takes")
         _draw_list(layout.row(), armature.keypose, is_free)
     if jobs.is_busy():
         draw_progress(_tall_row(layout))

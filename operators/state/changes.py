@@ -64,6 +64,19 @@ def begin_take(origin: Stored, armature: bpy.types.Object) -> Stored:
     return take
 
 
+def begin_recording(armature: bpy.types.Object) -> None:
+    """So that what is set during live capture is for the recording, and not for the selected take."""
+    from ...keypose_addon.blender.takes.listing import rename
+
+    if is_baked(current_take()):
+        take = begin_take(current_take(), armature)
+        set_video(take, "")
+        take.views.clear()
+        set_trim(take, 0, 0)
+        reset(take, ("person",))
+        rename(take, "")
+
+
 def is_named_after(take: Stored, video: Path | None) -> bool:
     """Whether it still has the name that it was given."""
     return take.name.rstrip(".0123456789 ") == (video.stem if video else "Take").rstrip(".0123456789 ")

@@ -8,10 +8,11 @@ from typing import Any
 import bpy
 
 from ...keypose_addon.blender.takes.inputs import video_of
-from ...keypose_addon.blender.takes.places import follow_move, note_places, relink
+from ...keypose_addon.blender.takes.places import follow_move, is_there, note_places, relink
 from ...keypose_addon.blender.takes.stored import all_takes
 from ...keypose_addon.errors import KeyposeError
 from ...keypose_addon.files import recordings_folder, written_whole
+from ..common import absolute
 from .upgrade import upgrade_scenes
 
 
@@ -39,6 +40,9 @@ def after_opening(*_: Any) -> None:
     upgrade_scenes()
     if bpy.data.filepath:
         follow_move()
+    for draft in (scene.keypose.draft for scene in bpy.data.scenes if not scene.library):
+        if draft.video and not is_there(absolute(draft.video)):
+            draft.video = next((take.video for take in all_takes() if take.footage == draft.footage), draft.video)
 
 
 def register() -> None:

@@ -196,7 +196,7 @@ def _trim(name: str, get: Callable[[], float], put: Callable[[float], None]) -> 
         description=f"The second of the video at which the take {name}s. On a baked take, moving it begins a new one",
         min=0,
         max=max(ABOUT[name].limits or ()),
-        step=10,
+        step=3,  # hundredths for each pixel of a drag: about a frame
         options=set(),
         get=lambda _: get(),
         set=lambda _, time: put(time),

@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING
 import bpy
 
 from ...keypose_addon.blender.takes.inputs import Inputs, is_for, write_inputs
+from ...keypose_addon.blender.takes.report import show_markers
+from ...keypose_addon.blender.takes.settings import unheard
 from ...keypose_addon.blender.takes.stored import Stored, index_of, is_baked, remove_where, take_by_uid
 from ..common import redraw
 from . import skeletons
@@ -58,8 +60,7 @@ def put_on_character(armature: bpy.types.Object, uid: str, name: str, take: "Tak
 
 
 def drop_if_keyless(stored: Stored) -> None:
-    """After a photo that went among other keys. The take that got them is selected."""
-    from ...keypose_addon.blender.takes.settings import unheard
+    """As after a photo that went among other keys. The take that plays is then selected."""
     from ...keypose_addon.blender.takes.stacks import playing_take
 
     if not is_baked(stored):
@@ -68,6 +69,7 @@ def drop_if_keyless(stored: Stored) -> None:
         if playing := playing_take(armature):
             with unheard():
                 armature.keypose.selected = index_of(playing)
+            show_markers(bpy.context.scene, playing)
 
 
 def summary(armature: bpy.types.Object, take: "Take", baked: "Baked") -> str:

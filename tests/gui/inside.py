@@ -6,10 +6,12 @@ import sys
 import threading
 import time
 import traceback
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 
 import bpy
+from bpy_extras.view3d_utils import location_3d_to_region_2d
 
 FOLDER = Path(sys.argv[sys.argv.index("--") + 1])
 PACKAGE = "bl_ext.user_default.keypose"
@@ -58,6 +60,22 @@ def state():
     return bpy.context.scene.keypose
 
 
+def browser():
+    return next(iter(bpy.context.window_manager.windows[1:]), None)
+
+
+def takes():
+    return rig().keypose.takes
+
+
+def take():
+    return module("operators.state.properties").current_take()
+
+
+def captures():
+    return list(module("keypose_addon.files").cache_folder().glob("captures/*.npz"))
+
+
 def rig():
     return next(each for each in bpy.context.scene.objects if each.type == "ARMATURE")
 
@@ -72,7 +90,7 @@ def actions():
 
 def everything():
     scene = bpy.context.scene
-    return actions(), pose(), bpy.data.objects.keys(), scene.frame_end, scene.timeline_markers.keys()
+    return actions(), takes().keys(), pose(), bpy.data.objects.keys(), scene.frame_end, scene.timeline_markers.keys()
 
 
 def raised_hand(second):
@@ -85,6 +103,20 @@ def raised_hand(second):
 
 def dropped(path):
     return {"directory": f"{Path(path).parent}/", "files": [{"name": Path(path).name}]}
+
+
+def with_a_gap(path):
+    """Saves the panel's video as a capture in which the performer leaves and comes back."""
+    import numpy as np
+
+    data, settings = module("keypose_addon.capture.data"), module("keypose_addon.settings").Settings()
+    wave = data.select_frames(
+        module("keypose_addon.pipeline").load_capture(Path(state().video), settings), slice(30, 90)
+    )
+    whole = data.join_captures([wave, replace(wave, people=(data.unseen_like(wave.people[0], 60),)), wave])
+    save_capture = module("keypose_addon.capture.storage.capture_file").save_capture
+    save_capture(replace(whole, times=np.arange(180) / 30), Path(path))
+    return path
 
 
 def key_count():
@@ -141,10 +173,41 @@ def joint_on_screen(name, solved=False):
     scene = bpy.context.scene
     place = editor().joints(scene)[name]
     if solved:
-        seen = module("operators.state.skeletons").of(scene)
+        seen = module("operators.state.skeletons").present()
         joints = module("keypose_addon.settings.corrections").JOINTS
         place = seen.solved[seen.frame_at(shown_time()), joints.index(name)]
     return on_screen(region("WINDOW"), *editor().picture_box(viewport()).pixel_of(place))
+
+
+def _in_viewport(place):
+    return location_3d_to_region_2d(region("WINDOW"), viewport().spaces.active.region_3d, rig().matrix_world @ place)
+
+
+def bone_on_screen(name):
+    return on_screen(region("WINDOW"), *_in_viewport(rig().pose.bones[name].center))
+
+
+def is_in_full_view():
+    """Whether all its bones are in the viewport's clear part, and stand at least a fifth as high as that."""
+    clear = module("operators.common").clear_box(viewport())
+    ends = [_in_viewport(end) for bone in rig().pose.bones for end in (bone.head, bone.tail)]
+    return all(map(clear.holds, ends)) and max(end.y for end in ends) - min(end.y for end in ends) > clear.height / 5
+
+
+def portrait_on_screen(number):
+    box = module("operators.state.people").current.boxes(viewport())[number - 1]
+    return on_screen(region("WINDOW"), *box.pixel_of((0.5, 0.5)))
+
+
+def paths_of(*bones):
+    """Over the scene's frames."""
+    scene, places = bpy.context.scene, []
+    now = scene.frame_current
+    for frame in range(scene.frame_start, scene.frame_end + 1):
+        scene.frame_set(frame)
+        places.append([(rig().matrix_world @ rig().pose.bones[name].head)[:] for name in bones])
+    scene.frame_set(now)
+    return list(zip(*places, strict=True))
 
 
 def frame_on_screen(frame):
@@ -165,7 +228,7 @@ def hand_heights(side, *frames):
 
 
 def settled():
-    return not busy() and not state().last.is_waiting
+    return not busy() and not any(each.is_waiting for each in takes())
 
 
 def _answer():

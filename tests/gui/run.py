@@ -11,6 +11,7 @@ import sys
 import time
 from pathlib import Path
 
+import job
 from steps import STEPS
 from window import HERE, STAGE, Chroot, opened
 
@@ -29,10 +30,27 @@ def check_command_line(chroot):
     assert not (chroot.stage / "not baked.blend").exists()
 
 
+def run_steps(chroot, pictures, steps, *arguments):
+    """In a window of their own."""
+    with opened(chroot, pictures, *arguments) as window:
+        for step in steps:
+            print(step.__name__.replace("_", " "), flush=True)
+            began = time.monotonic()
+            try:
+                step(window)
+            except AssertionError:
+                window.grab("failure")
+                raise
+            log = (pictures / "blender.log").read_text(errors="replace")
+            assert "Traceback" not in log, log
+            print(f"  passed in {time.monotonic() - began:.0f} s", flush=True)
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("zip", type=Path, help="the Linux extension zip")
     parser.add_argument("--chroot", type=Path, default=Path.home() / ".cache/keypose-gui/trixie", help="kept for reuse")
+    parser.add_argument("--only", choices=("job", "steps"), help="the whole job of job.py, or the rest, in steps.py")
     arguments = parser.parse_args()
     if os.geteuid():
         sys.exit("The chroot needs root: run this with sudo.")
@@ -45,18 +63,12 @@ def main():
     install = ("--command", "extension", "install-file", "-r", "user_default", "-e", chroot.bring(arguments.zip))
     code, output = chroot.run(*install)
     assert code == 0 and "Traceback" not in output, output
-    with opened(chroot, pictures) as window:
-        for step in STEPS:
-            print(step.__name__.replace("_", " "), flush=True)
-            began = time.monotonic()
-            try:
-                step(window)
-            except AssertionError:
-                window.grab("failure")
-                raise
-            log = (pictures / "blender.log").read_text(errors="replace")
-            assert "Traceback" not in log, log
-            print(f"  passed in {time.monotonic() - began:.0f} s", flush=True)
+    if arguments.only != "steps":
+        job.lay_out_files(chroot, _EXTENSION)
+        run_steps(chroot, pictures, job.BEFORE_SAVING)
+        run_steps(chroot, pictures, job.AFTER_REOPENING, job.move_the_files(chroot))
+    if arguments.only != "job":
+        run_steps(chroot, pictures, STEPS)
     print("run the script for blender -b", flush=True)
     check_command_line(chroot)
     print(f"All passed. Look at the screenshots in {pictures}")

@@ -1,4 +1,4 @@
-"""What a newcomer does, click by click, and what must come of it. Each step starts where the last ended."""
+"""The rest of the panel, click by click, and what must come of it. Each step starts where the last ended."""
 
 import math
 import socket
@@ -6,18 +6,14 @@ import time
 
 from window import SCREEN, STAGE
 
-_HEADER_PITCH = 26  # pixels from one closed sub-panel to the next
-_FIRST_GROUP = 89  # pixels from the header of Settings to that of its first group
-_ABOVE_FOOTAGE = {"Live Camera": 2, "Settings": 1, "Bone Map": -1, "Gestures": -3, "Export": -4}
+_BELOW_EXPORT = ("Live Camera", "Bone Map", "Gestures")
 _RECORDED = "live().shown.time > (live().session.record_from or 1e99) + 3"
 _TRACKING = "workers() and pace().share > 0"
 
 
 def toggle_panel(window, name):
-    """A header is no button, so it is found from the tick box in the header of the footage's panel."""
-    x, y = window.find("show_footage", across=0.175)
-    window.click_at(x + 100, y - _ABOVE_FOOTAGE[name] * _HEADER_PITCH)
-    return x + 100, y - _ABOVE_FOOTAGE[name] * _HEADER_PITCH
+    window.click_at(*(header := window.header_below("export_character", 0.4, _BELOW_EXPORT.index(name))))
+    return header
 
 
 def wait_for_bake(window):
@@ -25,16 +21,10 @@ def wait_for_bake(window):
 
 
 def choose_the_samples(window):
-    window.press("n")
-    left, top, width, _ = window.ask("box('UI')")
-    for y in range(top + 20, top + 400, 30):
-        window.click_at(left + width - 10, y)
-        if window.ask("region('UI').active_panel_category") == "Keypose":
-            break
-    window.screenshot("1-fresh-install")
+    window.show_sidebar()
     window.click("use_sample_video")
-    window.click("add_sample_character")
-    assert window.ask("rig().location.x") > 1.5, "the default cube must not hide the character"
+    window.click("add_sample_character", across=0.65)
+    assert window.ask("is_in_full_view(), bpy.data.objects['Cube'].visible_get()") == [True, False]
     window.wait_for("shown_time() == 0")
     assert window.ask("round(footage().facts.seconds), footage().facts.fps") == [10, 30]
     window.screenshot("2-ready")
@@ -43,7 +33,7 @@ def choose_the_samples(window):
 
 
 def browse_for_a_video(window):
-    window.click("kind='INPUT'", across=0.84)
+    window.click("kind='INPUT'", across=0.77)
     window.wait_for("len(bpy.context.window_manager.windows) > 1")
     browser = "bpy.context.window_manager.windows[1].screen.areas[0].spaces.active.params"
     window.wait_for(browser)
@@ -58,11 +48,11 @@ def browse_for_a_video(window):
 def trim_by_scrubbing(window):
     window.click_at(*window.ask("frame_on_screen(25)"))
     window.wait_for("shown_time() == 1")
-    window.click("trim_here(is_end=False", across=0.25)
+    window.click("trim_here(is_end=False", across=0.8)
     x, y = window.find("keypose_place")
     window.drag((x, y), (x + 100, y))
     window.wait_for("shown_time() > 2")
-    window.click("trim_here(is_end=True", across=0.65)
+    window.click("trim_here(is_end=True", across=0.8)
     start, end, shown = window.ask("state().settings.start, state().settings.end, shown_time()")
     assert abs(start - 1) < 0.01 and abs(end - shown) < 0.01
     window.screenshot("2-trimmed")
@@ -71,7 +61,7 @@ def trim_by_scrubbing(window):
 
 def cancel_a_bake(window):
     before = window.ask("everything()")
-    window.click("bake_from_video")
+    window.click("bake_from_video", across=0.3)
     window.wait_for(_TRACKING)
     window.press("Escape")
     wait_for_bake(window)
@@ -80,7 +70,7 @@ def cancel_a_bake(window):
 
 def close_the_file_while_baking(window):
     window.ask(f"bpy.ops.wm.save_as_mainfile(filepath='{STAGE}/ready.blend')")
-    window.click("bake_from_video")
+    window.click("bake_from_video", across=0.3)
     window.wait_for(_TRACKING)
     window.ask("bpy.ops.wm.revert_mainfile()")
     wait_for_bake(window)
@@ -88,7 +78,7 @@ def close_the_file_while_baking(window):
 
 
 def disable_the_add_on_while_baking(window):
-    window.click("bake_from_video")
+    window.click("bake_from_video", across=0.3)
     window.wait_for(_TRACKING)
     window.ask("bpy.ops.preferences.addon_disable(module=PACKAGE)")
     window.settle()
@@ -100,7 +90,7 @@ def disable_the_add_on_while_baking(window):
 
 def bake_and_undo(window):
     before = window.ask("everything()")
-    window.click("bake_from_video")
+    window.click("bake_from_video", across=0.3)
     window.wait_for(_TRACKING)
     window.ask("pauses.clear()")
     window.wait_for("glimpse() and glimpse().people")
@@ -110,7 +100,7 @@ def bake_and_undo(window):
     assert "sample" in window.ask("actions()")
     assert window.ask("raised_hand(2.0)") == "L"
     window.wait_for("shown_time() == 2")
-    assert window.ask("[note.text for note in state().last.notes]") == []
+    assert window.ask("[note.text for note in take().notes]") == []
     window.screenshot("4-baked")
     window.press("ctrl+z")
     assert window.ask("everything()") == before
@@ -119,15 +109,15 @@ def bake_and_undo(window):
 
 
 def drag_a_joint(window):
-    window.click("open_editor")
+    window.click("open_editor", across=0.25)
     window.click_at(*window.ask("frame_on_screen(49)"))
     window.wait_for("shown_time() == 2")
     heights = "hand_heights('R', 1, 25, 49, 75, 96)"
-    (x, y), before, mark = window.ask(f"joint_on_screen('wrist.R'), {heights}, state().last.mark")
+    (x, y), before, mark = window.ask(f"joint_on_screen('wrist.R'), {heights}, take().mark")
     window.screenshot("4-editor")
     window.drag((x, y), (x - 45, y - 70), "4-dragging")
     began = time.monotonic()
-    window.wait_for(f"state().last.mark != '{mark}'")
+    window.wait_for(f"take().mark != '{mark}'")
     print(f"  from letting go of a joint to new keys: {time.monotonic() - began:.1f} s")
     window.screenshot("4-corrected")
     assert math.dist(window.ask("joint_on_screen('wrist.R', solved=True)"), (x - 45, y - 70)) < 6
@@ -154,9 +144,8 @@ def fix_a_range_and_delete_corrections(window):
 
 
 def undo_a_change_and_edit_a_key(window):
-    x, y = toggle_panel(window, "Settings")
-    window.click_at(*(group := (x, y + _FIRST_GROUP + _HEADER_PITCH)))
-    window.click("mirror")
+    header = window.toggle_settings()
+    window.click("settings.mirror", across=0.15)
     window.wait_for("settled()")
     for keys, expected in (("", [True, "R"]), ("ctrl+z", [False, "L"]), ("ctrl+shift+z", [True, "R"])):
         if keys:
@@ -164,21 +153,42 @@ def undo_a_change_and_edit_a_key(window):
         window.wait_for("settled()")
         assert window.ask("state().settings.mirror, raised_hand(2.0)") == expected
     window.ask("rig().animation_data.action.fcurves[0].keyframe_points[0].co.y += 0.1\n0")
-    window.click("mirror")
-    window.wait_for("state().last.paused and not state().auto_update")
-    window.screenshot("5-paused")
-    window.press("Escape")
-    window.click("bake_from_video")
-    window.wait_for("state().auto_update and settled()")
-    window.click("clear_report", across=0.8)
-    window.click_at(*group)
-    window.click_at(x, y)
+    window.click("settings.mirror", across=0.15)
+    window.wait_for("take().is_edited and settled()")
+    window.screenshot("5-edited")
+    assert window.ask("raised_hand(2.0)") == "R"
+    window.click("edits='COPY'", across=0.3)
+    window.wait_for("len(takes()) == 2 and settled()")
+    assert window.ask("takes().keys(), raised_hand(2.0)") == [["sample", "sample (edited)"], "L"]
+    window.select_take(1)
+    assert window.ask("raised_hand(2.0)") == "R"
+    window.click("delete_take", across=0.85)
+    window.click_at(*header)
+
+
+def drag_the_trim_of_a_baked_take(window):
+    window.find("keypose_trim.start", across=0.3)
+    window.xdotool("mousedown", 1)
+    for _ in range(5):  # Blender holds the pointer in place meanwhile
+        window.xdotool("mousemove_relative", 10, 0)
+    window.screenshot("5-dragging-start")
+    window.xdotool("mouseup", 1)
+    (kept, start), shown = window.ask("[each.settings.start for each in takes()], shown_time()")
+    assert kept == 0 and 0.5 < start < 3 and abs(shown - start) < 0.1
+    window.click("retrim_take")
+    window.wait_for("settled()")
+    assert window.ask("takes().keys()") == ["sample"]
+    assert abs(window.ask("bpy.context.scene.frame_end") - 1 - (4 - start) * 24) < 2
+    window.press("ctrl+z")
+    window.wait_for("settled() and len(takes()) == 2")
+    window.press("ctrl+z")
+    assert window.ask("takes().keys(), take().settings.start, bpy.context.scene.frame_end") == [["sample"], 0, 96]
 
 
 def change_a_setting(window):
     names, dense = window.ask("actions(), key_count()")
-    left, top, width, _ = window.ask("box('UI')")
-    window.click_at(left + width - 66, top + 15)
+    x, y = window.header_below("split_video", 0.75)
+    window.click_at(x + 100, y)
     window.screenshot("5-presets")
     window.press("Escape")
     began = time.monotonic()
@@ -187,22 +197,21 @@ def change_a_setting(window):
     print(f"  from a change of settings to new keys: {time.monotonic() - began:.1f} s")
     assert window.ask("raised_hand(2.0)") == "R"
     assert window.ask("actions(), shown_time()") == [names, 2]
-    window.ask("bpy.ops.keypose.clear_report(), bpy.ops.keypose.reset_settings()")
+    window.ask("bpy.ops.keypose.reset_settings()")
     window.wait_for(f"key_count() == {dense} and not busy()")
-    window.click("clear_report", across=0.8)
 
 
 def patch_an_arm(window):
-    """In the order in which the fields stand: each of the first two trims the whole take."""
     heights = "hand_heights('L', 10, 25, 49, 80)"
     before = window.ask(heights)
     for change in ("start = 1.5", "end = 2.5", "parts = 'left-arm'", "mirror = True"):
         window.ask(f"state().settings.{change}\n0")
-        window.wait_for("settled()")
+    window.click("bake_takes", across=0.3)
+    window.wait_for("take().mark and settled()")
     after = window.ask(heights)
     assert after[2] < before[2] - 0.4 and after[:2] + after[3:] == before[:2] + before[3:]
-    window.ask("bpy.ops.keypose.reset_settings()")
-    window.wait_for("settled()")
+    window.click("delete_take", across=0.85)
+    assert window.ask(f"takes().keys(), {heights}") == [["sample"], before]
 
 
 def look_through_the_matched_camera(window):
@@ -212,7 +221,7 @@ def look_through_the_matched_camera(window):
     window.wait_for("settled()")
     window.ask("bpy.context.scene.frame_set(80)")
     window.press("KP_0")
-    assert "in place of Camera" in window.ask("state().last.notes[0].text")
+    assert "in place of Camera" in window.ask("take().notes[0].text")
     window.screenshot("5-camera")
     window.press("KP_0")
     window.ask("state().settings.camera, state().show_footage = False, True\n0")
@@ -225,24 +234,23 @@ def add_a_view_and_choose_a_person(window):
     window.click("use_offset", across=0.77)
     window.click("find_people", across=0.65)
     window.wait_for("not busy()")
+    window.xdotool("mousemove", *window.ask("portrait_on_screen(1)"))
     window.screenshot("5-view-and-people")
+    window.click_at(*window.ask("portrait_on_screen(1)"))
     assert not window.was_grey("find_people", "5-view-and-people", across=0.6)
-    window.click("choose_person(number=1", across=0.25)
     window.click("remove_view", across=0.84)
     assert window.ask("state().settings.person, len(state().views)") == [1, 0]
-    window.ask("state().settings.person, state().auto_update = 0, True\n0")
+    window.screenshot("5-outdated")
+    window.ask("state().auto_update, state().settings.person = True, 0\n0")
     window.wait_for("settled()")
-    window.click("clear_report", across=0.8)
 
 
 def open_each_group_of_settings(window):
-    x, y = toggle_panel(window, "Settings")
-    for number in range(window.ask("len(module('keypose_addon.settings').GROUPS)")):
-        header = (x, y + _FIRST_GROUP + number * _HEADER_PITCH)
-        window.click_at(*header)
-        window.screenshot(f"5-settings-{number}")
-        window.click_at(*header)
-    window.click_at(x, y)
+    header = window.toggle_settings()
+    for tab in ("Footage", "Body", "Details", "Rig", "Keys", "Main"):
+        window.ask(f"bpy.context.window_manager.keypose_settings_tab = '{tab}'\nregion('UI').tag_redraw()")
+        window.screenshot(f"5-settings-{tab}")
+    window.click_at(*header)
 
 
 def edit_the_bone_map(window):
@@ -275,7 +283,6 @@ def map_a_shape_key(window):
 
 
 def export_for_an_engine(window):
-    header = toggle_panel(window, "Export")
     window.ask("state().settings.engine = 'unreal'\nregion('UI').tag_redraw()")
     before = window.ask("everything()")
     window.find("export_character")
@@ -284,7 +291,6 @@ def export_for_an_engine(window):
         window.ask(f"bpy.ops.keypose.export_character(filepath='{STAGE}/{name}')")
         assert window.ask(f"__import__('os').path.getsize('{STAGE}/{name}')") > 5000
     assert window.ask("everything()") == before
-    window.click_at(*header)
 
 
 def measure_a_gesture(window):
@@ -313,7 +319,26 @@ def drop_a_video(window):
         True,
         "Keypose",
     ]
-    window.click("clear_report", across=0.8)
+
+
+def split_a_recording(window):
+    window.ask(f"state().video = with_a_gap('{STAGE}/two waves.npz')\n0")
+    window.wait_for("module('operators.state.footage').facts()")
+    x, y = window.find("keypose_place")
+    window.drag((x, y), (x - 60, y))
+    window.screenshot("7-skeleton")
+    window.click("bake_takes", across=0.3)
+    window.wait_for("take().mark and settled()")
+    window.screenshot("7-report")
+    window.click("is_done", across=0.08)
+    assert window.ask("take().stretches[0].is_done, '? Nobody in view' in bpy.context.scene.timeline_markers") == [1, 0]
+    window.click("split_video", across=0.75)
+    window.wait_for("'two waves 2' in takes() and settled()")
+    window.screenshot("7-split")
+    window.click("bake_takes", across=0.3)
+    window.wait_for("all(each.mark for each in takes()) and settled()")
+    for _ in range(3):
+        window.click("delete_take", across=0.85)
 
 
 def start_live_with_no_camera(window):
@@ -372,7 +397,6 @@ def record_live(window):
 
 
 def unplug_while_recording(window):
-    window.ask("bpy.ops.keypose.clear_report()")
     window.ask(
         f"state().live_source, state().live_video = 'VIDEO', '{STAGE}/dropped take.mp4'\nstate().countdown = 0\n0"
     )
@@ -400,6 +424,7 @@ STEPS = (
     bake_and_undo,
     drag_a_joint,
     fix_a_range_and_delete_corrections,
+    drag_the_trim_of_a_baked_take,
     change_a_setting,
     undo_a_change_and_edit_a_key,
     patch_an_arm,
@@ -411,6 +436,7 @@ STEPS = (
     export_for_an_engine,
     measure_a_gesture,
     drop_a_video,
+    split_a_recording,
     start_live_with_no_camera,
     stream_live,
     record_live,

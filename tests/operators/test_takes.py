@@ -200,13 +200,10 @@ def test_a_row_that_is_ticked_off_stays_so_and_markers_follow_the_selection(stat
     assert selected().stretches[0].is_done and not markers
 
 
-def test_a_video_is_tracked_once_for_all_its_takes(state, addon, sample_video, tmp_path, monkeypatch):
+def test_a_video_is_tracked_once_for_all_its_takes(state, sample_video, tmp_path, monkeypatch):
     monkeypatch.setenv("KEYPOSE_CACHE", str(tmp_path / "cache"))
     state.video = shutil.copy(sample_video, tmp_path / "own.mp4").as_posix()
     state.settings.hands = state.settings.face = False
-    footage = addon.operators.state.footage
-    while footage.facts() is None:
-        footage._poll()
     make("first", 0, 0.5)
     make("second", 2, 2.5)
     assert len(list((tmp_path / "cache" / "captures").glob("*.npz"))) == 1
@@ -222,6 +219,38 @@ def test_a_recording_can_be_scrubbed_and_trimmed_before_it_is_baked(state, addon
     ops.trim_here(is_end=False)
     assert state.settings.start == pytest.approx(2, abs=0.01) and seen.frame_at(2) == 60
     assert bpy.context.scene.keypose_trim.end == pytest.approx(4, abs=0.01)
+
+
+def test_a_copy_of_a_character_has_takes_of_its_own(state, sample_video):
+    state.video = str(sample_video.with_name("sample_closeup.mp4"))
+    make("one", 0, 0.5), make("two", 1, 1.5)
+    before, original = paths(), rig()
+    faces = [keys.current_action(each) for each in bpy.data.shape_keys]
+    bpy.ops.object.select_all(action="SELECT")
+    bpy.ops.object.duplicate()
+    copy = state.armature = bpy.context.object
+    for index in (0, 1):
+        copy.keypose.selected = index
+        state.settings.mirror = True
+        assert ops.bake_takes() == {"FINISHED"}
+    ops.delete_take(), ops.delete_take()
+    assert [keys.current_action(each) for each in bpy.data.shape_keys][: len(faces)] == faces
+    state.armature = original
+    assert all(np.array_equal(path, before[name]) for name, path in paths().items())
+
+
+def test_a_puppet_has_takes_too(state, film):
+    ops.add_sample_puppet()
+    fox, scene = state.armature, bpy.context.scene
+    wanted = []
+    for start in (0, 1.5):
+        ops.bake_from_video(filepath=str(film), start=start, end=start + 0.7, solver="direct")
+        wanted.append(path_of("leftWrist", fox))
+    fox.keypose.selected = 0
+    ops.tweak_take()
+    assert path_of("leftWrist", fox) == pytest.approx(wanted[0], abs=1e-5) and scene.frame_end == 22
+    fox.keypose.selected = 1
+    assert path_of("leftWrist", fox) == pytest.approx(wanted[1], abs=1e-5)
 
 
 def test_each_take_has_its_own_camera(state):
