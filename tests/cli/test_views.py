@@ -81,13 +81,13 @@ def test_the_panel_bakes_its_views_and_reports_on_them(folder, addon):
     state.video = str(folder / "front.npz")
     bpy.ops.keypose.add_view(filepath=str(folder / "side.npz"))
     bpy.ops.keypose.bake_from_video()
-    assert any("side.npz starts at 0.50 s" in note.text for note in state.last.notes)
+    assert any("side.npz starts at 0.50 s" in note.text for note in bpy.context.object.keypose.takes[-1].notes)
     bpy.ops.keypose.remove_view(index=0)
     bpy.ops.keypose.bake_from_video()
-    assert not any("side.npz" in note.text for note in state.last.notes)
+    assert not any("side.npz" in note.text for note in bpy.context.object.keypose.takes[-1].notes)
     view = {"name": "", "filepath": str(folder / "side.npz"), "use_offset": True, "offset": 0.48}
     bpy.ops.keypose.bake_from_video(views=[view])
-    assert any("starts at 0.48 s" in note.text for note in state.last.notes)
+    assert any("starts at 0.48 s" in note.text for note in bpy.context.object.keypose.takes[-1].notes)
 
 
 def test_the_added_camera_moves_as_the_real_one_did(folder):
