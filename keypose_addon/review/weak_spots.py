@@ -119,8 +119,6 @@ def filming_tips(take: Take, settings: Settings) -> list[str]:
 
 
 def _body_tips(capture: Capture, person: Person) -> Iterator[str]:
-    if _share(seen_frames(person)) < 0.9:
-        yield "The performer is missing from part of the take. Trim it with Start and End, or film in better light."
     found = person.body.confidence.any(1)
     if not found.any():
         return

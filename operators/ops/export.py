@@ -9,6 +9,7 @@ from bpy.props import BoolProperty, EnumProperty, StringProperty
 from bpy_extras.io_utils import ExportHelper
 
 from ...keypose_addon.blender.export.engines import ENGINES
+from ...keypose_addon.blender.takes.places import is_there
 from ...keypose_addon.blender.takes.settings import values_in, with_settings
 from ...keypose_addon.blender.takes.stored import Stored, is_baked
 from ...keypose_addon.errors import KeyposeError
@@ -71,6 +72,13 @@ def _path_of(operator: bpy.types.Operator, suffix: str) -> Path:
         raise KeyposeError("Export", "no file is named", "Choose where to write it")
     path = absolute(operator.filepath)
     return path if path.suffix else path.with_name(path.name + suffix)
+
+
+def _paths_for(takes: list[Stored], path: Path) -> list[Path]:
+    """In a format that holds one take."""
+    from ...keypose_addon.files.names import clip_paths
+
+    return clip_paths(path, [take.name for take in takes]) if len(takes) > 1 else [path]
 
 
 def write_character(operator: bpy.types.Operator, context: bpy.types.Context, suffix: str, **options: Any) -> set[str]:
@@ -145,8 +153,15 @@ class KEYPOSE_OT_export_character(bpy.types.Operator, ExportHelper):
             column = self.layout.column(align=True)
             for take in filter(is_baked, armature.keypose.takes):
                 column.prop(take, "is_exported", text=take.name, translate=False)
-            if suffix in _OF_ONE_TAKE and len(exported_takes(armature, "all")) > 1:
-                paragraph(self.layout, context, "Each take gets a file, with its name after this one.", "INFO")
+            if suffix in _OF_ONE_TAKE and len(takes := exported_takes(armature, "all")) > 1:
+                self._draw_files(context, takes, suffix)
+
+    def _draw_files(self, context: bpy.types.Context, takes: list[Stored], suffix: str) -> None:
+        """The browser warns only of the file that is named in it."""
+        paragraph(self.layout, context, "Each take gets a file, with its name after this one.", "INFO")
+        paths = _paths_for(takes, _path_of(self, suffix)) if Path(self.filepath).name else []
+        if there := [path.name for path in paths if is_there(path)]:
+            paragraph(self.layout, context, f"This overwrites {', '.join(there)}.", "ERROR")
 
     @reports_errors
     def execute(self, context: bpy.types.Context) -> set[str]:
@@ -167,14 +182,13 @@ class KEYPOSE_OT_export_character(bpy.types.Operator, ExportHelper):
     def _write_each(self, context: bpy.types.Context, path: Path, takes: list[Stored]) -> set[str]:
         from ...keypose_addon.blender.takes.showing import keep_present_actions
         from ...keypose_addon.blender.takes.stacks import arrange, put_back
-        from ...keypose_addon.files.names import clip_path
 
-        armature, names = require_target(context), [take.name for take in takes]
+        armature = require_target(context)
         if not takes:
             raise KeyposeError(
                 armature.name, "none of its takes is ticked", "Tick those to export in the list of takes"
             )
-        paths = [clip_path(path, name, names) for name in names] if len(takes) > 1 else [path]
+        paths = _paths_for(takes, path)
         keep_present_actions(armature)
         with put_back(armature):
             for take, own in zip(takes, paths, strict=True):

@@ -68,8 +68,9 @@ class KEYPOSE_OT_save_preset(AddPresetBase, bpy.types.Operator):
 
     preset_menu = "KEYPOSE_PT_presets"
     preset_subdir = "keypose"
-    preset_defines = ["settings = bpy.context.scene.keypose.settings"]
-    preset_values = [f"settings.{name}" for name in DEFAULTS if name not in _OF_THE_TAKE]
+    preset_defines = ["state = bpy.context.scene.keypose"]
+    # Only Parts comes first: it may begin a new take, which the other settings are then for.
+    preset_values = [f"state.settings.{name}" for name in {"parts": ""} | DEFAULTS if name not in _OF_THE_TAKE]
 
 
 CLASSES = (KEYPOSE_OT_apply_preset, KEYPOSE_OT_reset_settings, KEYPOSE_OT_save_preset)

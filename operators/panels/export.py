@@ -4,7 +4,7 @@ import bpy
 
 from ..common import SidebarPanel, target_armature, target_kind
 from ..ops.export import draw_options, exported_takes
-from ..state import editor, jobs
+from ..state import editor, jobs, live_capture
 from .progress import draw_waiting
 
 
@@ -15,7 +15,8 @@ class KEYPOSE_PT_export(SidebarPanel, bpy.types.Panel):
     @classmethod
     def poll(cls, context: bpy.types.Context) -> bool:
         armature = target_armature(context)
-        return bool(armature and (armature.keypose.takes or armature.animation_data)) and not editor.current
+        is_at_work = editor.current or live_capture.current
+        return bool(armature and (armature.keypose.takes or armature.animation_data)) and not is_at_work
 
     def draw(self, context: bpy.types.Context) -> None:
         layout, state, armature = self.layout, context.scene.keypose, target_armature(context)

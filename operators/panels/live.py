@@ -36,9 +36,10 @@ class KEYPOSE_PT_live(SidebarPanel, bpy.types.Panel):
     bl_label = "Live Camera"
 
     def draw(self, context: bpy.types.Context) -> None:
-        layout, state, live = self.layout, context.scene.keypose, live_capture.current
+        layout, state = self.layout, context.scene.keypose
+        _draw_buttons(layout, context)
         source = layout.column()
-        source.enabled = live is None
+        source.enabled = live_capture.current is None
         source.row().prop(state, "live_source", expand=True)
         if state.live_source == "CAMERA" and (names := _cameras()):
             text = names.get(state.camera, f"Camera {state.camera} (not found)")
@@ -52,21 +53,25 @@ class KEYPOSE_PT_live(SidebarPanel, bpy.types.Panel):
             source.prop(context.scene.keypose_stream, "address", text="")
             source.prop(context.scene.keypose_stream, "face", text="")
         layout.prop(state, "countdown", text="Countdown (s)")
-        row = layout.row(align=True)
-        row.scale_y = 1.4
-        if live is None and (live_capture.timer or jobs.is_busy()):
-            draw_waiting(row)
-        elif live is None:
-            row.enabled = target_armature(context) is not None
-            row.operator("keypose.live", icon="VIEW_CAMERA")
-            if not row.enabled:
-                paragraph(layout, context, "Add or select a character first.", "INFO")
-        elif live.session.record_from is None:
-            row.operator("keypose.live_record", icon="REC")
-            row.operator("keypose.live_stop", icon="SNAP_FACE")
-        else:
-            row.alert = True
-            row.operator("keypose.live_stop", text="Stop and Bake", icon="SNAP_FACE")
+
+
+def _draw_buttons(layout: bpy.types.UILayout, context: bpy.types.Context) -> None:
+    live = live_capture.current
+    row = layout.row(align=True)
+    row.scale_y = 1.4
+    if live is None and (live_capture.timer or jobs.is_busy()):
+        draw_waiting(row)
+    elif live is None:
+        row.enabled = target_armature(context) is not None
+        row.operator("keypose.live", icon="VIEW_CAMERA")
+        if not row.enabled:
+            paragraph(layout, context, "Add or select a character first.", "INFO")
+    elif live.session.record_from is None:
+        row.operator("keypose.live_record", icon="REC")
+        row.operator("keypose.live_stop", icon="SNAP_FACE")
+    else:
+        row.alert = True
+        row.operator("keypose.live_stop", text="Stop and Bake", icon="SNAP_FACE")
 
 
 CLASSES = (KEYPOSE_MT_cameras, KEYPOSE_PT_live)

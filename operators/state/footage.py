@@ -130,7 +130,10 @@ def picture(scene: bpy.types.Scene) -> "tuple[float, Array] | None":
 
 
 def shown_time(scene: bpy.types.Scene) -> float:
-    return shown[0] if (shown := picture(scene)) else wanted_time(scene)
+    if shown := picture(scene):
+        return shown[0]
+    seen = (found := recording()) and found[1]
+    return min(wanted_time(scene), float(seen.times[-1])) if seen else wanted_time(scene)
 
 
 def _keep_polling() -> None:

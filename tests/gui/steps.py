@@ -272,13 +272,13 @@ def map_a_shape_key(window):
     window.ask("state().auto_update = False\n0")
     window.ask("bpy.context.window_manager.keypose_bone_section = 'Face'\nregion('UI').tag_redraw()")
     window.wait_for("module('operators.panels.bone_map')._survey")
-    window.click('pick_shape_key(shape="smile"', across=0.6)
-    window.xdotool("type", "mouthSmileLeft")
+    window.click('pick_shape_key(shape="a"', across=0.6)
+    window.xdotool("type", "jawOpen")
     window.xdotool("key", "Return")
-    window.wait_for("'smile' in module('operators.panels.bone_map')._survey.shapes")
+    window.wait_for("'a' in module('operators.panels.bone_map')._survey.shapes")
     window.screenshot("6-face-map")
     window.press("ctrl+z")
-    window.wait_for("'smile' not in module('operators.panels.bone_map')._survey.shapes")
+    window.wait_for("'a' not in module('operators.panels.bone_map')._survey.shapes")
     window.click_at(*header)
 
 
@@ -296,10 +296,12 @@ def export_for_an_engine(window):
 def measure_a_gesture(window):
     header, before = toggle_panel(window, "Gestures"), window.ask("actions()")
     window.ask("bpy.ops.keypose.add_gestures(filepath=state().video)")
+    window.scroll_sidebar("Page_Down")
     window.click("measure_gestures")
     window.wait_for(f"not busy() and actions() != {before}")
     window.screenshot("6-gestures")
     assert not window.was_grey("measure_gestures", "6-gestures")
+    window.scroll_sidebar("Page_Up")
     window.click_at(*header)
 
 
@@ -325,7 +327,8 @@ def split_a_recording(window):
     window.ask(f"state().video = with_a_gap('{STAGE}/two waves.npz')\n0")
     window.wait_for("module('operators.state.footage').facts()")
     x, y = window.find("keypose_place")
-    window.drag((x, y), (x - 60, y))
+    window.drag((x, y), (x + 150, y))
+    window.wait_for("module('operators.state.footage').wanted_time(bpy.context.scene) > 4")
     window.screenshot("7-skeleton")
     window.click("bake_takes", across=0.3)
     window.wait_for("take().mark and settled()")
@@ -337,8 +340,10 @@ def split_a_recording(window):
     window.screenshot("7-split")
     window.click("bake_takes", across=0.3)
     window.wait_for("all(each.mark for each in takes()) and settled()")
+    window.select_take(4)
     for _ in range(3):
         window.click("delete_take", across=0.85)
+    assert window.ask("takes().keys()") == ["sample", "dropped take"]
 
 
 def start_live_with_no_camera(window):
@@ -351,10 +356,10 @@ def start_live_with_no_camera(window):
 
 
 def start_live(window):
-    """Returns where Record and Stop appear: searching the sidebar is slow while live capture shares the CPU."""
-    x, y = window.find("keypose.live()", across=0.25)
-    window.click_at(x, y)
+    """Returns where Record and Stop appear."""
+    window.click("keypose.live()", across=0.25)
     window.wait_for("live().shown")
+    x, y = window.find("live_record", across=0.25)
     return (x, y), (x + 130, y)
 
 

@@ -92,6 +92,12 @@ class Window:
         self.xdotool("key", keys)
         self.actions += 1
 
+    def scroll_sidebar(self, key):
+        left, top, _, height = self.ask("box('UI')")
+        self.xdotool("mousemove", left + 6, top + height // 2)
+        self.xdotool("key", key)
+        time.sleep(_SLIDE_S)
+
     def find(self, button, across=0.4):
         """Move the mouse down the sidebar until it is on the button whose command or path holds this text."""
         left, top, width, height = self.ask("box('UI')")

@@ -169,7 +169,7 @@ def test_a_gap_is_marked_once_and_the_users_markers_stay(character, short_captur
         bake(tmp_path / "gap.npz")
     assert [(each.name, each.frame) for each in scene.timeline_markers] == [("Mine", 11), ("? Nobody in view", 11)]
     assert [(each.first_frame, each.last_frame) for each in character.keypose.takes[1].stretches] == [(11, 22)]
-    assert any("missing from part" in note.text for note in character.keypose.takes[1].notes)
+    assert "Trim the take" in character.keypose.takes[1].stretches[0].advice
     bpy.ops.keypose.clear_report()
     assert scene.timeline_markers.keys() == ["Mine"]
 

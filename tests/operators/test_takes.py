@@ -187,6 +187,28 @@ def test_split_proposes_takes_that_one_bake_keys(state, with_a_gap):
     assert keys.current_action(rig()).name == "twice 1" and "again" in bpy.data.actions
 
 
+def test_a_saved_preset_for_a_layer_leaves_the_take_beneath_alone(state, tmp_path, monkeypatch):
+    monkeypatch.setenv("BLENDER_USER_SCRIPTS", str(tmp_path))
+    state.settings.parts, state.settings.smoothing, state.settings.mirror = "left-arm", 3, True
+    ops.save_preset(name="Arm")
+    state.settings.parts, state.settings.smoothing, state.settings.mirror = "", 1, False
+    make("body", 0, 1)
+    bpy.utils.execfile(str(tmp_path / "presets" / "keypose" / "Arm.py"))
+    found = [(each.settings.parts, each.settings.smoothing, each.settings.mirror, each.is_outdated) for each in takes()]
+    assert found == [("", 1, False, False), ("left-arm", 3, True, False)]
+
+
+def test_dropping_a_proposal_selects_the_next_and_not_finished_work(state, with_a_gap):
+    make("done", 0, 0.5)
+    state.video = with_a_gap
+    ops.split_video()
+    assert (takes().keys(), selected().name) == (["done", "twice 1", "twice 2"], "twice 1")
+    ops.delete_take()
+    assert selected().name == "twice 2"
+    ops.delete_take()
+    assert selected().name == "done"
+
+
 def test_a_row_that_is_ticked_off_stays_so_and_markers_follow_the_selection(state, with_a_gap):
     state.video, markers = with_a_gap, bpy.context.scene.timeline_markers
     make("gap", 1, 5)
@@ -219,6 +241,8 @@ def test_a_recording_can_be_scrubbed_and_trimmed_before_it_is_baked(state, addon
     ops.trim_here(is_end=False)
     assert state.settings.start == pytest.approx(2, abs=0.01) and seen.frame_at(2) == 60
     assert bpy.context.scene.keypose_trim.end == pytest.approx(4, abs=0.01)
+    bpy.context.window_manager.keypose_place = 100
+    assert seen.frame_at(footage.shown_time(bpy.context.scene)) == 119
 
 
 def test_a_copy_of_a_character_has_takes_of_its_own(state, sample_video):

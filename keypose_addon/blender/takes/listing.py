@@ -22,6 +22,7 @@ from .stored import (
     body_link,
     copy_entries,
     index_of,
+    is_baked,
     links_of,
     own_actions,
     owner_of,
@@ -131,7 +132,7 @@ def duplicate(take: Stored, name: str) -> Stored:
 
 
 def delete(take: Stored) -> None:
-    """With its actions and its camera. If it was selected, its neighbour is."""
+    """With its actions and its camera. If it was selected, the one before it is, or the next of those to be baked."""
     armature, index, scene = take.id_data, index_of(take), bpy.context.scene
     require_changeable(armature)
     keep_present_actions(armature)
@@ -139,11 +140,13 @@ def delete(take: Stored) -> None:
     if was_selected and body_link(take):
         clear_scene(scene, armature)
         silence(armature)
+    goes_on = was_selected and [is_baked(each) for each in armature.keypose.takes[index : index + 2]] == [False] * 2
     discard(take, BAKED, TWEAK)
     remove_where(armature.keypose.takes, [each == take for each in armature.keypose.takes])
     if camera and all(each.camera != camera for each in all_takes()):
         remove_camera(scene, camera)
-    with unheard():
-        armature.keypose.selected = max(armature.keypose.selected - (armature.keypose.selected >= index), 0)
+    if armature.keypose.selected >= index and not goes_on:
+        with unheard():
+            armature.keypose.selected = max(armature.keypose.selected - 1, 0)
     if was_selected and (neighbour := selected_take(armature)):
         show(neighbour)
