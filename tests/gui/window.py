@@ -111,8 +111,9 @@ class Window:
     def was_grey(self, button, screenshot, across=0.4):
         """Whether a button's text was dimmed in an earlier screenshot, before the mouse moved."""
         x, y = self.find(button, across)
+        y = (self._edge(button, x, y, -2) + self._edge(button, x, y, 2)) // 2
         with Image.open(self._pictures / f"{screenshot}.png") as picture:
-            return picture.convert("L").crop((x, y - 10, x + 60, y + 10)).getextrema()[1] < _LIT
+            return picture.convert("L").crop((x, y - 8, x + 60, y + 8)).getextrema()[1] < _LIT
 
     def click(self, button, across=0.4):
         self.click_at(*self.find(button, across))
@@ -135,8 +136,10 @@ class Window:
 
     def _take_row(self, row):
         x, y = self.find("add_take", across=0.85)
-        top = next(y - up for up in range(0, 30, 2) if not self._is_on("add_take", x, y - up))
-        return self.ask("box('UI')[0]") + 80, top + 15 + row * _ROW
+        return self.ask("box('UI')[0]") + 80, self._edge("add_take", x, y, -2) + 15 + row * _ROW
+
+    def _edge(self, button, x, y, step):
+        return next(at for at in range(y, y + 20 * step, step) if not self._is_on(button, x, at))
 
     def _is_on(self, button, x, y):
         self.xdotool("mousemove", x, y)
@@ -162,8 +165,7 @@ class Window:
 
     def header_below(self, button, across, count=0):
         """A header is no button, so it is found from the button above it, or above `count` closed ones."""
-        x, y = self.find(button, across)
-        bottom = next(y + down for down in range(0, 40, 2) if not self._is_on(button, x, y + down))
+        bottom = self._edge(button, *self.find(button, across), 2)
         return self.ask("box('UI')[0]") + 100, bottom + _HEADER_BELOW + count * _HEADER_PITCH
 
     def toggle_settings(self):
