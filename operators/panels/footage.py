@@ -1,9 +1,8 @@
 """The selected take's footage: the video with its length and rate, the trim, further views, and who is followed."""
 
-from pathlib import PureWindowsPath
-
 import bpy
 
+from ...keypose_addon.blender.takes.places import file_name
 from ...keypose_addon.blender.takes.stored import Stored
 from ..common import paragraph
 from ..ops.takes import missing_file
@@ -29,7 +28,7 @@ def draw_footage(layout: bpy.types.UILayout, context: bpy.types.Context) -> None
     row.prop(state, "show_footage", text="", icon="HIDE_OFF" if state.show_footage else "HIDE_ON")
     if missing:
         kept = " The take keeps its keys." if take.mark else ""
-        paragraph(layout, context, f"{PureWindowsPath(missing).name} is missing.{kept}", "ERROR")
+        paragraph(layout, context, f"{file_name(missing)} is missing.{kept}", "ERROR")
         layout.operator("keypose.find_video", icon="VIEWZOOM")
     elif preview and preview.failure:
         failure = preview.failure.replace(str(preview.source), preview.source.name)

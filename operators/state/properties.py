@@ -160,10 +160,9 @@ class KeyposeScene(bpy.types.PropertyGroup):
     )
     shows_all_rows: BoolProperty(name="Show All", description="List all of the report", options=set())
 
-    # Scripts and users' presets reach the selected take through these.
-    settings = property(lambda _: current_take().settings)
-    views = property(lambda _: current_take().views)
-    corrections = property(lambda _: current_take().corrections)
+
+def _of_take(name: str) -> Any:
+    return property(lambda _: getattr(current_take(), name))
 
 
 def _of_export(name: str) -> Any:
@@ -174,6 +173,11 @@ def _of_export(name: str) -> Any:
 
 
 _CLASSES = (KeyposeExport, KeyposeScene)
+# Where scripts and users' presets find these. Left on a class, they would make Blender 4.2 crash at exit as a module.
+_FORWARDED = (
+    *((KeyposeScene, name, _of_take(name)) for name in ("settings", "views", "corrections")),
+    *((KeyposeSettings, name, _of_export(name)) for name in OF_EXPORT),
+)
 
 
 def register() -> None:
@@ -181,13 +185,13 @@ def register() -> None:
     for each in _CLASSES:
         bpy.utils.register_class(each)
     bpy.types.Scene.keypose = PointerProperty(type=KeyposeScene)
-    for name in OF_EXPORT:  # scripts set them among the settings
-        setattr(KeyposeSettings, name, _of_export(name))
+    for owner, name, forwarded in _FORWARDED:
+        setattr(owner, name, forwarded)
 
 
 def unregister() -> None:
-    for name in OF_EXPORT:
-        delattr(KeyposeSettings, name)
+    for owner, name, _ in _FORWARDED:
+        delattr(owner, name)
     del bpy.types.Scene.keypose
     for each in reversed(_CLASSES):
         bpy.utils.unregister_class(each)

@@ -1,7 +1,6 @@
 """Version 1 of a scene's settings knew one last bake. It becomes a take of its character."""
 
 from contextlib import suppress
-from pathlib import PureWindowsPath
 from typing import Any
 
 import bpy
@@ -9,7 +8,7 @@ import bpy
 from ...keypose_addon.blender.scene.matched_camera import present_camera
 from ...keypose_addon.blender.scene.state import fps_of
 from ...keypose_addon.blender.takes.inputs import set_video
-from ...keypose_addon.blender.takes.places import is_there
+from ...keypose_addon.blender.takes.places import file_name, is_there
 from ...keypose_addon.blender.takes.report import show_markers
 from ...keypose_addon.blender.takes.settings import OF_EXPORT, unheard
 from ...keypose_addon.blender.takes.stored import BAKED, BENEATH, Stored, add_link, all_takes, index_of, own_actions
@@ -68,8 +67,8 @@ def _add_last_bake(scene: bpy.types.Scene, last: dict[str, Any]) -> None:
     armature, draft = next(iter(owners)), scene.keypose.draft
     take = begin_take(draft, armature)
     take.name, body = owners[armature].name, owners[armature]
-    source, name = absolute(last["source"]), PureWindowsPath(last["source"]).name
-    is_drafts = footage_id(source) == draft.footage if is_there(source) else PureWindowsPath(draft.video).name == name
+    source, name = absolute(last["source"]), file_name(last["source"])
+    is_drafts = footage_id(source) == draft.footage if is_there(source) else file_name(draft.video) == name
     if not is_drafts:  # a script baked it, or the user has chosen the next video since
         set_video(take, last["source"])
         take.views.clear()

@@ -104,6 +104,16 @@ def test_the_last_bake_of_an_older_file_opens_as_a_take(addon, tmp_path, release
     assert takes().keys() == ["mine"] and ops.bake_takes() == {"FINISHED"}
 
 
+@pytest.mark.parametrize("typed", ["//film.npz", "//videos/film.npz", "//videos\\film.npz", "D:\\videos\\film.npz"])
+def test_a_video_is_found_beside_the_file_however_its_path_was_written(state, film, tmp_path, typed):
+    make("one", 0, 0.5)
+    (folder := tmp_path / "project").mkdir()
+    shutil.copy(film, folder / "film.npz")
+    selected().video = typed
+    save(folder / "hero.blend")
+    assert bpy.path.abspath(reopen(folder / "hero.blend").video) == str(folder / "film.npz")
+
+
 def test_takes_of_version_1_open(addon):
     state = reopen(FIXTURES / "takes_v1.blend")
     assert [(take.name, take.is_exported) for take in takes()] == [("plain", False), ("tweaked", True), ("next", True)]

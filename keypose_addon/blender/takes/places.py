@@ -4,7 +4,7 @@ import json
 import os
 from collections.abc import Iterator
 from contextlib import suppress
-from pathlib import Path, PureWindowsPath
+from pathlib import Path, PurePosixPath
 from typing import Any
 
 import bpy
@@ -21,6 +21,11 @@ def file_fields(take: Stored) -> Iterator[tuple[Any, str]]:
     fields = [(take, "video"), *((view, "filepath") for view in take.views)]
     fields += [(take.settings, name) for name in OF_TAKE if ABOUT[name].is_path]
     return (field for field in fields if getattr(*field))
+
+
+def file_name(text: str) -> str:
+    """Of a path from any system. Read as a Windows path, one that starts with Blender's // would name a server."""
+    return PurePosixPath(text.replace("\\", "/")).name
 
 
 def is_there(path: Path) -> bool:
@@ -67,7 +72,7 @@ def _follow_move(armature: bpy.types.Object) -> None:
             for group, name in file_fields(take):
                 text = getattr(group, name)
                 found = [folder / places[text]] if text in places else []
-                found += [absolute(text), folder / PureWindowsPath(text).name]
+                found += [absolute(text), folder / file_name(text)]
                 found = list(filter(is_there, found))
                 if name == "video":  # not another recording of the same name, if the right one is to be had
                     found.sort(key=lambda path: footage_id(path) != take.footage)
@@ -81,7 +86,7 @@ def relink(takes: list[Stored], old: Path, new: Path) -> None:
         for take in takes:
             for group, name in file_fields(take):
                 path = absolute(text := getattr(group, name))
-                found = new if path == old else new.parent / PureWindowsPath(text).name
+                found = new if path == old else new.parent / file_name(text)
                 if path == old or (not is_there(path) and is_there(found)):
                     _set_file(take, group, name, found)
 
