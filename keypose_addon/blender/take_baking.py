@@ -16,6 +16,7 @@ from .animation.layering import is_layer
 from .animation.patching import in_its_place
 from .animation.playing import play
 from .animation.retakes import fingerprint
+from .animation.reusing import take_place_of
 from .bake import bake
 from .photo import key_pose
 from .scene.matched_camera import bring_back_camera, present_camera, put_away_camera
@@ -121,6 +122,15 @@ def _take_over(stored: Stored, made: _Actions, beneath: _Actions) -> None:
     for owner, (action, slot) in beneath.items():
         if action != old.get(owner):
             add_link(stored, BENEATH, owner, action, slot)
+    for owner, (action, _) in made.items():
+        earlier = old.get(owner) if isinstance(owner, bpy.types.Key) else None
+        if (
+            earlier
+            and not earlier.library
+            and earlier.users == earlier.use_fake_user
+            and take_place_of(action, earlier)
+        ):
+            del old[owner]
     for action in delete_unused(set(old.values())):
         action.name = f"{action.name} (earlier)"
 

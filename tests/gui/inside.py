@@ -1,5 +1,6 @@
 """Runs in the real Blender: answers the questions that window.py leaves in a folder, and helps it find buttons."""
 
+import faulthandler
 import json
 import os
 import sys
@@ -19,6 +20,7 @@ pauses = []  # seconds between runs of the timer: how long the window did not an
 captions = set()  # all that live capture has said
 threads = set()  # every Python thread but the main one that was alive between two ticks
 _last_run = time.monotonic()
+faulthandler.enable()  # a crash leaves its Python stack in the log
 
 
 def module(name):

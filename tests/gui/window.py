@@ -52,7 +52,8 @@ class Chroot:
 
 
 class Window:
-    def __init__(self, chroot, display, pictures):
+    def __init__(self, chroot, display, pictures, process):
+        self._process = process
         self._stage, self._pictures, self._display = chroot.stage, pictures, os.environ | {"DISPLAY": display}
         self._found, self.outside = {}, chroot.outside
         self.actions = 0  # clicks, drags, keys and fields filled in
@@ -63,6 +64,7 @@ class Window:
         (self._stage / "asking").replace(self._stage / "question")
         answer, deadline = self._stage / "answer", time.monotonic() + _PATIENCE_S
         while not answer.exists():
+            assert self._process.poll() is None, f"Blender ended with code {self._process.returncode}"
             assert time.monotonic() < deadline, f"Blender did not answer {code}"
             time.sleep(0.01)
         reply = json.loads(answer.read_text())
@@ -224,7 +226,7 @@ def opened(chroot, pictures, *arguments):
         place = ("--window-geometry", 0, 0, *SCREEN, "-noaudio")
         blender = chroot.blender(*place, *arguments, *script, display=display, stdout=log, stderr=log)
         try:
-            yield Window(chroot, display, pictures)
+            yield Window(chroot, display, pictures, blender)
         finally:
             for process in (blender, server):
                 process.terminate()

@@ -316,3 +316,21 @@ def test_only_the_settings_that_act_are_shown(state, addon, sample_video):
     assert "proportions" in shown() and not {"foot_lock", "map", "drawing_plane"} & shown()
     tabs = addon.operators.panels.settings.TABS
     assert {name for names in tabs.values() for name in names} | {"start", "end"} >= shown()
+
+
+@pytest.mark.parametrize("loop", [False, True])
+def test_a_face_that_is_baked_again_keeps_its_data_block_since_undo_can_crash_on_a_deleted_one(state, loop):
+    def face():
+        (action,) = {key.animation_data.action for key in bpy.data.shape_keys if key.animation_data}
+        return action
+
+    state.settings.face = True
+    make("wave", 0, 1.5)
+    take, count = selected(), len(bpy.data.actions)
+    address, name, frames, marks = face().as_pointer(), face().name, face().frame_range[:], dict(face().items())
+    take.settings.loop, take.settings.fps = loop, 12
+    ops.bake_takes()
+    assert (face().as_pointer(), face().name, len(bpy.data.actions)) == (address, name, count)
+    assert face().frame_range[1] < frames[1] and set(face().keys()) == set(marks) and dict(face().items()) != marks
+    assert all(len(fcurve.modifiers) == loop for fcurve in keys.all_fcurves(face()))
+    assert face() in [link.action for link in take.links] and not take.is_edited
