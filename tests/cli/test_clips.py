@@ -69,7 +69,7 @@ def test_a_blend_holds_them_as_takes_and_the_report_is_printed(motion, tmp_path,
     printed = capsys.readouterr()
     first, row = printed.out.splitlines()[:2]
     assert first.startswith("Baked '007' (0.30 to 2.27 s) into ")
-    assert row == "  22-38 Nobody in view. Trim the take to leave this out, or Split the video."
+    assert row == "  22-38 Nobody in view. The pose is held. Trim the take to leave this out, or Split the video."
     assert "end: day.npz ends at 5.93 s" in printed.err
     takes = takes_in(tmp_path / "out.blend")
     assert list(takes) == ["007", "wave: left/é", "end"]

@@ -63,7 +63,10 @@ def _performer(first: Viewpoint, footage: Footage, settings: Settings) -> tuple[
             raise KeyposeError(footage.source, "it holds 3D points, so it is no view", "Bake it alone")
         if (frames := longest_stretch(footage.capture, person)).stop:
             view = read_stretch(footage.capture, person, frames, replace(settings, fov=0))
-            found.append((person, view, synchronise(first, view, footage.offset)))
+            match = synchronise(first, view, footage.offset)
+            if footage.offset is None and match.likeness < _LEAST_LIKENESS:
+                match = max(match, synchronise(first, view, by_heights=True), key=lambda each: each.likeness)
+            found.append((person, view, match))
     if not found:
         raise KeyposeError(footage.source, "no body was found in it", "Leave this view out")
     return min(found, key=lambda each: (each[2].likeness < _LEAST_LIKENESS, each[2].misfit))

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import fft
 
 from ...arrays import Array, resample
+from ...capture import landmarks as lm
 from ...geometry import Z, dot, frame, inverse, length, nearest_rotation
 from ..learned.body_inputs import BONES, FPS, MARKS
 from ..series import blur
@@ -15,10 +16,13 @@ from .viewpoint import Viewpoint
 
 _STEP = 1 / FPS
 _POSE_S = 1.5  # what changes more slowly than this is the pose, and tells no time
+_SLOW_POSE_S = 4.0  # the same for somebody who sits and gestures
 _JITTER_S = 0.03
 _DOUBT_M = (0.15, 0.04)  # the model's doubt of a landmark, from worthless to sure
 _TRAVEL_S = 0.4  # the hips' way in this long counts as one more bone
 _LEAST_SHARED_S = 0.8
+_SLOW_SHARED_S = 7.0  # slow risings and fallings look alike by chance for longer
+_SLOW_APART_S = 1.0  # and a match that is nearer to another is the same one
 _CHANCE_S = 1.0  # any two movements look alike for about this long, so a short overlap must fit better
 _NEAR = 0.8  # of the best likeness: a lag with less is not looked at
 _LEAST_LAGS, _LAG_SHARE = 60, 0.15  # that are looked at: so many, and this share of all
@@ -27,6 +31,7 @@ _FINALISTS, _APART_S = 3, 0.25
 _FINE = np.linspace(-1.5, 1.5, 7) * _STEP  # around each finalist
 _UNLIKE = 0.35  # the power of what the likeness lacks, by which the misfit is multiplied
 _JOINTS = 12  # the first so many marks: heels and toes are too unsure
+_HIPS = [MARKS.index(hip) for hip in lm.HIP]
 _STARTS, _ENDS = np.array([[MARKS.index(end) for end in bone] for bone in BONES]).T
 
 
@@ -41,7 +46,7 @@ class Match:
 
 
 class _Series:
-    def __init__(self, view: Viewpoint, travels: bool) -> None:
+    def __init__(self, view: Viewpoint, travels: bool, by_heights: bool) -> None:
         self.times = view.times[0] + np.arange(int((view.times[-1] - view.times[0]) * FPS + 0.01) + 1) * _STEP
         view = view.at(self.times, _STEP)
         marks = view.marks @ inverse(view.turn)
@@ -53,10 +58,11 @@ class _Series:
         sure = ramp(view.estimate.shift_doubt, *_DOUBT_M) * view.in_view[:, MARKS] * view.presence[:, None]
         way = blur(view.hips, 3 * _JITTER_S, _STEP, 1) * _TRAVEL_S / _STEP
         self.bones = np.concatenate([marks[:, _ENDS] - marks[:, _STARTS], way[:, None]], 1)
-        self.weights = np.column_stack([np.minimum(sure[:, _STARTS], sure[:, _ENDS]), view.presence * travels])
+        self.weights = np.column_stack([np.minimum(sure[:, _STARTS], sure[:, _ENDS]), sure[:, _HIPS].min(1) * travels])
         self.sure, weights = sure[:, :_JOINTS], self.weights[..., None]
-        usual = blur(self.bones * weights, _POSE_S, _STEP) / (blur(weights, _POSE_S, _STEP) + 1e-6)
-        self.moves = blur(self.bones - usual, _JITTER_S, _STEP)
+        pose_s = _SLOW_POSE_S if by_heights else _POSE_S
+        usual = blur(self.bones * weights, pose_s, _STEP) / (blur(weights, pose_s, _STEP) + 1e-6)
+        self.moves = blur(self.bones - usual, _JITTER_S, _STEP) * (Z if by_heights else 1)
 
 
 def _sums(first: Array, second: Array) -> Array:
@@ -109,19 +115,23 @@ def _match(first: _Series, second: _Series, offset: float, misfit: float) -> Mat
     return Match(offset, turn, float(together / np.sqrt(own * other + 1e-12)), misfit, float(movement))
 
 
-def synchronise(first: Viewpoint, second: Viewpoint, offset: float | None = None) -> Match:
+def synchronise(first: Viewpoint, second: Viewpoint, offset: float | None = None, by_heights: bool = False) -> Match:
     """The best match, or the one at a given offset.
 
     The likeness of the movements in 3D finds the lags that are possible. It cannot tell one repeat from the next, nor
     a later moment of a spin from a camera further round. The pictures' geometry can, so that chooses among them.
+    `by_heights` compares only what rises and falls, which both cameras see even where their depths are poor.
     """
-    a, b = (_Series(view, not (first.moves or second.moves)) for view in (first, second))
+    a, b = (_Series(view, not (first.moves or second.moves), by_heights) for view in (first, second))
     if offset is not None:
         return _match(a, b, offset, _misfit(a, b, offset, _LOOK_FRAMES))
     likeness, shared = _likenesses(a, b)
     offsets = a.times[0] - b.times[-1] + np.arange(len(shared)) * _STEP
     chance = 1 + _CHANCE_S / np.maximum(shared, 1e-6)
-    score = np.where(shared >= min(_LEAST_SHARED_S, shared.max() / 2), likeness / np.sqrt(chance), -1)
+    least = _SLOW_SHARED_S if by_heights else min(_LEAST_SHARED_S, shared.max() / 2)
+    if shared.max() < least:
+        return Match(0.0, np.eye(3), 0.0, np.inf, 0.0)
+    score = np.where(shared >= least, likeness / np.sqrt(chance), -1)
     handicap = np.sqrt(chance) * np.maximum(1 - likeness, 1e-3) ** _UNLIKE
     lags = np.argsort(-score)[: _LEAST_LAGS + int(_LAG_SHARE * len(score))]
     lags = lags[score[lags] >= min(_NEAR * score.max(), score.max())]
@@ -136,7 +146,7 @@ def synchronise(first: Viewpoint, second: Viewpoint, offset: float | None = None
         bend, slope, _ = np.polyfit(_FINE, np.nan_to_num(looks, posinf=1), 2)
         fine = np.clip(-slope / (2 * bend), _FINE[0], _FINE[-1]) if bend > 0 else _FINE[looks.argmin()]
         matches.append(_match(a, b, float(best + fine), float(looks.min())))
-        others = np.abs(offsets[lags] - best) > _APART_S
+        others = np.abs(offsets[lags] - best) > (_SLOW_APART_S if by_heights else _APART_S)
         lags, glances = lags[others], glances[others]
     matches.sort(key=lambda match: match.misfit)
     return replace(matches[0], rival=matches[1] if len(matches) > 1 else None)
