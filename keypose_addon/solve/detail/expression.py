@@ -24,6 +24,7 @@ _LOOK_DOWN, _LOOK_IN, _LOOK_OUT, _LOOK_UP = (_shapes(f"eyeLook{way}") for way in
 
 _LEAST_FACE_PX = 56  # chin to forehead: in a smaller face an eye is under ten pixels wide
 _READABLE = np.cos(np.radians((60, 45)))  # of the face's turn from the camera, over which expressions become clear
+_MOUTH_READABLE = np.cos(np.radians((48, 38)))
 _EASE_S = 0.8  # from the last expression to none
 _LAG_S, _MOUTH_LAG_S, _GAZE_LAG_S = 0.045, 0.018, 0.03
 _SHUT_SCORE = 0.68  # the landmarker's eyeBlink for a shut eye
@@ -91,7 +92,10 @@ def expression(face: Face, view: View, timing: Timing, settings: Settings) -> tu
 
     moved = np.clip((scores - rest.shapes) / (1 - rest.shapes), 0, 1)
     shapes = timing.follow("face", moved, trust, _LAG_S).copy()
-    shapes[:, _MOUTH] = timing.follow("mouth", moved[:, _MOUTH], trust, _MOUTH_LAG_S)
+    # A mouth that turns away seems to shut, so it keeps what was last seen well, unless it stays turned.
+    clear = trust * ramp(np.nan_to_num(face.rotation[:, 2, 2], nan=1.0), *_MOUTH_READABLE)
+    clear = np.where(timing.presence("clear mouth", clear, _EASE_S / 2) > 0, clear, trust)
+    shapes[:, _MOUTH] = timing.follow("mouth", moved[:, _MOUTH], clear, _MOUTH_LAG_S)
     shapes = np.clip(shapes * settings.face_strength, 0, 1)
 
     # Lids and lips meet for a frame or two, so they are never smoothed, and a blink is not held into a gap.

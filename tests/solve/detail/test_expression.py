@@ -6,6 +6,7 @@ import pytest
 from keypose_addon.capture.data import Person
 from keypose_addon.capture.landmarks import BLENDSHAPES
 from keypose_addon.errors import KeyposeError
+from keypose_addon.geometry import Z, about
 from keypose_addon.retarget.face.face_keys import match_keys, shape_values
 from keypose_addon.settings import Settings
 
@@ -61,6 +62,16 @@ def test_gaze_follows_the_irises():
     assert np.allclose(shapes["gaze"][-1], (0.3, -0.175), atol=0.01) and np.allclose(shapes["gaze"][0], 0, atol=0.01)
     assert min(shapes[name][-1] for name in ("eyeLookOutLeft", "eyeLookInRight", "eyeLookDownLeft")) > 0.3
     assert max(shapes[name][-1] for name in ("eyeLookInLeft", "eyeLookOutRight", "eyeLookUpLeft")) == 0
+
+
+def test_a_mouth_does_not_shut_because_it_turns_away_and_is_still_read_if_it_stays_turned():
+    def jaw(degrees, read):
+        head = about(Z, np.radians(degrees))
+        return sightings.solved_face(TIMES, sightings.face(COUNT, head, jawOpen=read))["jawOpen"]
+
+    glance = np.abs(TIMES - 2) < 0.25
+    assert jaw(52 * glance, np.where(glance, 0.1, 0.8)).min() > 0.7
+    assert jaw(np.full(COUNT, 52), 0.8 * LATE)[[0, -1]] == pytest.approx([0, 0.8], abs=0.05)
 
 
 def test_a_lost_face_eases_to_rest_and_a_tiny_one_is_left_alone():
