@@ -106,9 +106,10 @@ def test_hanging_arms_open_hands_and_walking_touch_and_rest_on_nothing():
 
 
 @pytest.mark.parametrize(
-    ("miss", "knows_depth", "touches"), [(-0.15 * Y, False, True), (-0.15 * Y, True, False), (0.2 * X, False, False)]
+    ("miss", "knows_depth", "touches"),
+    [(-0.07 * Y, False, True), (-0.07 * Y, True, False), (-0.18 * Y, False, False), (0.2 * X, False, False)],
 )
-def test_one_camera_forgives_a_gap_in_depth_and_none_in_the_picture(miss, knows_depth, touches):
+def test_one_camera_forgives_a_small_gap_in_depth_before_a_face_and_none_in_the_picture(miss, knows_depth, touches):
     motion = TOUCHING["nose"].motion.at(np.linspace(0.6, 1.0, 13))
     misfit = np.zeros((13, *motion.offsets.shape))
     misfit[:, PARTS["hand.L"]] = miss

@@ -23,7 +23,7 @@ NEAR = 0.035  # metres: performers' girths differ by as much, so a smaller gap i
 DEPTH_NEAR = 0.1  # the same along a camera's line of sight
 _DEPTH_RESTING = 0.24  # and for a hand that is seen to lie still on the body, which trackers put too far before it
 _RESTING = (0.35, 0.15)  # m/s over the skin, from gesturing to lying still
-_FACING = ((0.2, 0.6), (-0.6, -0.2))  # the palm must face the body, and only not be turned away from the head
+_FACING = (0.2, 0.6)  # the palm must face the body
 _GRAZING = 0.5  # cosine to the line of sight, below which skin is seen edge on
 _HAND_REACH = 0.16  # metres from the middle of the palm, within which its sites are near anything
 _BESIDE, _FAR = 1.5 * NEAR, 0.3  # metres: a site that is judged further off than the first counts as the second
@@ -112,7 +112,8 @@ def _depth_allowed(motion: Motion, side: str, name: str, facing: Array, speeds: 
 
     `facing` is the cosine between its palm and the way to the skin.
     """
-    lies_on = ramp(facing, *_FACING[name in HEAD]) * ramp(speeds, *_RESTING)
+    # Hands are as often held still before a face as on it.
+    lies_on = ramp(facing, *_FACING) * ramp(speeds, *_RESTING) * (_PART_OF[name] != "head")
     return DEPTH_NEAR + (_DEPTH_RESTING - DEPTH_NEAR) * lies_on * motion.confidence.get(f"hand.{side}", 0 * speeds)
 
 
