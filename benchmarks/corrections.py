@@ -91,6 +91,8 @@ def main() -> None:
     for path in sorted(parser.parse_args().clips.glob("*.npz")):
         with np.load(path) as stored:
             times, truth, has_legs = stored["time"], stored["joints"], "curl" not in stored
+        if path.stem.startswith("cut"):  # the Report calls their legs guessed from end to end
+            continue
         views = sorted(path.parent.glob(f"{path.stem}.view*.mp4"))
         take = load_take(path.with_suffix(".mp4"), SETTINGS, views=views)
         flagged = np.zeros(len(times), bool)

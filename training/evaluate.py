@@ -1,6 +1,6 @@
 """Solving held-out pairs as a bake does, and comparing the Motion with the truth."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
@@ -9,20 +9,21 @@ import numpy as np
 
 from keypose_addon.arrays import Array
 from keypose_addon.capture.data import Capture
-from keypose_addon.geometry import Z, about, angle_between, heading, inverse, length, to_rotvec
+from keypose_addon.geometry import Z, about, angle_between, dot, heading, inverse, length, to_rotvec
 from keypose_addon.pipeline import solve_take
 from keypose_addon.settings import Settings
 from keypose_addon.solve.motion import Motion
 from keypose_addon.solve.skeleton import FINGERS, INDEX, SIDES
 
 from .filming.camera import project
-from .pairs import CLOSE_KINDS, KINDS, Pair, read_pairs
+from .pairs import CLOSE_KINDS, Pair, read_pairs
 
 WITHHELD = ("heat", "depth", "face")
 _JOINTS = [
     INDEX[f"{bone}.{side}"] for bone in ("upper_arm", "forearm", "hand", "thigh", "shin", "foot") for side in SIDES
 ]
 _STARTS, _ENDS = [0, 1, 2, 3, 6, 7, 8, 9], [2, 3, 4, 5, 8, 9, 10, 11]
+FAST_M_S = 2.5  # about the hips, from which a wrist or ankle counts for the snap
 _QUICK_M_S, _PEAK_FRAMES = 3.0, 6  # a wrist or ankle this fast within so many frames of its furthest point swings
 
 
@@ -68,6 +69,16 @@ def _shortfalls(ours: Array, theirs: Array, step: float) -> list[float]:
     return found
 
 
+def _kept_speeds(ours: Array, theirs: Array, step: float) -> list[float]:
+    """The snap: the share of its true speed that a wrist or ankle keeps in each of a clip's fastest moments."""
+    own, true = (
+        np.gradient(each[:, [4, 5, 10, 11]] - each[:, 6:8].mean(1, keepdims=True), step, axis=0)
+        for each in (ours, theirs)
+    )
+    fast = length(true) > max(FAST_M_S, np.percentile(length(true), 95))
+    return (dot(own, true)[fast] / length(true[fast]) ** 2).tolist()
+
+
 def figures(pair: Pair, motion: Motion) -> dict[str, list[float]]:
     truth, camera = pair.truth, pair.truth.camera
     assert camera is not None
@@ -88,18 +99,21 @@ def figures(pair: Pair, motion: Motion) -> dict[str, list[float]]:
         found["chest"] = [turned_off("chest")]
     if hands := pair.capture.people[0].hands:
         found["curl"] = np.degrees(np.abs(_curls(motion) - _curls(truth)))[hands.confidence > 0].tolist()
-    if not is_close and inside.mean() > 0.95:
-        drift = (ours - theirs)[:, 6:8].mean(1)
-        found |= {"limb": [angles.mean()], "worst": [np.percentile(angles.max(1), 90)]}
+    if not is_close and (inside.mean() > 0.95 or pair.kind == "cut"):
+        drift, step = (ours - theirs)[:, 6:8].mean(1), truth.times[1]
+        found |= {"limb": [angles.mean()], "legs": [angles[:, 4:8].mean()], "worst": [np.percentile(angles.max(1), 90)]}
         found["root"] = [1000 * length(drift - drift.mean(0)).mean()]
-        found["peak"] = [100 * each for each in _shortfalls(ours, theirs, truth.times[1])]
+        found["height"] = [1000 * np.abs(drift[:, 2]).mean()]
+        found["peak"] = [100 * each for each in _shortfalls(ours, theirs, step)]
+        found["snap"] = [100 * each for each in _kept_speeds(ours, theirs, step)]
+        found["shake"] = [length(np.diff(ours - theirs, 2, 0)).mean() / step**2]
     return found
 
 
 def evaluate(pairs: list[Pair], solver: str, without: Collection[str]) -> dict[str, dict[str, float]]:
     """Means by kind of clip. Only clips with every frame tracked count, and with a body found in most."""
-    rows: dict[str, dict[str, list[float]]] = {kind: defaultdict(list) for kind in KINDS}
-    counts = dict.fromkeys(KINDS, 0)
+    rows: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
+    counts = Counter[str]()
     for pair in pairs:
         if pair.capture.people[0].body.confidence.any(1).sum() > len(pair.truth.times) / 2:
             motion = solve_take(Path(pair.kind), _without(pair.capture, without), Settings(solver=solver)).motion
@@ -108,7 +122,7 @@ def evaluate(pairs: list[Pair], solver: str, without: Collection[str]) -> dict[s
                 rows[pair.kind][name] += values
     return {
         kind: {"clips": counts[kind]} | {name: float(np.mean(values)) for name, values in row.items() if values}
-        for kind, row in rows.items()
+        for kind, row in sorted(rows.items())
     }
 
 

@@ -22,14 +22,16 @@ from keypose_addon.capture.tracking.runtime import LandmarkNetwork
 
 from . import split
 from .filming.camera import project
-from .filming.film import Shoot, pictures, plan_shoot
+from .filming.film import Shoot, pictures, plan_shoot, with_company
+from .motions.converting import convert
 from .motions.performance import FRAMES
-from .pairs import CLOSE_KINDS, KINDS, Pair, pair_file, save_pair, split_of
+from .pairs import CLOSE_KINDS, KINDS, Pair, pair_file, save_pair, split_of, telling_frames
 
+ARCHIVES = ("mocap.tar.xz", "clips.tar.xz")
 _FOUND_AGAIN = 0.3  # the chance in each frame that a lost figure is found, which stands in for the search
-_CLIPS_IN_FULL, _HELD_OUT_IN_FULL = 400, 2800  # clips of lower numbers have every frame tracked
-_CLUTTERED_CLIPS = 1800  # the later ones are clear: in clutter the tracker errs more than on most real footage
-_SPARSE_STEP = 4  # frames
+_IN_FULL = 0.03  # share of the clips to train on that have every frame tracked, as the held-out ones do
+_CLEAR = 0.7  # share of the clips: in clutter the tracker errs more than on most real footage
+_COMPANY_EVERY = 19  # of so many clips to train on, one has a second person
 _SCALP_M = 0.25  # above the head's joint, the circle that the network wants around a close-up
 
 
@@ -50,11 +52,10 @@ def _crops(shoot: Shoot) -> list[Crop]:
     return [Crop.about(*ends) for ends in zip(hips, hips + (chest - hips) * (radius / trunk)[:, None], strict=True)]
 
 
-def _tracked_frames(number: int, kind: str) -> Array:
-    """A tracker's errors last for many frames, so more clips with fewer frames each teach more in the same time."""
-    follows_flow = kind == "face" and number % 2
-    in_full = number < _CLIPS_IN_FULL or (split_of(number) != "train" and number < _HELD_OUT_IN_FULL) or follows_flow
-    return np.unique([*range(0, FRAMES, 1 if in_full else _SPARSE_STEP), FRAMES - 1])
+def _tracked_frames(random: np.random.Generator, part: str, shoot: Shoot) -> Array:
+    follows_flow = shoot.kind == "face" and random.random() < 0.25
+    in_full = part != "train" or follows_flow or random.random() < _IN_FULL
+    return np.arange(FRAMES) if in_full else telling_frames(shoot.motion)
 
 
 def track(random: np.random.Generator, shoot: Shoot, frames: Array) -> Capture:
@@ -80,17 +81,29 @@ def render_pair(material: Path, work: Path, seed: int, number: int) -> None:
     random, part = np.random.default_rng([seed, number]), split_of(number)
     kind = list(KINDS)[random.choice(len(KINDS), p=list(KINDS.values()))]
     recordings, avatars = split.recordings(work / "mocap", part), split.avatars(material / "avatars", part)
-    shoot = plan_shoot(random, kind, number >= _CLUTTERED_CLIPS, recordings, avatars)
-    capture = track(random, shoot, _tracked_frames(number, kind))
+    if part == "train":
+        recordings += sorted(work.glob("takes/*/*.bvh"))
+    shoot = plan_shoot(random, kind, random.random() < _CLEAR, recordings, avatars)
+    if part == "train" and number % _COMPANY_EVERY == 0 and kind not in CLOSE_KINDS:
+        shoot = with_company(random, shoot, avatars)
+    capture = track(random, shoot, _tracked_frames(random, part, shoot))
     save_pair(Pair(kind, capture, replace(shoot.motion, camera=shoot.camera), shoot.fingers), pair_file(work, number))
+
+
+def _unpack(material: Path, work: Path) -> None:
+    for name in ARCHIVES:
+        with tarfile.open(material / name) as archive:
+            archive.extractall(work, filter="data")
+    for file in sorted(work.glob("clips/*/*")):
+        convert(file, work / "takes" / file.parent.name)
+    (work / "unpacked").touch()
 
 
 def render(material: Path, work: Path, clips: int, splits: Collection[str], seed: int, workers: int) -> None:
     """Clips that are there already are left, so a run that was stopped goes on where it was."""
     if not (work / "unpacked").exists():
-        with tarfile.open(material / "mocap.tar.xz") as archive:
-            archive.extractall(work, filter="data")
-        (work / "unpacked").touch()
+        with ProcessPoolExecutor(1, get_context("spawn")) as pool:  # Blender stays out of this process
+            pool.submit(_unpack, material, work).result()
     missing = [number for number in range(clips) if split_of(number) in splits and not pair_file(work, number).exists()]
     with ProcessPoolExecutor(workers, get_context("spawn")) as pool:
         for done, _ in enumerate(pool.map(partial(render_pair, material, work, seed), missing), 1):

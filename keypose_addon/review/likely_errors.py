@@ -80,6 +80,7 @@ def likely_errors(solution: Solution) -> LikelyErrors:
             found[..., -1] = astray * np.log(_ASTRAY_RISK)
         # A limb that was left to rest is wrong only if there was something to see.
         shown = np.maximum(seen.in_view, lasting(seen.confidence, seen.step))[:, LANDMARKS][:, _ENDS]
+        shown[:, _OF_LIMB[2:].ravel()] *= 1 - seen.legs_guessed[:, None]  # the Report has a row of its own for those
         risk[shot.frames] = np.exp(found.sum(-1)) * resample(shown, seen.times, own)
     worst = _OF_LIMB[np.arange(len(LIMBS)), risk[:, _OF_LIMB].argmax(-1)]
     return LikelyErrors(np.take_along_axis(risk, worst, 1), np.take_along_axis(signs, worst[..., None], 1))

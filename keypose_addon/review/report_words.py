@@ -3,11 +3,15 @@
 from ..settings.corrections import LIMBS, in_words
 
 NOBODY, CUT, HIDDEN = "nobody in view", "cut to another shot", "hidden"
+GUESSED, TANGLED, LOST = "guessed", "tangled", "lost"
 # A reason must fit a button in the sidebar, after a range of frames: about 28 letters with its part.
 _WORDS = {
-    NOBODY: ("Nobody in view", "Trim the take to leave this out, or Split the video."),
+    NOBODY: ("Nobody in view", "The pose is held. Trim the take to leave this out, or Split the video."),
+    TANGLED: ("Too close to somebody", "The pose is held. Film the two apart, or from where a gap shows between them."),
+    LOST: ("Body not made out", "The pose is held. Trim the take to leave this out, or film it again more clearly."),
     CUT: ("Cut to another shot", "Trim the take to one shot, or Split the video."),
     HIDDEN: ("{part} out of sight", "Drag its joints to where they should be on the footage, or add a view."),
+    GUESSED: ("{part} guessed, not seen", "Film down to the floor, or add a view that shows the feet."),
     "jumps": ("{part} jerk{s}", "Bridge the limb, or use Swap Sides if left and right change places."),
     "mismatch": ("{part} may be misplaced", "Drag the joint to where it is on the footage."),
     "unsure pose": (

@@ -14,13 +14,13 @@ from ..settings.corrections import LIMBS, PARTS, in_words
 from ..solve.lifting import trust
 from ..take import Take
 from .likely_errors import REASONS, likely_errors
-from .report_words import CUT, HIDDEN, NOBODY, row_words
+from .report_words import CUT, GUESSED, HIDDEN, LOST, NOBODY, TANGLED, row_words
 from .runs import runs
 
 _SURE = 0.5  # confidence below which a part is more guessed than seen
 _SHORTEST_S = 0.25  # the solver bridges a shorter gap unnoticed
 _JOIN_S = 0.5  # gaps this close together are one stretch to an animator
-_RISKY = 1.7  # times a good take's error: flags a fifth of the frames in the benchmark's tuning clips
+_RISKY = 1.78  # times a good take's error: flags a fifth of the frames in the benchmark's tuning clips
 _JOIN_ERRORS_S, _SHORTEST_ERROR_S = 0.2, 0.1  # errors are briefer than gaps
 _MOST_OF_A_KIND = 12  # gaps, hidden parts or cuts: more would bury the errors
 _WHOLE_BODY = 0.8  # share of the frames with a foot in view, from which the whole body was meant to be filmed
@@ -48,14 +48,23 @@ def doubtful_stretches(take: Take) -> list[Stretch]:
         return []
     times, absent = take.motion.times, ~seen_frames(take.person)
     errors, whole_body = _likely_wrong(take), _shows_feet(take.person)
+    tangled = take.solution.tangled if take.solution and take.solution.tangled is not None else np.zeros_like(absent)
+    lost = _unfitted(take) & ~absent & ~tangled
     gaps = [
-        _worded(Stretch(times[run][0], times[run][-1], NOBODY)) for run in runs(times, absent, _JOIN_S, _SHORTEST_S)
+        _worded(Stretch(times[run][0], times[run][-1], kind))
+        for kind, frames in ((NOBODY, absent & ~tangled), (TANGLED, tangled), (LOST, lost))
+        for run in runs(times, frames, _JOIN_S, _SHORTEST_S)
     ]
+    absent = absent | tangled | lost
     hidden = [
         _worded(Stretch(times[run][0], times[run][-1], HIDDEN, part if part in LIMBS else "body"), part)
         for part, unsure in _unseen(take, absent).items()
         for run in runs(times, unsure, _JOIN_S, _SHORTEST_S)
         if _share(absent[run]) < _MOSTLY and not (part in _DETAILS and _share(whole_body[run]) >= _WHOLE_BODY)
+    ]
+    hidden += [
+        _worded(Stretch(times[run][0], times[run][-1], GUESSED, "legs"), "legs")
+        for run in runs(times, _legs_guessed(take), _JOIN_S, _SHORTEST_S)
     ]
     cuts = [cut - take.start for cut in take.capture.cuts if times[0] < cut - take.start <= times[-1]]
     gaps, hidden = (sorted(each, key=lambda one: one.start - one.end)[:_MOST_OF_A_KIND] for each in (gaps, hidden))
@@ -93,6 +102,22 @@ def _likely_wrong(take: Take) -> list[Stretch]:
 def _coincide(first: Stretch, second: Stretch) -> bool:
     shared = min(first.end, second.end) - max(first.start, second.start)
     return shared > _MOSTLY * (max(first.end, second.end) - min(first.start, second.start))
+
+
+def _unfitted(take: Take) -> Array:
+    shots = take.solution.shots if take.solution else ()
+    unfitted = np.full(len(take.motion.times), bool(shots))
+    for shot in shots:
+        unfitted[shot.frames] = False
+    return unfitted
+
+
+def _legs_guessed(take: Take) -> Array:
+    times = (take.solution or take).motion.times
+    guessed = np.zeros(len(times))
+    for shot in take.solution.shots if take.solution else ():
+        guessed[shot.frames] = np.interp(times[shot.frames], shot.seen.times, shot.seen.legs_guessed)
+    return guessed > _SURE
 
 
 def _unseen(take: Take, absent: Array) -> dict[str, Array]:

@@ -76,6 +76,20 @@ def test_numpy_gives_what_torch_gives(torch, tmp_path):
         assert np.allclose(Network(tmp_path / "own.npz")(inputs.numpy()), trained(inputs).numpy(), atol=1e-5)
 
 
+def test_muon_steps_as_torchs_own_does(torch):
+    from training.learning.muon import Muon
+
+    torch.manual_seed(0)
+    start = torch.randn(24, 16)
+    ours, theirs = (start.clone().requires_grad_() for _ in range(2))
+    optimisers = Muon([ours], 0.01, 0.2), torch.optim.Muon([theirs], 0.01, 0.2, adjust_lr_fn="match_rms_adamw")
+    for gradient in torch.randn(3, 24, 16):
+        ours.grad, theirs.grad = gradient.clone(), gradient.clone()
+        for optimiser in optimisers:
+            optimiser.step()
+    assert (ours - theirs).norm() < 0.05 * (theirs - start).norm()
+
+
 def test_training_that_was_stopped_ends_as_if_it_never_was(torch, work, monkeypatch):
     from training.learning import body, loop
 
@@ -88,3 +102,16 @@ def test_training_that_was_stopped_ends_as_if_it_never_was(torch, work, monkeypa
     body.train_body(work, work / "resumed.npz", 6, 0)
     whole, resumed = (np.load(work / f"{name}.npz") for name in ("whole", "resumed"))
     assert all(np.array_equal(whole[name], resumed[name]) for name in whole.files)
+
+
+def test_weights_that_go_on_from_others_keep_a_share_of_them_but_for_new_outputs(torch, tmp_path):
+    from training.learning.network import Network as Trained
+
+    Trained(9, 4, 16, (1,), 0).export(tmp_path / "start.npz")
+    wider = Trained(11, 6, 16, (1,), 0)
+    wider.load(tmp_path / "start.npz")
+    with torch.no_grad():
+        wider.last.bias += 1
+    wider.export(tmp_path / "end.npz")
+    start, end = (np.load(tmp_path / f"{name}.npz")["last.bias"] for name in ("start", "end"))
+    assert end - np.pad(start, (0, 2)) == pytest.approx([0.7] * 4 + [1, 1], abs=0.01)

@@ -8,29 +8,42 @@ import pytest
 from keypose_addon.geometry import inverse, length
 from keypose_addon.solve.skeleton import INDEX
 from training import split
-from training.motions import exercises
-from training.motions.routines import ROUTINES
+from training.motions import arms, exercises
+from training.motions.routines import ROUTINES, STANCES
 from training.motions.talking import talking
 
 
-def routine(name, seed, monkeypatch):
-    monkeypatch.setattr(exercises, "ROUTINES", {name: ROUTINES[name]})
-    monkeypatch.setattr(exercises, "OFTEN", ())
-    return exercises.exercise(np.random.default_rng(seed)).motion
+def routine(name, seed):
+    return exercises.exercise(np.random.default_rng(seed), [name]).motion
 
 
-@pytest.mark.parametrize("name", ROUTINES)
-def test_every_routine_is_made_of_rotations_and_never_jumps(name, monkeypatch):
-    motion = routine(name, 3, monkeypatch)
+@pytest.mark.parametrize("name", ROUTINES | STANCES)
+def test_every_routine_is_made_of_rotations_and_never_jumps(name):
+    motion = routine(name, 3)
     assert np.allclose(motion.rotations @ inverse(motion.rotations), np.eye(3), atol=1e-6)
     assert length(np.diff(motion.root, axis=0)).max() < 0.35
 
 
 @pytest.mark.parametrize(("name", "support"), [("squat", "foot"), ("chin-up", "hand"), ("push-up", "hand")])
-def test_what_bears_the_weight_stays_in_place_while_the_body_moves(name, support, monkeypatch):
-    motion = routine(name, 0, monkeypatch)
+def test_what_bears_the_weight_stays_in_place_while_the_body_moves(name, support):
+    motion = routine(name, 0)
     ends = motion.positions()[:, [INDEX[f"{support}.{side}"] for side in "LR"]]
     assert np.ptp(ends, axis=0).max() < 0.06 and np.ptp(motion.positions()[:, INDEX["neck"], 2]) > 0.15
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_two_hands_on_one_thing_stay_together_while_it_is_swung(seed):
+    motion = routine("address", seed)
+    arms.grip(np.random.default_rng(seed), motion.rotations, 0.3)
+    left, right = (motion.positions()[:, INDEX[f"hand.{side}"]] for side in "LR")
+    assert length(left - right).max() < 0.2 and length(np.ptp(left, axis=0)) > 0.3
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_strike_is_fast(seed):
+    motion = routine("locked knees", seed)
+    arms.strike(np.random.default_rng(seed), motion.rotations)
+    assert 30 * length(np.diff(motion.positions()[:, [INDEX["hand.L"], INDEX["hand.R"]]], axis=0)).max() > 3
 
 
 def test_talkers_turn_their_heads_to_full_profile():

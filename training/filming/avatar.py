@@ -132,11 +132,11 @@ class Build:
     offsets: Array  # J x 3, as in a Motion
 
 
-def random_build(random: np.random.Generator, avatar: Avatar, legs: Array) -> Build:
+def random_build(random: np.random.Generator, avatar: Avatar, legs: Array, variety: float = 1.0) -> Build:
     """The avatars are all built alike. `legs` are a Motion's offsets, whose thighs and shins are kept for its feet."""
 
     def spread(share: float, count: int | None = None) -> Any:
-        return np.exp(random.normal(0, share, count))
+        return np.exp(random.normal(0, share * variety, count))
 
     girth, trunk, arms = spread(0.11) * 1.03, spread(0.06), spread(0.045)
     chest = girth ** np.array([0.5, 1.1, 0]) * (spread(0.05), spread(0.06), trunk)

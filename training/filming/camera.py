@@ -58,6 +58,23 @@ def wide_shot(random: np.random.Generator, joints: Array, clear: bool) -> Camera
     return _with_lens(rotation, position, fov, shape, max(metre_px, 200 * cut) * distance)
 
 
+def waist_shot(random: np.random.Generator, joints: Array) -> Camera:
+    """The picture ends somewhere between the navel and the shins."""
+    shape, fov = _SHAPES[random.choice(len(_SHAPES), p=(0.55, 0.2, 0.25, 0))], random.uniform(45, 80)
+    limits, hips = np.tan(np.radians(fov) / 2) * shape / shape.max(), joints[:, 0]
+    bottom = np.percentile(hips[:, 2], 30) - random.uniform(-0.15, 0.55)
+    top = joints[:, INDEX["head"], 2].max() + random.uniform(0.2, 0.6)
+    away = _direction(
+        random.normal(0, 35) if random.random() < 0.65 else random.uniform(-180, 180), random.normal(2, 6)
+    )
+    seen = (hips - hips.mean(0)) @ _aimed(away, np.zeros(3), 0)
+    distance = max((top - bottom) / 2 / limits[1], ((np.abs(seen[:, 0]) + 0.3) / limits[0] - seen[:, 2]).max(), 1.1)
+    target = np.r_[hips.mean(0)[:2] + random.normal(0, 0.08, 2), bottom + distance * limits[1]]
+    position = target + away * distance
+    rotation = _aimed(position, target, random.normal(0, 1.5))
+    return _with_lens(rotation, position, fov, shape, random.uniform(170, 340) * distance)
+
+
 def close_shot(random: np.random.Generator, joints: Array, shows_hands: bool) -> Camera:
     """A webcam on a screen or a desk, or a phone on a stand."""
     head = joints[:, INDEX["head"]].mean(0)

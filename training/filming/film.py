@@ -10,7 +10,7 @@ import numpy as np
 from scipy import ndimage
 
 from keypose_addon.arrays import Array
-from keypose_addon.geometry import length, rotate
+from keypose_addon.geometry import Z, about, heading, length, rotate
 from keypose_addon.retarget.bvh.contacts import sole_points, stillness
 from keypose_addon.solve.motion import Camera, Motion
 from keypose_addon.solve.skeleton import ANKLE_HEIGHT, INDEX, JOINTS, LEG_LENGTH
@@ -18,18 +18,22 @@ from keypose_addon.solve.smoothing import ramp
 
 from ..motions import posing
 from ..motions.exercises import exercise
+from ..motions.hard_cases import hard_case
 from ..motions.performance import FPS, Performance
 from ..motions.recorded import recorded
 from ..motions.talking import talking
-from ..pairs import CLOSE_KINDS
+from ..pairs import CLOSE_KINDS, HARD_KINDS
 from . import scenery
 from .avatar import Avatar, Build, load_avatar, random_build
-from .camera import close_shot, project, wide_shot
+from .camera import close_shot, project, waist_shot, wide_shot
 from .renderer import Renderer
 
 _LARGE_JOINTS = [joint for joint, name in enumerate(JOINTS) if not name.partition(".")[0][-1].isdigit()]
 _OFF_THE_FLOOR_M = (0.08, 0.04)  # from lifted to down
 _PERCHED_FRAMES = 7  # a foot is still for fewer at the top of a jump
+_HARD_VARIETY = 1.6  # times the usual spread of builds
+_CLOSEST_M, _FURTHEST_M = (0.28, 0.5), (0.4, 1.2)  # between two people's hips, in a clip
+_FROM_BEHIND = (0.7, 2.1)  # radians from right behind the performer, as the camera sees them
 _GRAIN_PX = 160  # the noise repeats after this
 _MARGIN_M = 0.33  # from the outermost joint to the outermost hair
 _BLUR_STEP_PX, _MOST_EXPOSURES = 3.0, 5  # between the pictures that are averaged for motion blur
@@ -44,6 +48,7 @@ class Shoot:
     motion: Motion  # of the avatar as built, with its contacts
     fingers: Array
     camera: Camera
+    company: "Shoot | None" = None  # somebody who gets in the way
 
 
 def _contacts(performance: Performance) -> Array:
@@ -58,17 +63,38 @@ def plan_shoot(
 ) -> Shoot:
     if kind in CLOSE_KINDS:
         performance = talking(random, hands_up=kind == "hands")
+    elif kind in HARD_KINDS:
+        performance = hard_case(random, kind, recordings)
     else:
-        performance = recorded(random, recordings) if kind == "recorded" else exercise(random)
+        performance = exercise(random) if kind == "exercise" else recorded(random, recordings, travels=kind == "walk")
+    return staged(random, kind, clear, performance, avatars)
+
+
+def staged(random: np.random.Generator, kind: str, clear: bool, performance: Performance, avatars: list[Path]) -> Shoot:
     avatar, motion = load_avatar(avatars[random.integers(len(avatars))]), performance.motion
     posing.set_fingers(motion.rotations, performance.fingers)
-    build = random_build(random, avatar, motion.offsets)
+    build = random_build(random, avatar, motion.offsets, _HARD_VARIETY if kind in HARD_KINDS else 1)
     size = length(build.offsets[[INDEX["shin.L"], INDEX["foot.L"]]]).sum() / LEG_LENGTH
     root = (motion.root - (0, 0, ANKLE_HEIGHT)) * size + (0, 0, avatar.rest[INDEX["foot.L"], 2])
     motion = replace(motion, root=root, offsets=build.offsets, contacts=_contacts(performance))
     joints = motion.positions()
-    camera = close_shot(random, joints, kind == "hands") if kind in CLOSE_KINDS else wide_shot(random, joints, clear)
+    if kind in CLOSE_KINDS:
+        camera = close_shot(random, joints, kind == "hands")
+    else:
+        camera = waist_shot(random, joints) if kind == "cut" else wide_shot(random, joints, clear)
     return Shoot(kind, clear, avatar, build, motion, performance.fingers, camera)
+
+
+def with_company(random: np.random.Generator, shoot: Shoot, avatars: list[Path]) -> Shoot:
+    """With somebody who comes as close as for an embrace."""
+    other, own = plan_shoot(random, "stance", shoot.clear, [], avatars), shoot.motion
+    # From the side: whoever stands right in front is tracked in the performer's place, which teaches nothing.
+    turn = about(Z, heading(shoot.camera.rotation) + random.choice([-1, 1]) * random.uniform(*_FROM_BEHIND))
+    apart = np.linspace(random.uniform(*_CLOSEST_M), random.uniform(*_FURTHEST_M), len(own.times))
+    apart = apart[:: random.choice([-1, 1]), None] * turn[:, 1]
+    root = own.root * (1, 1, 0) + other.motion.root * Z + apart
+    motion = replace(other.motion, root=root, rotations=turn @ other.motion.rotations)
+    return replace(shoot, company=replace(other, motion=motion, camera=shoot.camera))
 
 
 def _skinning(shoot: Shoot, times: Array) -> Array:
@@ -81,7 +107,8 @@ def _skinning(shoot: Shoot, times: Array) -> Array:
 
 def pictures(random: np.random.Generator, shoot: Shoot, frames: Array) -> Iterator[Array]:
     """RGB frames, with motion blur, a lens's softness, noise and compression. Each is overwritten by the next."""
-    camera, size, joints = shoot.camera, np.array(shoot.camera.size), shoot.motion.positions()[:, _LARGE_JOINTS]
+    camera, size, cast = shoot.camera, np.array(shoot.camera.size), [each for each in (shoot, shoot.company) if each]
+    joints = np.concatenate([each.motion.positions()[:, _LARGE_JOINTS] for each in cast], 1)
     pixels, metre_px = project(camera, joints), camera.focal / length(joints - camera.position).min(1)
     behind, picture = scenery.backdrop(random, size, shoot.clear), np.empty((size[1], size[0], 3), np.uint8)
     hidden = None
@@ -99,8 +126,8 @@ def pictures(random: np.random.Generator, shoot: Shoot, frames: Array) -> Iterat
         time + ((np.arange(n) + 0.5) / n - 0.5) * shutter / FPS
         for time, n in zip(shoot.motion.times[frames], counts, strict=True)
     ]
-    exposures = np.split(_skinning(shoot, np.concatenate(times)), np.cumsum(counts)[:-1])
-    with closing(Renderer(random, shoot.avatar, camera.rotation[2])) as renderer:
+    exposures = np.split(np.stack([_skinning(each, np.concatenate(times)) for each in cast], 1), np.cumsum(counts)[:-1])
+    with closing(Renderer(random, [each.avatar for each in cast], camera.rotation[2])) as renderer:
         for points, margin, skinnings in zip(pixels[frames], _MARGIN_M * metre_px[frames], exposures, strict=True):
             corner = np.clip(points.min(0) - margin, 0, size - 8).astype(int)
             extent = np.clip(points.max(0) + margin, corner + 8, size).astype(int) - corner

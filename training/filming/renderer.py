@@ -1,5 +1,6 @@
 """Drawing a posed avatar with software OpenGL, which is a hundred times quicker than Blender at this."""
 
+from collections.abc import Sequence
 from functools import cache
 from typing import Any
 
@@ -10,7 +11,7 @@ from keypose_addon.arrays import Array
 from keypose_addon.geometry import unit
 from keypose_addon.solve.skeleton import JOINTS
 
-from .avatar import Avatar
+from .avatar import Avatar, Surface
 
 _MOST_PX = 1280
 _VERTEX = """
@@ -83,34 +84,40 @@ def _dyes(random: np.random.Generator) -> Array:
 
 
 class Renderer:
-    """One avatar in one random light."""
+    """Some avatars in one random light."""
 
-    def __init__(self, random: np.random.Generator, avatar: Avatar, up: Array) -> None:
-        context, self._program, self._canvas = _context()
-        self._owned, self._parts = [], []
-        for surface in avatar.surfaces:
-            texture = context.texture(surface.texture.shape[1::-1], 4, surface.texture.tobytes())
-            texture.build_mipmaps()
-            texture.filter = moderngl.LINEAR_MIPMAP_NEAREST, moderngl.LINEAR
-            vertices, triangles = (context.buffer(values.tobytes()) for values in surface[:2])
-            layout = (vertices, "3f 3f 2f 4f 4f", "place", "normal", "uv", "joints", "weights")
-            self._parts.append((texture, context.vertex_array(self._program, [layout], triangles)))
-            self._owned += [*self._parts[-1], vertices, triangles]
+    def __init__(self, random: np.random.Generator, avatars: Sequence[Avatar], up: Array) -> None:
+        _, self._program, self._canvas = _context()
+        self._owned = list[Any]()
         tints = np.exp(random.normal(0, 0.06, (3, 3))) * random.uniform((0.2, 0, 0.3), (0.9, 0.4, 0.85))[:, None]
         lamps = unit(random.normal(size=(2, 3)) + up + (0, 0, -0.7))
-        for name, values in (("lamps", lamps), ("colours", tints), ("dyes", _dyes(random))):
+        for name, values in (("lamps", lamps), ("colours", tints)):
             self._program[name].write(values.astype("f4").tobytes())
+        self._figures = [(_dyes(random), [self._upload(surface) for surface in each.surfaces]) for each in avatars]
 
-    def draw(self, skinning: Array, focal: float, middle: Array, size: Array) -> Array:
-        """RGBA, from J x 3 x 4 matrices into the camera's axes. `middle` is the lens's centre in these pixels."""
+    def _upload(self, surface: Surface) -> tuple[Any, Any]:
+        context = _context()[0]
+        texture = context.texture(surface.texture.shape[1::-1], 4, surface.texture.tobytes())
+        texture.build_mipmaps()
+        texture.filter = moderngl.LINEAR_MIPMAP_NEAREST, moderngl.LINEAR
+        vertices, triangles = (context.buffer(values.tobytes()) for values in surface[:2])
+        layout = (vertices, "3f 3f 2f 4f 4f", "place", "normal", "uv", "joints", "weights")
+        mesh = context.vertex_array(self._program, [layout], triangles)
+        self._owned += [texture, mesh, vertices, triangles]
+        return texture, mesh
+
+    def draw(self, skinnings: Array, focal: float, middle: Array, size: Array) -> Array:
+        """RGBA, from each avatar's J x 3 x 4 matrices into the camera's axes. `middle` is the lens's centre."""
         area = (0, 0, *size.tolist())
         self._canvas.viewport = area
         self._canvas.clear(viewport=area)
-        self._program["rows"].write(skinning.astype("f4").tobytes())
         self._program["lens"].value = (*(2 * focal / size), *(2 * middle / size - 1))
-        for texture, mesh in self._parts:
-            texture.use()
-            mesh.render()
+        for skinning, (dyes, parts) in zip(skinnings, self._figures, strict=True):
+            for name, values in (("rows", skinning), ("dyes", dyes)):
+                self._program[name].write(values.astype("f4").tobytes())
+            for texture, mesh in parts:
+                texture.use()
+                mesh.render()
         return np.frombuffer(self._canvas.read(area, 4), np.uint8).reshape(size[1], size[0], 4)
 
     def close(self) -> None:

@@ -1,7 +1,7 @@
 """Pairs as arrays in the camera's axes, stacked into batches."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Self
 
 import numpy as np
@@ -9,10 +9,10 @@ import numpy as np
 from keypose_addon.arrays import Array
 from keypose_addon.capture import landmarks as lm
 from keypose_addon.capture.figure import middle
-from keypose_addon.geometry import inverse, length
+from keypose_addon.geometry import Z, about, heading, inverse, length
 from keypose_addon.solve.learned.landmarks import Landmarks, toward
 from keypose_addon.solve.motion import Motion
-from keypose_addon.solve.skeleton import INDEX, LEG_LENGTH, TRUNK_LENGTH
+from keypose_addon.solve.skeleton import INDEX, LEG_LENGTH, PARTS, TRUNK_LENGTH
 
 from ..pairs import CLOSE_KINDS, Pair
 
@@ -51,6 +51,7 @@ class Truth:
     up: Array  # T x 3
     contacts: Array  # T x 2 x 2
     inside: Array  # T x 33, whether in the picture
+    height: Array  # T x 1, of the hips above the floor
 
     def each(self, change: Callable[..., Array], *others: Self) -> Self:
         return type(self)(*(change(*(getattr(one, f.name) for one in (self, *others))) for f in fields(self)))
@@ -58,7 +59,8 @@ class Truth:
     def mirrored(self) -> Self:
         other = list(lm.OTHER_SIDE)
         head, contacts = self.head * np.outer(_FLIP, _FLIP), self.contacts[..., ::-1, :]
-        return type(self)(self.points[..., other, :] * _FLIP, head, self.up * _FLIP, contacts, self.inside[..., other])
+        points, inside = self.points[..., other, :] * _FLIP, self.inside[..., other]
+        return type(self)(points, head, self.up * _FLIP, contacts, inside, self.height)
 
 
 @dataclass(frozen=True)
@@ -66,6 +68,7 @@ class Clip:
     seen: Landmarks
     truth: Truth
     is_close: bool
+    camera_still: bool = True  # whether the model is told so
     is_wild: bool = False  # made up past what gravity allows, so its up and its contacts mean nothing
 
 
@@ -108,24 +111,31 @@ def _single(values: Array) -> Array:
     return values.astype(np.float32)
 
 
+def stature(points: Array) -> float:
+    """Metres of leg and trunk, from T x 33 x 3 landmarks."""
+    chain = points[:, [lm.SHOULDER, lm.HIP, lm.KNEE, lm.ANKLE]]
+    trunk = np.sort(length(np.diff(chain[:, :2].mean(2), axis=1))[:, 0])  # a bent one is shorter
+    return float(length(np.diff(chain[:, 1:], axis=1)).mean((0, 2)).sum() + trunk[3 * len(trunk) // 4])
+
+
 def as_clip(pair: Pair) -> Clip | None:
     """None where the tracker found too little for the solver to be asked."""
     motion, person, camera = pair.truth, pair.capture.people[0], pair.truth.camera
-    assert camera is not None and motion.contacts is not None
+    assert camera is not None and pair.truth.contacts is not None
     if person.body.confidence.any(1).mean() < 0.5:
         return None
+    if pair.kind in CLOSE_KINDS:  # no close-up shows whether somebody sits, so the legs are taught to stand
+        rotations = motion.rotations.copy()
+        rotations[:, PARTS["leg.L"] + PARTS["leg.R"]] = about(Z, heading(rotations[:, :1]))
+        motion = replace(motion, rotations=rotations)
     points = (true_landmarks(motion) - camera.position) @ camera.rotation
-    chain = points[:, [lm.SHOULDER, lm.HIP, lm.KNEE, lm.ANKLE]]
-    legs, trunk = (
-        length(np.diff(chain[:, 1:], axis=1)).mean((0, 2)).sum(),
-        length(np.diff(chain[:, :2].mean(2), axis=1)),
-    )
-    points *= (LEG_LENGTH + TRUNK_LENGTH) / (legs + np.percentile(trunk, 75))
+    scale = (LEG_LENGTH + TRUNK_LENGTH) / stature(points)
+    points *= scale
     inside = (np.abs(points[..., :2]) * camera.focal < points[..., 2:] * camera.size / 2).all(-1)
     head, up = camera.rotation.T @ motion.rotations[:, INDEX["head"]], np.tile(camera.rotation[2], (len(points), 1))
     seen, truth = (
         Landmarks.of(person.body, person.face, camera.size, camera.focal),
-        Truth(points, head, up, motion.contacts, inside),
+        Truth(points, head, up, pair.truth.contacts, inside, motion.root[:, 2:] * scale),
     )
     if len(seen.rays) < len(points):
         seen = _filled_in(seen, truth, np.searchsorted(motion.times, pair.capture.times - 1e-6))

@@ -12,6 +12,7 @@ from torch.optim.swa_utils import AveragedModel, get_ema_multi_avg_fn
 
 from keypose_addon.files import written_whole
 
+from .muon import Muon
 from .network import Network
 
 Losses = dict[str, torch.Tensor]
@@ -40,7 +41,7 @@ def fit(
     blocks = [values for name, values in network.named_parameters() if values.ndim == 2 and not name.startswith("last")]
     others = [values for values in network.parameters() if not any(values is block for block in blocks)]
     optimisers = [
-        torch.optim.Muon(blocks, schedule.rate, schedule.decay, adjust_lr_fn="match_rms_adamw"),
+        Muon(blocks, schedule.rate, schedule.decay),
         torch.optim.AdamW(others, schedule.rate, (0.9, 0.98), weight_decay=0),
     ]
     average = AveragedModel(
@@ -52,6 +53,7 @@ def fit(
         done, states = torch.load(checkpoint)
         for part, state in zip(parts, states, strict=True):
             part.load_state_dict(state)
+        averaged.export(weights)
     started, recent = time.monotonic(), []
     for step in range(done + 1, schedule.steps + 1):
         share = step / schedule.steps

@@ -7,8 +7,13 @@ import numpy as np
 import torch
 from torch import nn
 
+from keypose_addon.arrays import Array
 from keypose_addon.files import written_whole
 from keypose_addon.solve.learned.network import NORM_FLOOR
+
+HAS_BFLOAT16 = torch.cpu._is_avx512_bf16_supported()  # where it is emulated, it is far slower
+# Of the weights that training began from, in those that are exported: long training fits renders better than footage.
+_START_SHARE = 0.3
 
 
 class Network(nn.Module):
@@ -18,6 +23,7 @@ class Network(nn.Module):
         self.first, self.last = nn.Linear(inputs, width), nn.Linear(width, outputs)
         self.spread = nn.ModuleList(nn.Linear(2 * width, inner) for _ in spans)
         self.gather = nn.ModuleList(nn.Linear(inner, width) for _ in spans)
+        self._start: dict[str, Array] = {}
         with torch.no_grad():
             self.last.weight *= 0.1
 
@@ -35,7 +41,17 @@ class Network(nn.Module):
         with torch.autocast("cpu", enabled=False):
             return self.last(state.float())
 
+    def load(self, file: Path) -> None:
+        """Start from exported weights. Inputs and outputs that were added since come last, and start at nothing."""
+        with np.load(file) as stored:
+            for name, values in self.state_dict().items():
+                self._start[name] = start = stored[name].astype(np.float32)
+                values.zero_()[tuple(map(slice, start.shape))] = torch.from_numpy(start)
+
     def export(self, file: Path) -> None:
         weights = {name: values.numpy().astype(np.float16) for name, values in self.state_dict().items()}
+        for name, start in self._start.items():
+            own = weights[name][tuple(map(slice, start.shape))]
+            own[:] = (1 - _START_SHARE) * own.astype(np.float32) + _START_SHARE * start
         with written_whole(file) as draft, draft.open("wb") as out:
             np.savez_compressed(out, spans=np.array(self.spans), **weights)

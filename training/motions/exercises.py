@@ -1,5 +1,7 @@
 """Generated whole-body motion that the recordings lack: sitting, lying, hanging, kicking, and weight on the hands."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 
@@ -12,12 +14,16 @@ from . import posing
 from .hands import finger_movement
 from .performance import FRAMES, TIMES, Performance, key_times, wander
 from .recorded import swinging_arm
-from .routines import ARM_DOWN, OFTEN, ROUTINES, Key
+from .routines import ARM_DOWN, OFTEN, ROUTINES, STANCES, Key
 
 _HABIT = np.array([6, 3, 6, 7, 4, 7, *[12, 7, 12, 13] * 2, *[8, 4, 6, 10, 6] * 2])  # degrees by which performers differ
 _ARMS, _LEGS = (slice(6, 10), slice(10, 14)), (slice(14, 19), slice(19, 24))
 _FASTEST_SPIN = 450.0  # degrees a second, on one foot
 _FLESH_M = 0.07  # between a joint and the floor that it rests on
+_TRUNK_FLESH_M = 0.1
+_KNEELING_M = 0.28  # of the trunk above the knees or ankles: with less, it is a leg that strays below the floor
+_TRUNK = [joint for side in range(2) for joint in posing.joints(("upper_arm", "thigh"), side)]
+_KNEES_AND_ANKLES = [joint for side in range(2) for joint in posing.joints(posing.LEG[1:], side)]
 
 
 def _row(key: Key) -> Array:
@@ -51,6 +57,12 @@ def _angles(random: np.random.Generator, quickest_s: float, keys: list[Key]) -> 
     return angles, np.array([key.support for key in keys])[segment]
 
 
+def _resting_height(heights: Array) -> Array:
+    """Of what the body comes down on: its trunk, unless it kneels or sits on a chair. Never a stray hand."""
+    trunk, legs = (heights[:, joints].min(1) for joints in (_TRUNK, _KNEES_AND_ANKLES))
+    return trunk - _TRUNK_FLESH_M + _FLESH_M if np.median(trunk - legs) < _KNEELING_M else legs
+
+
 def _supported(rotations: Array, support: Array) -> Array:
     """The hips' path that keeps the support in place. The supporting limbs are bent to stay on it."""
     places = joint_positions(np.zeros((FRAMES, 3)), rotations, OFFSETS)
@@ -60,7 +72,10 @@ def _supported(rotations: Array, support: Array) -> Array:
     root = np.cumsum([np.zeros(3), *(before - after for before, after in steps)], 0)
     heights, standing = places[..., 2] + root[:, 2:], np.isin(support, ("feet", "foot"))
     if (support == "body").all():
-        root[:, 2] += _FLESH_M - heights.min(1)
+        root[:, 2] += _FLESH_M - _resting_height(heights)
+        for side in range(2):
+            posing.lift(rotations, root, posing.joints(posing.ARM, side), _FLESH_M / 2)
+            posing.lift(rotations, root, posing.joints(posing.LEG, side), _FLESH_M)
     elif standing.any():
         root[:, 2] += ANKLE_HEIGHT - heights[standing.argmax(), ends[support[standing.argmax()]]].mean()
     else:
@@ -82,8 +97,8 @@ def _supported(rotations: Array, support: Array) -> Array:
     return root
 
 
-def exercise(random: np.random.Generator) -> Performance:
-    quickest_s, keys = ROUTINES[random.choice([*ROUTINES, *OFTEN])]
+def exercise(random: np.random.Generator, names: Sequence[str] = (*ROUTINES, *OFTEN)) -> Performance:
+    quickest_s, keys = (ROUTINES | STANCES)[random.choice(names)]
     angles, support = _angles(random, quickest_s, keys)
     if (support == "foot").all() and random.random() < 0.6:
         angles[:, 2] += (TIMES - TIMES.mean()) * random.uniform(-_FASTEST_SPIN, _FASTEST_SPIN)

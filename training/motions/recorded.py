@@ -18,6 +18,7 @@ from .hands import finger_movement
 from .performance import TIMES, Performance, key_times, keyed, wander
 
 _CANDIDATES = 3  # stretches drawn for each one used, the more unusual the likelier: most of the material is walking
+_STRIDING_M = 2.5  # in a clip, at a common pace
 _LIMBS = [joint for side in range(2) for joint in posing.joints((*posing.ARM[:2], *posing.LEG[:2]), side)]
 # Forward, outward, twist and elbow, in degrees: the least and most of an arm that swings, throws or punches.
 _ARM_RANGE = np.array([(-45, -15, -70, 0), (185, 90, 70, 140)])
@@ -29,10 +30,10 @@ def _load(file: Path) -> Motion:
     return replace(motion, rotations=motion.rotations.astype(np.float32), contacts=None)
 
 
-def _stretch(random: np.random.Generator, files: list[Path]) -> Motion:
+def _stretch(random: np.random.Generator, files: list[Path], speeds: tuple[float, float]) -> Motion:
     weights = np.array([file.stat().st_size for file in files]) ** 0.6
     motion = _load(files[random.choice(len(files), p=weights / weights.sum())])
-    speed = min(random.uniform(0.8, 1.35), motion.times[-1] / TIMES[-1])
+    speed = min(random.uniform(*speeds), motion.times[-1] / TIMES[-1])
     motion = motion.at(TIMES * speed + random.uniform(0, max(motion.times[-1] - TIMES[-1] * speed, 0)))
     return replace(motion, times=TIMES, rotations=motion.rotations.astype(float))
 
@@ -65,13 +66,20 @@ def _vary_arms(random: np.random.Generator, rotations: Array) -> None:
             rotations[:, arm] = from_rotvec(0.1 * wander(random, 2.0, 3))[:, None] @ rotations[:, arm]
 
 
-def recorded(random: np.random.Generator, files: list[Path]) -> Performance:
-    stretches = [_stretch(random, files) for _ in range(_CANDIDATES)]
-    interest = np.array([_interest(stretch) for stretch in stretches]) ** 2
-    motion = stretches[random.choice(_CANDIDATES, p=interest / interest.sum())]
+def _travel(motion: Motion) -> float:
+    return min(float(length(motion.root[-1] - motion.root[0])), _STRIDING_M) ** 2 + 1e-3
+
+
+def recorded(
+    random: np.random.Generator, files: list[Path], speeds: tuple[float, float] = (0.8, 1.35), travels: bool = False
+) -> Performance:
+    stretches = [_stretch(random, files, speeds) for _ in range(_CANDIDATES * (1 + travels))]
+    interest = np.array([(_travel if travels else _interest)(stretch) for stretch in stretches]) ** 2
+    motion = stretches[random.choice(len(stretches), p=interest / interest.sum())]
     motion = motion.mirrored() if random.random() < 0.5 else motion
     rotations, root = motion.rotations, motion.root
-    _vary_arms(random, rotations)
+    if not travels or random.random() < 0.3:
+        _vary_arms(random, rotations)
     glance = posing.turned(wander(random, 1.0, 3) * (7, 4, 16) * random.uniform(0, 1.5))
     rotations[:, INDEX["head"]] = rotations[:, INDEX["head"]] @ glance
     # The camera is placed by where the body faces on average, so that is made the front.

@@ -185,4 +185,33 @@ ROUTINES: dict[str, tuple[float, list[Key]]] = {
         ],
     ),
 }
+_LOCKED = Key("feet", _LEVEL, _LEVEL, None, (0, 5, 8, -12, 0))  # no habit bends these knees
+_CURLED = Key("body", (0, 85, 0), (20, -5, 0), (60, 5, 20, 80), (60, 0, 0, 85, 20))
+STANCES: dict[str, tuple[float, list[Key]]] = {
+    "locked knees": (0.8, [_LOCKED, _LOCKED]),
+    "lift": (0.6, [_LOCKED, _LOCKED, Key("feet", (45, 0, 0), (10, 0, 0), ARM_DOWN, (105, 12, 5, 85, -25))]),
+    "sway": (0.4, [Key("feet", (0, -7 * way, 12 * way), (0, 14 * way, 0), None, (8, 7, 8, 14, -5)) for way in (1, -1)]),
+    "address": (
+        0.35,
+        [Key("feet", (22, 0, 25 * way), (14, 0, 35 * way), None, (35, 9, 8, 22, -8)) for way in (1, 0, -1)],
+    ),
+    "bob": (
+        0.22,
+        [
+            Key("feet", (6, 0, -25), (10, 0, turn), None, (25 + dip, 10, 5, 25 + 2 * dip, -8), (dip, 12, 15, 25, -15))
+            for dip, turn in ((0, -15), (14, 25))
+        ],
+    ),
+    "lie still": (0.9, [_SUPINE, _SUPINE._replace(leg=(25, 10, 25, 45, 25))]),
+    "curled up": (0.9, [_CURLED, _CURLED._replace(hips=(0, 65, 0), leg=(25, 0, 0, 40, 20))]),
+    "sprawled": (0.9, [Key("body", (90, 0, 0), _LEVEL, (a, 55, 0, 70), (0, 12, 20, 15, 45)) for a in (20, 140)]),
+    "forward fold": (
+        0.9,
+        [
+            Key("body", (p, 0, 0), (b, 0, 0), (a, 10, 10, 25), (90 + p, 4, 5, 2, 0))
+            for p, b, a in ((5, 35, 90), (30, 55, 140))
+        ],
+    ),
+    "lie down": (0.5, [_SUPINE, Key("body", (-35, 0, 0), (25, 0, 0), (-20, 25, 0, 30), (75, 12, 10, 50, 20))]),
+}
 OFTEN = ("balance", "balance", "pirouette", "kick", "squat", "half squat", "stand", "bend")  # drawn more than once

@@ -13,19 +13,26 @@ from ..series import blur, robust
 from ..smoothing import ramp
 from . import bundle
 from .background import Background
-from .viewpoint import Viewpoint
+from .viewpoint import Viewpoint, sight_lines
 
 # Spreads, for one frame in a thirtieth of a second. Errors that last for many frames are spread wider.
 ACCELERATION = 3.0  # m/s² of a camera that is held by hand
 RESTING_SPEED = 0.3  # m/s: slower than this, a camera is more likely to stand than to travel
 STEP_SPEED = (0.12, 0.5)  # m/s that a planted sole seems to move, across the line of sight and along it
 SLIP_SPREADS = 2.0  # beyond this a sole is not planted after all
-VELOCITY_SPREAD = 15.0  # of the model's doubt of the hips' velocity, which it reads too low from steps alone
-HEIGHT_SPREAD = 0.25  # metres between a planted sole and the floor
+VELOCITY_SPREAD = (
+    15.0,
+    4.0,
+)  # of the model's doubt of the hips' velocity, for a camera that stands and one that follows
+HEIGHT_SPREAD = 0.15  # metres between a planted sole and the floor
 UP_SPREAD = 8.0  # of the model's doubt
 TURN_SPEED = 0.3  # rad/s from the rough turns, which hold where no corner is seen
 ZOOM_SPREAD = 0.05  # of its logarithm. Lenses differ by far more, but the corners' errors are not independent
 MOST_ZOOM = 4.0
+# The model is cautious: it reads these shares of a stride's depth and of a walk's speed. Both vary between walks, so
+# they are made up for only where the camera clearly goes along, or one that stands would be pushed about.
+DEPTH_READ, SPEED_READ = 0.7, 0.52
+FOLLOWING_SPEED, _FOLLOWING_S = (0.25, 0.5), 0.6  # m/s of the camera, over about this long
 _PLANTED = (0.5, 0.9)  # the model's chance of a contact, from free to planted
 _LENIENCIES = (8, 8, 4, 4, 2, 2, 1, 1)  # toward outliers, for each step
 _SMOOTH_S = 0.2  # of the first path, and of the speed that tells whether the camera stands
@@ -77,7 +84,12 @@ def _planted(view: Viewpoint) -> Array:
 
 def _tie_to_body(equations: _Equations, view: Viewpoint, leniency: float) -> None:
     found, step, planted = view.estimate, view.step, _planted(view)
-    soles = view.place[:, None] + view.marks[:, _SOLES] @ inverse(view.turn)
+    follows = ramp(length(blur(np.gradient(view.place, step, axis=0), _FOLLOWING_S, step)), *FOLLOWING_SPEED)
+    depth_read, speed_read, spread = (
+        np.interp(follows, (0, 1), ends)[:, None] for ends in ((1, DEPTH_READ), (1, SPEED_READ), VELOCITY_SPREAD)
+    )
+    depths = (view.path[:, 1:2] + found.points[:, _SOLES, 1] / depth_read)[..., None]
+    soles = view.place[:, None] + sight_lines(found.rays[:, _SOLES]) * depths @ inverse(view.turn)
     both = np.minimum(planted[1:], planted[:-1])
     sight = unit(soles.mean(1) - view.place)[1:]
     along = sight[:, :, None] * sight[:, None]
@@ -89,10 +101,9 @@ def _tie_to_body(equations: _Equations, view: Viewpoint, leniency: float) -> Non
     slip = (slips * believed[..., None]).sum(1) / total[:, None]
     equations.tie(_PLACE, (-1, 1), slip, weights * np.minimum(total, 2)[:, None, None])
 
-    missed = np.diff(view.hips, axis=0) - rotate(view.turn, found.velocity)[1:] * step
-    equations.tie(
-        _PLACE, (-1, 1), missed, _plain(view.presence[1:] / (VELOCITY_SPREAD * found.velocity_doubt[1:] * step) ** 2)
-    )
+    missed = np.diff(view.hips, axis=0) - rotate(view.turn, found.velocity / speed_read)[1:] * step
+    weight = view.presence / (spread[:, 0] * found.velocity_doubt * step) ** 2
+    equations.tie(_PLACE, (-1, 1), missed, _plain(weight[1:]))
 
     heights = soles[..., 2].min(1)
     weight = planted.max(1) * robust((heights / HEIGHT_SPREAD) ** 2, leniency) / HEIGHT_SPREAD**2

@@ -39,6 +39,7 @@ class Viewpoint:
     knows_lens: bool = False
     moves: bool = False
     floats: bool = False  # where it stands is not known well enough to say where the body is
+    guesses_legs: bool = False  # legs that are out of view go by what the trunk does, and are not left to rest
 
     @property
     def hips(self) -> Array:
@@ -49,6 +50,13 @@ class Viewpoint:
     def marks(self) -> Array:
         """T x 16 x 3 in the camera's axes: on their lines of sight, at the model's depths."""
         return sight_lines(self.estimate.rays) * (self.path[:, None, 1:2] + self.estimate.points[..., 1:2])
+
+    @property
+    def followed(self) -> Array:
+        """As `in_view`, with the legs that are guessed."""
+        followed = self.in_view.copy()
+        followed[:, lm.KNEE[0] :] = np.maximum(followed[:, lm.KNEE[0] :], self.guesses_legs)
+        return followed
 
     def at(self, times: Array, step: float) -> "Viewpoint":
         """On another grid; it holds still beyond its ends."""

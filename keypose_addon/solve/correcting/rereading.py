@@ -91,6 +91,11 @@ def _doubt(found: Estimate, points: list[int], frames: slice, metres: float) -> 
     found.shift_doubt[frames, points] = found.bone_doubt[frames, bones_to(points)] = metres
 
 
+def _let_go(found: Estimate, arm: str, frames: slice | Array) -> None:
+    """An arm goes where the user says, whatever the model takes its hand to touch."""
+    found.touches[frames, PARTS["arms"].index(arm)] = found.touches[frames, -1] = 0
+
+
 def _read(view: Viewpoint, looks: Sequence[Landmarks], stretch: float) -> Viewpoint:
     if not any(np.isfinite(look.rays).any() for look in looks):  # only another camera saw this stretch
         return view.at(view.times, view.step)
@@ -148,9 +153,12 @@ def reread(view: Viewpoint, looks: Sequence[Landmarks], posed: Posed, told: Corr
     for arm in PARTS["arms"]:
         if (own := corrected[:, CHAINS[arm][1:]].any(1)).any():
             settle_depths(view, posed, arm, own)
+            _let_go(found, arm, own)
     for span, frames in spans:
         if span.fix in ("front", "behind"):
             put_at_depth(view, span, frames)
+            if span.part in PARTS["arms"]:
+                _let_go(found, span.part, frames)
         elif span.fix == "bridge":
             _doubt(found, points_of(span.part), frames, _IGNORED_DOUBT_M)
         elif span.fix == "plant":

@@ -9,15 +9,14 @@ import numpy as np
 from ...arrays import Array, resample
 from ...capture import landmarks as lm
 from ...capture.data import Capture, Person
-from ...geometry import Z, about, heading, length
+from ...geometry import length
 from ...progress import Progress, silent
 from ...settings import Settings
 from .. import skeleton
-from ..aiming import relaxed_rotations
 from ..cameras.joining import Footage, Joined, join_views, longest_stretch, read_stretch, with_anchors
-from ..cameras.reading import trunk_seen
+from ..cameras.reading import believed_frames, is_doubted, trunk_seen
 from ..cameras.viewpoint import Viewpoint
-from ..direct import DirectSolver, standing_root
+from ..direct import DirectSolver
 from ..learned.body_inputs import FPS
 from ..motion import Camera, Motion, join_motions
 from ..series import Grid
@@ -29,7 +28,8 @@ from .sightings import sight_points, sight_views
 
 _LONGEST_BRIDGE_S = 1.0  # a body that is lost for longer has left, and comes back as a new shot
 _FLICKER_S = 0.25  # a body found for less than this, beside longer shots, is a false alarm
-_EASE_S = 0.6  # into and out of rest, while nobody is there
+_MINOR_SHARE = 0.3  # of the longest shot: a doubted one that is shorter is better left to the pose before it
+_BLEND_S = 0.6  # from a pose that was held while nobody was there, to the next one seen
 _NOT_JOINED = "The further views were left out: the first video shows a body too briefly to be matched with them."
 _PARTLY_JOINED = "The first video has cuts, so the further views were used only for its longest shot."
 
@@ -85,17 +85,10 @@ def _placed(shot: Shot, others: Sequence[Joined], settings: Settings) -> tuple[M
     return _scaled(replace(motion, notes=notes), settings.height / skeleton.HEIGHT or 1.0), cameras[1:]
 
 
-def _at_ease(beside: Motion, time: float) -> Motion:
-    """One frame of standing where, and facing as, the nearer end of a motion does."""
-    still = beside.at(np.array([time]))
-    rotations = about(Z, heading(still.rotations[:, 0]))[:, None] @ relaxed_rotations()
-    return replace(
-        still,
-        root=standing_root(still.root, rotations, still.offsets),
-        rotations=rotations,
-        confidence={part: np.zeros(1) for part in still.confidence},
-        contacts=np.zeros((1, 2, 2)),
-    )
+def _held(shot: Motion, time: float) -> Motion:
+    """One frame of the pose at a shot's nearer end, which nothing vouches for."""
+    still = shot.at(np.array([time]))
+    return replace(still, confidence={part: np.zeros(1) for part in still.confidence})
 
 
 def _one_camera(shots: list[Motion], main: Motion) -> Camera | None:
@@ -116,13 +109,13 @@ def _stitched(shots: list[Motion], times: Array) -> Motion:
         end = pieces[-1].root[-1]
         if shot is main:
             main = pieces[-1]
-    rests = [_at_ease(pieces[0], pieces[0].times[0] - _EASE_S), _at_ease(pieces[-1], pieces[-1].times[-1] + _EASE_S)]
+    holds = [_held(pieces[0], pieces[0].times[0] - _FLICKER_S), _held(pieces[-1], pieces[-1].times[-1] + _FLICKER_S)]
     for before, after in pairwise(pieces):
-        if after.times[0] - before.times[-1] > 2 * _EASE_S + _FLICKER_S:
-            rests += [_at_ease(before, before.times[-1] + _EASE_S), _at_ease(after, after.times[0] - _EASE_S)]
+        if after.times[0] - before.times[-1] > _BLEND_S + _FLICKER_S:
+            holds += [_held(before, before.times[-1] + _FLICKER_S), _held(before, after.times[0] - _BLEND_S)]
     if any(piece.camera and piece.camera.times is not None for piece in pieces):
         main = replace(main, camera=_one_camera(pieces, main))
-    return join_motions(sorted(pieces + rests, key=lambda piece: piece.times[0]), main).at(times)
+    return join_motions(sorted(pieces + holds, key=lambda piece: piece.times[0]), main).at(times)
 
 
 def motion_of(shots: Sequence[Shot], times: Array, settings: Settings) -> Motion:
@@ -161,7 +154,14 @@ def solve_fit(
             shots.append(_fit_views(views, frames, settings, report))
             solved.append(_placed(shots[-1], others, settings))
         else:
-            shots.append(_fit_views([read_stretch(capture, body, frames, settings)], frames, settings, report))
+            view = read_stretch(capture, body, frames, settings)
+            if frames.stop - frames.start < _MINOR_SHARE * max(span.stop - span.start for span in spans) and is_doubted(
+                view
+            ):
+                continue
+            if (kept := believed_frames(view, capture.times, frames)) != frames:
+                view = read_stretch(capture, body, kept, settings)
+            shots.append(_fit_views([view], kept, settings, report))
             solved.append(_placed(shots[-1], (), settings))
     if not solved:
         return DirectSolver(settings).solve(capture.times, person.body, capture.size), [], []

@@ -15,11 +15,11 @@ from .scene import Scene
 from .sightings import Sightings, says
 
 # Each kind of evidence has a spread of so many of the model's doubts, and so many metres more.
-PICTURE_SPREAD = (0.6, 0.003)
-ACROSS_SPREAD = (3.0, 0.005)  # of a bone, across the line of sight
-ALONG_SPREAD = (0.85, 0.005)
+PICTURE_SPREAD = (3.5, 0.5, 0.003)  # and of its square: a doubtful place is hedged, and would pass for foreshortening
+ACROSS_SPREAD = (1.2, 0.005)  # of a bone, across the line of sight
+ALONG_SPREAD = (0.6, 0.015)
 # The model's depths err the same way for seconds, so they give way to another camera that is sure of a joint.
-WITNESSED_SPREAD, SURE_M = 4.0, (0.12, 0.05)  # so many spreads more; that camera's doubt, from unsure to sure
+WITNESSED_SPREAD, SURE_M = 4.0, (0.2, 0.08)  # so many spreads more; that camera's doubt, from unsure to sure
 MEASURED_SPREAD = 0.012  # metres between a measured point and our joint of that name
 OUTLIER_SPREADS = 2.5  # larger errors are more often blunders than noise
 _NEAREST_M = 0.1  # to the lens: keeps the projection finite
@@ -82,12 +82,14 @@ def bones(points: Array, view: Viewpoint, say: Array, scene: Scene, number: int,
 
 def footage(points: Array, seen: Sightings, scene: Scene, leniency: float) -> list[Rows]:
     views, rows = scene.placed(seen.views), []
-    shares = np.array([view.in_view[:, LANDMARKS] for view in views]) * says(views)[..., None]
+    shares = np.array([view.followed[:, LANDMARKS] for view in views]) * says(views)[..., None]
     sure = shares * ramp(np.array([view.estimate.shift_doubt for view in views]), *SURE_M)
     for number, view in enumerate(views):
         witnessed = np.delete(sure, number, 0).max(0, initial=0)
         guessed = shares[number] / (1 + WITNESSED_SPREAD * witnessed) ** 2
-        rows.append(reprojection(points, view, shares[number], scene, number, leniency))
+        # Where the model puts a joint that is outside the picture says no more than its bones do, and trembles.
+        pictured = shares[number] * (1 - (view.followed - view.in_view) * (1 - view.trust))[:, LANDMARKS]
+        rows.append(reprojection(points, view, pictured, scene, number, leniency))
         rows.append(bones(points, view, guessed, scene, number, leniency))
     return rows
 

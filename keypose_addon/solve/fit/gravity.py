@@ -31,6 +31,10 @@ RESTING_DOUBT = 3.0  # so many spreads more, as evidence of the tilt
 HANGING_SPREAD = 0.2  # metres between the centre of mass and the line through the hands that carry it alone
 RESTING = [POINT[each] for pair, (bone, _, _) in MARKERS.items() if bone in FLESH for each in pair]
 """The points besides the soles that may carry the body. The knees come last."""
+MISPLACED_FLOOR = (0.08, 0.16)  # metres under a resting trunk, from what the fit can close to what it cannot
+LEVEL_BLUR_S = 0.3  # about as long as a fall
+_LEAST_SHARE = 1e-6
+_TRUNK = [RESTING.index(POINT[each]) for each in lm.SHOULDER + lm.HIP]
 _FLESH = np.repeat([FLESH[bone] for bone, _, _ in MARKERS.values() if bone in FLESH], 2)
 
 
@@ -59,29 +63,45 @@ def on_this_level(heights: Array) -> Array:
     return ramp(np.abs(heights), *OTHER_LEVEL)
 
 
+def resting_level(points: Array, rests: Rests, scene: Scene, step: float) -> Array:
+    """T metres by which the floor under a seat or a back is higher than the scene has it.
+
+    A tilt or a camera's path that is a little wrong misplaces the floor far from where it was stood on. No nearer or
+    further body fits the picture, so there the floor comes to the body.
+    """
+    down = rests.down[:, _TRUNK]
+    heights = np.where(down > 0.5, rest_heights(points, scene)[:, _TRUNK], np.inf).min(1)
+    resting = np.isfinite(heights)
+    share = blur(resting, LEVEL_BLUR_S, step)
+    level = blur(np.where(resting, heights, 0), LEVEL_BLUR_S, step) / np.maximum(share, _LEAST_SHARE)
+    return level * ramp(share, 0, 0.5) * ramp(np.abs(level), *MISPLACED_FLOOR)
+
+
 def floor(
     points: Array, contacts: Array, seen: Sightings, scene: Scene, leniency: float, rests: Rests | None = None
 ) -> Rows:
     heights, planted = sole_heights(points, scene).reshape(-1, 4), contacts.reshape(-1, 4)
     which, spread, grounded = SOLES.ravel(), np.full(4, PLANTED_SPREAD), np.ones((len(points), 1))
-    say = np.ones(heights.shape)
+    say, lying = np.ones(heights.shape), np.zeros((len(points), 1))
     if rests and rests.off_feet.any():
         # How a kneeling foot points is hardly seen, and must not lift the knee.
         say = np.hstack([np.repeat(1 - rests.down[:, -2:], 2, 1), np.ones(rests.down.shape)])
         heights, planted = np.hstack([heights, rest_heights(points, scene)]), np.hstack([planted, rests.down])
         which, spread = np.append(which, RESTING), np.append(spread, np.full(len(RESTING), RESTING_SPREAD))
-        grounded = 1 - rests.holds.max(1, keepdims=True)
+        heights = heights - resting_level(points, rests, scene, seen.step)[:, None]
+        grounded, lying = 1 - rests.holds.max(1, keepdims=True), rests.down[:, _TRUNK].max(1, keepdims=True)
     counted = heights + (1 - say) * OTHER_LEVEL[0]
     lowest = (counted == counted.min(1, keepdims=True)) * grounded
     outlier = OUTLIER_SPREADS * leniency
     weight = planted * robust((heights / spread) ** 2, outlier) / spread**2
-    weight += say * (heights < 0) * robust((heights / SUNK_SPREAD) ** 2, outlier) / SUNK_SPREAD**2
+    # A foot far below the floor may be on a lower step, but not while the trunk lies on that floor.
+    weight += say * (heights < 0) * robust((heights / SUNK_SPREAD) ** 2, outlier) ** (1 - lying) / SUNK_SPREAD**2
     weight += lowest * robust((heights / LOWEST_SPREAD) ** 2, 0.5 * leniency) / LOWEST_SPREAD**2
     from_anchor = points[:, which] - scene.anchor
     by_shared = {index: from_anchor @ change for index, change in scene.up_derivatives().items()}
     return Rows(
         heights,
-        weight * (seen.legs_seen * on_this_level(heights.min(1)))[:, None],
+        weight * seen.legs_seen[:, None] * np.maximum(on_this_level(heights.min(1, keepdims=True)), lying),
         np.eye(POINTS)[which],
         np.broadcast_to(scene.up, from_anchor.shape),
         by_shared | {FLOOR: np.ones_like(heights)},

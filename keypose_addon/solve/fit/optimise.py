@@ -17,6 +17,7 @@ from .model import ROOT, Pose, Posed, angles_of
 from .rests import find_rests, hold_still
 from .scene import FLOOR, SHAPE, Scene
 from .sightings import Sightings
+from .touches import touches
 
 START_BLUR_S = 0.05  # keeps one bad frame from starting on the wrong side of a joint
 SEEN_BLUR_S = 0.3  # a point that is lost for less than this starts where it was last seen
@@ -84,8 +85,8 @@ def improved(
     guidance: Guidance = UNGUIDED,
 ) -> Fit:
     points, scene, contacts = posed.points, fit.scene, fit.contacts
-    if seen.views:
-        rows = evidence.footage(points, seen, scene, step.leniency)
+    if seen.estimate:
+        rows = [*evidence.footage(points, seen, scene, step.leniency), touches(points, seen, seen.estimate)]
     else:
         rows = [evidence.positions(points, seen, step.leniency), gravity.upright(points, seen, scene, fit.rests)]
     rows.append(gravity.balance(points, contacts, seen, scene, fit.rests))

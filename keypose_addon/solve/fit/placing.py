@@ -1,6 +1,7 @@
 """From a fit in the camera's space to a Motion that stands on the floor."""
 
 import numpy as np
+from scipy import ndimage
 
 from ...arrays import Array
 from ...capture import landmarks as lm
@@ -14,7 +15,7 @@ from ..lifting import CAMERA_TO_WORLD
 from ..motion import Camera, Motion
 from ..series import blur
 from ..smoothing import ramp
-from .gravity import OTHER_LEVEL
+from .gravity import OTHER_LEVEL, resting_level
 from .model import Posed, offsets_for
 from .optimise import Fit
 from .scene import SHAPE
@@ -24,6 +25,7 @@ _HEAD_BLUR_S = 0.04  # hides the jitter of ears and nose, and keeps a nod
 _SOLE_BLUR_S = 0.04  # a sole takes about a tenth of a second to roll flat
 _FREE_TWIST = np.radians(45)  # the chest may turn this far before legs that are out of view follow it
 _STANCE_BLUR_S = 0.3  # about the time a body takes to shift its stance
+_LONGEST_JUMP_S = 0.9  # in the air, for a metre's height
 _LOWEST_PERCENT = 5  # of the frames: a level that is stood on for less may be an error
 _PERCHED_ANKLE = (0.26, 0.2)  # metres above the floor: higher than on tiptoe
 _ANKLES = [skeleton.INDEX[f"foot.{side}"] for side in skeleton.SIDES]
@@ -55,6 +57,13 @@ def _still_legs(rotations: Array, hidden: Array, step: float) -> Array:
     return rotations
 
 
+def _landed(clearance: Array, seen: Sightings) -> Array:
+    """Feet that nobody sees stand on nothing but the floor, and leave it for no longer than a jump."""
+    reach = min(round(_LONGEST_JUMP_S / 2 / seen.step), (len(clearance) - 1) // 2)
+    lasting = blur(ndimage.grey_opening(clearance, 2 * reach + 1), _STANCE_BLUR_S, seen.step)
+    return clearance - lasting * seen.legs_guessed
+
+
 def _head(seen: Sightings, found: Consensus | None, to_world: Array, chest: Array, settings: Settings) -> Array:
     spread_s = _HEAD_BLUR_S * settings.smoothing
     if found:
@@ -80,8 +89,8 @@ def place(fit: Fit, seen: Sightings, settings: Settings) -> tuple[Motion, list[C
     scene, views = fit.scene, fit.scene.placed(seen.views)
     to_world = align(scene.up, Y, Z, Y)
     offsets = offsets_for(scene.numbers[SHAPE])
-    fitted = Posed(fit.pose, scene.numbers[SHAPE]).rotations
-    turns = {skeleton.JOINTS[joint]: to_world @ rotation for joint, rotation in fitted.items()}
+    posed = Posed(fit.pose, scene.numbers[SHAPE])
+    turns = {skeleton.JOINTS[joint]: to_world @ rotation for joint, rotation in posed.rotations.items()}
     turns["head"] = _head(
         seen, consensus(views) if len(views) > 1 else seen.estimate, to_world, turns["chest"], settings
     )
@@ -101,7 +110,8 @@ def place(fit: Fit, seen: Sightings, settings: Settings) -> tuple[Motion, list[C
     if settings.supports:
         standing = np.maximum(standing, (_FLESH - heights[:, _RESTING]).max(1))
     standing = blur(standing, _SOLE_BLUR_S, seen.step)
-    clearance = (scene.height(fit.pose.root) - standing) * travels
+    level = resting_level(posed.points, fit.rests, scene, seen.step) if fit.rests else 0
+    clearance = _landed((scene.height(fit.pose.root) - level - standing) * travels, seen)
     # Of several levels that the performer stands on, the lowest is the floor.
     lowest = np.percentile(clearance, _LOWEST_PERCENT)
     root[:, 2] = standing + clearance - (lowest * travels if lowest < -min(OTHER_LEVEL) else 0)

@@ -5,7 +5,7 @@ from scipy import ndimage
 
 from ...arrays import Array
 from ...capture import landmarks as lm
-from ...geometry import length
+from ...geometry import angle_between, dot, length, unit
 from ..aiming import relaxed_rotations
 from ..series import blur, robust
 from ..smoothing import ramp
@@ -25,19 +25,25 @@ SLIP_SPREADS = 5.0  # a planted point that the picture pulls faster than this is
 HASTY_SPEED = 2.0  # m/s about the hips, at which a point may accelerate twice as hard
 HASTE_BLUR_S = 0.02  # hides jitter, and keeps the speed of a punch
 HASTE_REACH_S = 0.1  # from a swing's fastest moment to its turning point
-HASTE_DOUBT_M = (0.16, 0.07)  # the model's doubt, from a jump that is the tracker's to one that is the performer's
-TRAVEL_SPREAD = 1.5  # of the model's doubt of the hips' velocity, whose errors last for many frames
+TRAVEL_SPREAD = 2.5  # of the model's doubt of the hips' velocity, whose errors last for many frames
 SEATED_SPEED = 0.05  # m/s of the hips, where the legs are out of view
 ANGLE_ACCELERATION = 60.0  # rad/s²: steadies the twists that no point shows
 ANGLE_SPEED = 6.0  # rad/s: carries a joint across a gap by the short way
 UNUSUAL_SPREADS = 1.5  # beyond this an angle is simply unusual, and hardly pulled back
 LIMIT_SPREAD = np.radians(3)  # how far a joint gives at its limit
 RELAXED_SPREAD = np.radians(8)  # of a limb that is out of view
+# Somebody who stands still locks their knees or clearly bends them. From the front the model reads the mean of both.
+LOCKED_KNEE, LOCKED_SPREAD, SEEMS_STRAIGHT = np.radians(5), np.radians(5), np.radians((36, 26))
+STANDING, STANDING_SPEED = (0.5, 0.8), (0.3, 0.15)  # the model's chance of a flat sole; m/s of the hips
+FROM_THE_SIDE = (0.75, 0.5)  # cosine between a knee's bend and the line of sight, until the picture shows the bend
+SETTLING_S = 0.12  # into a stance
 STEP_SPREAD = (0.5, 0.5, 0.35)  # metres, radians of the hips, radians of a joint: damps each step
 
 LOW, HIGH, USUAL, _SPREAD = np.radians([freedom[2:] for freedom in FREEDOMS]).T
 _ENDS = {"upper_arm": lm.WRIST, "forearm": lm.WRIST, "thigh": lm.ANKLE, "shin": lm.ANKLE}
 _LIMB_ENDS = [POINT[_ENDS.get(each.joints[0][:-2], lm.HIP)[each.joints[0].endswith(".R")]] for each in FREEDOMS]
+_KNEES = [number for number, each in enumerate(FREEDOMS) if each.joints[0].startswith("shin")]
+_HIPS = [POINT[hip] for hip in lm.HIP]
 _RELAXED = angles_of(relaxed_rotations()[None])[0]
 
 
@@ -53,8 +59,6 @@ def _haste(seen: Sightings) -> Array:
         return np.ones(points.shape[:2])
     speed = length(np.gradient(blur(points, HASTE_BLUR_S, seen.step), seen.step, axis=0))
     speed = ndimage.maximum_filter1d(speed, 2 * round(HASTE_REACH_S / seen.step) + 1, 0)
-    if seen.estimate:
-        speed = speed * ramp(seen.estimate.shift_doubt, *HASTE_DOUBT_M)
     return 1 + (speed * seen.in_view[:, LANDMARKS] / HASTY_SPEED) ** 2
 
 
@@ -70,15 +74,14 @@ def point_ties(points: Array, contacts: Array, seen: Sightings, smoothing: Array
     stillness = np.zeros_like(speed)
     slip = robust((speed[:, SOLES] / PLANTED_SPEED) ** 2, SLIP_SPREADS * leniency)
     stillness[:, SOLES] = np.minimum(contacts[1:], contacts[:-1]) * slip / PLANTED_SPEED**2
-    hips = [POINT[hip] for hip in lm.HIP]
-    shift = robust((speed[:, hips] / SEATED_SPEED) ** 2, 1.0)
-    stillness[:, hips] = (1 - seen.legs_seen[1:, None]) * shift / SEATED_SPEED**2
+    shift = robust((speed[:, _HIPS] / SEATED_SPEED) ** 2, 1.0)
+    stillness[:, _HIPS] = (1 - seen.legs_seen[1:, None]) * shift / SEATED_SPEED**2
     ties.calm(1, np.repeat(stillness / seen.step**2, 3, 1))
     if found := seen.estimate:
         steps = (found.velocity[1:] + found.velocity[:-1])[:, None] / 2 * seen.step
         doubt, weight = TRAVEL_SPREAD * found.velocity_doubt[1:, None] * seen.step, np.zeros_like(speed)
-        off = length(np.diff(points[:, hips], 1, 0) - steps) / doubt
-        weight[:, hips] = seen.anchored * seen.legs_seen[1:, None] * robust(off**2, SLIP_SPREADS * leniency) / doubt**2
+        off = length(np.diff(points[:, _HIPS], 1, 0) - steps) / doubt
+        weight[:, _HIPS] = seen.anchored * seen.legs_seen[1:, None] * robust(off**2, SLIP_SPREADS * leniency) / doubt**2
         ties.calm(1, np.repeat(weight, 3, 1), np.tile(steps[:, 0], POINTS))
     return ties
 
@@ -92,6 +95,20 @@ def _out_of_view(seen: Sightings) -> Array:
     return 1 - np.stack([in_view.get(freedom.joints[0], seen.legs_seen) for freedom in FREEDOMS], 1)
 
 
+def _locked(seen: Sightings) -> Array:
+    """T x 2: how far each knee is one that stands at rest, and is read as no more bent than a straight one may seem."""
+    if not (found := seen.estimate) or len(seen.times) < 2:
+        return np.zeros((len(seen.times), 2))
+    hips, knees, ankles = (seen.points[:, pair] for pair in (lm.HIP, lm.KNEE, lm.ANKLE))
+    bend = blur(angle_between(knees - hips, ankles - knees), SETTLING_S, seen.step)
+    stands = ramp(found.contacts.min(2), *STANDING) * ramp(found.speed[:, _HIPS].mean(1), *STANDING_SPEED)[:, None]
+    forward = unit(unit(knees - hips) - unit(ankles - knees))
+    for view in seen.views:
+        ahead = np.abs(dot(forward, unit(view.hips - view.place)[:, None]))
+        stands = stands * (1 - ramp(ahead, *FROM_THE_SIDE) * view.presence[:, None])
+    return ramp(bend, *SEEMS_STRAIGHT) * blur(stands, SETTLING_S, seen.step) ** 2 * (1 - seen.legs_guessed[:, None])
+
+
 def angle_ties(pose: Pose, seen: Sightings, damping: Array | float = 0.0) -> Ties:
     def padded(angles: Array) -> Array:
         return np.concatenate([np.zeros((*angles.shape[:-1], ROOT)), angles], -1)
@@ -100,6 +117,9 @@ def angle_ties(pose: Pose, seen: Sightings, damping: Array | float = 0.0) -> Tie
     ties, is_angle = Ties(values), padded(np.ones(len(FREEDOMS)))
     ties.pull(padded(USUAL), padded(robust(((pose.angles - USUAL) / _SPREAD) ** 2, UNUSUAL_SPREADS) / _SPREAD**2))
     ties.pull(padded(_RELAXED), padded(_out_of_view(seen) ** 2) / RELAXED_SPREAD**2)
+    locked = np.zeros_like(pose.angles)
+    locked[:, _KNEES] = _locked(seen)
+    ties.pull(padded(np.minimum(pose.angles, LOCKED_KNEE)), padded(locked**2) / LOCKED_SPREAD**2)
     allowed = np.clip(pose.angles, LOW, HIGH)
     ties.pull(padded(allowed), padded(1.0 * (allowed != pose.angles)) / LIMIT_SPREAD**2)
     haste = np.pad(_haste(seen)[:, _LIMB_ENDS], ((0, 0), (ROOT, 0)), constant_values=1)

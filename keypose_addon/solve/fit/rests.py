@@ -21,6 +21,7 @@ RESTING_SPEED = 0.04  # m/s that a resting joint creeps
 # Metres above the body's lowest part, from lifted to down. The seat's is loose, since a tilted floor lifts it most.
 _DOWN = np.repeat([(0.12, 0.05), (0.1, 0.04), (0.16, 0.08), (0.24, 0.14), (0.14, 0.07)], 2, 0).T
 _ABOVE_FLOOR = (0.3, 0.15)  # metres: the lowest part of a body that is higher up rests on nothing
+_LIKELY = (0.5, 0.8)  # the model's chance that a joint is on the floor
 _SHORTEST_S, _SHORTEST_HOLD_S, _SHORTEST_SEATED_S = 0.1, 0.25, 0.5
 _OFF_BALANCE = np.radians([14, 22])  # from over the feet to where no still body can stand
 _FALLEN = np.radians([40, 55])  # and no moving one
@@ -35,6 +36,13 @@ _WRISTS, _HIPS, _KNEES, _ARMS = (
 )
 _KNEE_POINTS, _ANKLE_POINTS = ([POINT[each] for each in pair] for pair in (lm.KNEE, lm.ANKLE))
 _MARKS = [*lm.SHOULDER, *lm.ELBOW, *lm.WRIST, *lm.HIP, *lm.KNEE]
+
+
+def _while_still(down: Array, still: Array, step: float) -> Array:
+    """What has lain on the floor for a while, and has not moved since or before, lies there still."""
+    down = lasting(down * still, _SHORTEST_SEATED_S, step)
+    stays, count = ndimage.label(still > 0.5, [[0, 1, 0]] * 3)
+    return np.r_[0, ndimage.maximum(down, stays, np.arange(count) + 1) if count else []][stays]
 
 
 def find_rests(points: Array, contacts: Array, seen: Sightings, scene: Scene, floor_known: bool) -> tuple[Array, Rests]:
@@ -56,6 +64,8 @@ def find_rests(points: Array, contacts: Array, seen: Sightings, scene: Scene, fl
     seated = ramp(lean, *_OFF_BALANCE) * crouched * ramp(speed[:, _HIPS].mean(1), *_SEATED_SPEED) * seen.legs_seen
     seated = lasting(seated, _SHORTEST_SEATED_S, step)
     low[:, _HIPS] *= np.maximum(seated, ramp(lean, *_FALLEN))[:, None]  # or it is a deep squat
+    if seen.estimate:
+        low = np.maximum(low, _while_still(ramp(seen.estimate.supports, *_LIKELY), still, step))
     down = lasting(low * still, _SHORTEST_S, step)
 
     # The model knows feet that stand. Those of a push-up are on their toes, and those of crossed legs on their edges.

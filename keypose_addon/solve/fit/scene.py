@@ -20,9 +20,9 @@ _PER_VIEW = 7
 
 # Spreads of the priors, against one second of frames at FPS. The tracker's errors last for seconds, so a longer
 # shot is only a little more evidence, and the priors grow with it.
-PROPORTION_SPREAD = 0.018  # share of a bone's length
+PROPORTION_SPREAD = 0.035  # share of a bone's length
 ROLL_SPREAD, PITCH_SPREAD = 0.05, 0.1  # slopes, for true 3D points
-UP_SPREAD = 0.3  # of the model's doubt in one frame, which a second of them narrows
+UP_SPREAD = 0.17  # of the model's doubt in one frame, which a second of them narrows
 _STEEPEST = 0.3  # the least that up may point up the picture, which keeps the slopes finite
 PRIOR_GROWTH = 0.7  # the power of the shot's length
 MOUNT_SPREAD = (0.1, 0.5)  # radians and metres from where a further camera was first placed

@@ -16,6 +16,7 @@ from ..visibility import limbs_in_view
 
 SPEED_BLUR_S = 0.05  # hides jitter, and is short beside a footfall
 _PINNED_M = 0.03  # hips that never move further than this were centred by whatever wrote the file
+_WRISTS = [MARKS.index(wrist) for wrist in lm.WRIST]
 _LEAST_SAY = 1e-4  # of a camera that has lost the body, for where all have
 
 
@@ -27,6 +28,8 @@ class Consensus:
     up: Array
     head: Array
     contacts: Array
+    supports: Array
+    touches: Array
     velocity: Array
     shift_doubt: Array
     up_doubt: Array
@@ -52,6 +55,13 @@ class Sightings:
     @property
     def legs_seen(self) -> Array:
         return self.in_view[:, lm.KNEE[0]]
+
+    @property
+    def legs_guessed(self) -> Array:
+        """T: how far they are followed although no camera shows them."""
+        if not self.views:
+            return np.zeros(len(self.times))
+        return self.legs_seen - (says(self.views) * [view.in_view[:, lm.KNEE[0]] for view in self.views]).max(0)
 
 
 def _speed(view: Viewpoint) -> Array:
@@ -89,6 +99,8 @@ def consensus(views: Sequence[Viewpoint]) -> Consensus:
         up=unit(_mean([each.up for each in found], up)),
         head=nearest_rotation(_mean([each.head for each in found], head)),
         contacts=_mean([each.contacts for each in found], legs),
+        supports=_mean([each.supports for each in found], legs),
+        touches=_mean([each.touches for each in found], marks[..., _WRISTS].min(-1)),
         velocity=_mean([each.velocity for each in found], velocity),
         shift_doubt=marks.sum(0) ** -0.5,
         up_doubt=up.sum(0) ** -0.5,
@@ -105,7 +117,7 @@ def sight_views(views: Sequence[Viewpoint]) -> Sightings:
     points[:, MARKS] = found.points
     say = says(views)
     path = _mean([view.hips for view in views], say * [[_LEAST_SAY if view.floats else 1] for view in views])
-    in_view = (np.array([view.in_view for view in views]) * say[..., None]).max(0)
+    in_view = (np.array([view.followed for view in views]) * say[..., None]).max(0)
     trust, anchored = np.max([view.trust for view in views], 0), not all(view.floats for view in views)
     return Sightings(first.times, first.step, points, path, trust, in_view, anchored, found, views)
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from scipy import ndimage
+from scipy.special import expit
 
 from ...arrays import Array
 from ...capture import landmarks as lm
@@ -21,10 +22,11 @@ _OTHER_MARK = [MARKS.index(lm.OTHER_SIDE[mark]) for mark in MARKS]
 _OTHER_BONE = [[set(bone) for bone in BONES].index({lm.OTHER_SIDE[end] for end in bone}) for bone in BONES]
 _MOST_LOG_DOUBT = (-6.0, 1.0)  # 2 mm to 3 m: keeps the weights that are made of them finite
 # A shift this small mostly moves a landmark to where the avatars have their joints, and one this large mends a blunder.
-_MENDED_M = (0.06, 0.2)
-# The model takes the tip of a swing for a blunder too, so a brief shift must be larger.
-_BRIEF_FRAMES, _BRIEFLY_MENDED_M = 3, (0.2, 0.35)
+_MENDED_M = (0.12, 0.35)
 _MOST_HEAD_TURN, _FALSE_FACE_S = np.radians(115), 0.2
+_SURE_TOUCH, _LIKELY_TOUCH = 0.62, 0.25  # the model's chances
+_SHORTEST_TOUCH_S = 0.35  # a hand that passes by is near for less
+_TOUCH_LULL_S = 0.7  # nobody lets go and takes hold again sooner, but a swing blurs the hands for as long
 _LOST_SHARE = 1e-3  # of the say of a look that holds the body
 
 
@@ -37,6 +39,8 @@ class Estimate:
     up: Array  # T x 3
     head: Array  # T x 3 x 3
     contacts: Array  # T x 2 x 2 in 0..1: left and right, heel and toe
+    supports: Array  # T x 10 in 0..1: whether each of the MARKS above the ankles lies on the floor
+    touches: Array  # T x 3 in 0..1: whether the left hand is at the head, the right is, and the two are together
     velocity: Array  # T x 3, of the hips in metres a second
     bone_doubt: Array  # T x BONES x 2 metres: across the line of sight, and along it
     shift_doubt: Array  # T x 16 metres, of the rays
@@ -52,19 +56,13 @@ def _unmirrored(found: dict[str, Array]) -> dict[str, Array]:
         "up": found["up"] * _FLIP,
         "head": found["head"] * np.outer(_FLIP, _FLIP),
         "contacts": found["contacts"][..., ::-1, :],
+        "supports": found["supports"][..., _OTHER_MARK[: found["supports"].shape[-1]]],
+        "touches": found["touches"][..., [1, 0, 2]],
         "velocity": found["velocity"] * _FLIP,
         "bone_doubt": found["bone_doubt"][..., _OTHER_BONE, :],
         "shift_doubt": found["shift_doubt"][..., _OTHER_MARK],
     }
     return found | changed
-
-
-def _mendings(shifts: Array) -> Array:
-    """The shifts that are worth making."""
-    sizes = length(shifts)
-    lasting = ndimage.minimum_filter1d(sizes, _BRIEF_FRAMES, 0)
-    lasting = ndimage.maximum_filter1d(lasting, _BRIEF_FRAMES, 0)
-    return shifts * np.maximum(ramp(lasting, *_MENDED_M), ramp(sizes, *_BRIEFLY_MENDED_M))[..., None]
 
 
 def _read(seen: Landmarks, camera_still: bool) -> dict[str, Array]:
@@ -73,10 +71,12 @@ def _read(seen: Landmarks, camera_still: bool) -> dict[str, Array]:
     doubts = {name: np.exp(np.clip(values, *_MOST_LOG_DOUBT)) for name, values in found.items() if "doubt" in name}
     return doubts | {
         "points": (inputs.points + found["points"]) @ inverse(turn),
-        "rays": inputs.aim.rays(inputs.places + _mendings(found["shifts"])),
+        "rays": inputs.aim.rays(inputs.places + found["shifts"] * ramp(length(found["shifts"]), *_MENDED_M)[..., None]),
         "up": rotate(turn, unit(found["up"] - Y)),
         "head": turn @ (inputs.head + found["head"]),
-        "contacts": 0.5 + 0.5 * np.tanh(found["contacts"] / 2),
+        "contacts": expit(found["contacts"]),
+        "supports": expit(found["supports"]),
+        "touches": expit(found["touches"]),
         "velocity": rotate(turn, found["velocity"]),
     }
 
@@ -85,6 +85,16 @@ def _spread_out(values: Array, every: int) -> Array:
     result = np.full(((len(values) - 1) * every + 1, *values.shape[1:]), np.nan)
     result[::every] = values
     return result
+
+
+def _held(chances: Array, step: float) -> Array:
+    """A touch that has been sure for a while holds, before and after, for as long as it is at all likely."""
+    brief, lull = ((2 * round(span / 2 / step) + 1, 1) for span in (_SHORTEST_TOUCH_S, _TOUCH_LULL_S))
+    sure, likely = (
+        ndimage.grey_opening(chances, brief) > _SURE_TOUCH,
+        ndimage.grey_closing(chances, lull) > _LIKELY_TOUCH,
+    )
+    return 1.0 * ndimage.binary_propagation(sure, np.ones((3, 1)), likely)
 
 
 def _mean_reading(looks: Sequence[Landmarks], step: float, camera_still: bool, mirrors: bool) -> Estimate:
@@ -104,6 +114,7 @@ def _mean_reading(looks: Sequence[Landmarks], step: float, camera_still: bool, m
         name: np.einsum("vt,vt...->t...", shares, np.array([reading[name] for reading in readings]))
         for name in readings[0]
     }
+    mean["touches"] = _held(mean["touches"], step)
     mean["velocity"] *= every / (step * FPS)
     return Estimate(**mean | {"up": unit(mean["up"]), "head": nearest_rotation(mean["head"])})
 

@@ -15,6 +15,7 @@ FPS = 30.0  # about the rate that the model expects
 HEAD = [lm.NOSE, *lm.EYE, *lm.EAR, *lm.MOUTH]
 MARKS = [*lm.SHOULDER, *lm.ELBOW, *lm.WRIST, *lm.HIP, *lm.KNEE, *lm.ANKLE, *lm.HEEL, *lm.TOE]
 _USED = [*MARKS, *HEAD, *lm.PINKY, *lm.INDEX]
+_SWINGING = [*lm.WRIST, *lm.KNEE, *lm.ANKLE, *lm.TOE]
 _LENGTHS_M = {
     (lm.SHOULDER, lm.ELBOW): 0.28, (lm.ELBOW, lm.WRIST): 0.25, (lm.HIP, lm.KNEE): 0.42, (lm.KNEE, lm.ANKLE): 0.41,
     (lm.HIP, lm.SHOULDER): 0.5, (lm.HEEL, lm.TOE): 0.18,
@@ -88,7 +89,12 @@ def body_inputs(seen: Landmarks, camera_still: Array | bool) -> BodyInputs:
     neck = middle(points, lm.EAR) - middle(points, lm.SHOULDER)
     still = np.asarray(camera_still, np.float32)[..., None] + np.zeros_like(centre[..., :1])
     speeds = np.arcsinh(2 * _change(rays[..., MARKS, :]) / aim.size) * still[..., None]
+    # A camera that follows hides the body's travel, so the model must not learn to look for it in these.
+    framing = np.concatenate([2 * centre, np.log(aim.size[..., 0]) + 1.3], -1)
+    framing = framing * still + framing.mean(0) * (1 - still)
     rival = np.clip(heat[..., 1:3] / aim.size, -1, 1) * heat[..., 3:]
+    rough = np.concatenate([places, (points[..., 2:3] + 0.8 * points[..., 5:]) / 2], -1)
+    rough = (rough - middle(rough, lm.HIP)[..., None, :]) * present
     parts = [
         2 * points[..., _USED, :],
         1.5 * bones / _LENGTHS[:, None],
@@ -103,15 +109,14 @@ def body_inputs(seen: Landmarks, camera_still: Array | bool) -> BodyInputs:
         2 * head,
         head_known,
         np.nan_to_num(seen.face_read),
-        2 * centre,
+        framing[..., :2],
         _change(centre) / aim.size[..., 0] * still,
-        4 * _change(np.log(aim.size)),
-        np.log(aim.size) + 1.3,
+        4 * _change(np.log(aim.size[..., 0])) * still,
+        framing[..., 2:],
         still,
         *(flags[..., MARKS[:2], :].any(-2) for flags in (has_depth, has_world, has_heat)),
+        0.7 * np.arcsinh(_change(rough[..., _SWINGING, :])),  # tells a stride where the camera goes along
     ]
     values = np.concatenate([part.reshape(*still.shape[:-1], -1) for part in parts], -1, dtype=np.float32)
     np.clip(values, -_MOST_INPUT, _MOST_INPUT, out=values)
-    rough = np.concatenate([places, (points[..., 2:3] + 0.8 * points[..., 5:]) / 2], -1)
-    rough = (rough - middle(rough, lm.HIP)[..., None, :]) * present
     return BodyInputs(values, aim, places[..., MARKS, :], rough[..., MARKS, :], head * head_known[..., None])

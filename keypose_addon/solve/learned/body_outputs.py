@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+from ..skeleton import FLESH
 from .body_inputs import BONES, MARKS
 
 # Each output's shape, and what a raw 1 stands for. All are in the aim's axes, for a performer of the skeleton's size.
@@ -19,6 +20,8 @@ _OUTPUTS: dict[str, tuple[tuple[int, ...], float]] = {
     "up_doubt": ((), 1.0),
     "head_doubt": ((), 1.0),
     "velocity_doubt": ((), 1.0),
+    "supports": ((len(FLESH) * 2,), 2.0),  # log odds that each of the MARKS above the ankles lies on the floor
+    "touches": ((3,), 2.0),  # log odds that the left hand is at the head, that the right is, and that both are together
 }
 COUNT = sum(math.prod(shape) for shape, _ in _OUTPUTS.values())
 USUAL_LOG_DOUBT = -3.0  # what a raw 0 stands for

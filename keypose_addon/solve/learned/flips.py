@@ -20,7 +20,7 @@ _JUDGED = [*_TRUNK, *lm.ELBOW, *lm.KNEE]
 _OTHER_SIDE = list(lm.OTHER_SIDE)
 _TRUNK_M = 0.5
 DOUBT_M_PER_S = 0.25  # the price of overruling the tracker: it is right most of the time
-SWITCH_M = 0.03  # the price of changing reading, so that a body that merely turns is left alone
+SWITCH_M = 0.08  # the price of changing reading: with less, rounding decides whether a body that turns is flipped
 DEPTH_SHARE = 0.12  # the picture points' depth is far too deep, and less telling
 _BLIND_S = 0.2  # frames further apart say less and less about each other
 

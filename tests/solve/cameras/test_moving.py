@@ -69,6 +69,14 @@ def test_a_fixed_camera_is_fixed_whatever_passes_behind():
     assert not Background.of(replace(capture, corners=corners), capture.times, 1000).moves
 
 
+def test_a_walker_who_is_followed_over_a_blank_floor_goes_as_far_as_the_strides_say():
+    capture = carried(TRUTH, MOVES["behind"], TRUTH.root)
+    capture.corners[capture.corners[..., 1] > 0.45] = np.nan
+    motion = solved(capture)
+    gone = (motion.root[-1] - motion.root[0]) @ -motion.rotations[:, 0, :, 1].mean(0)
+    assert gone == pytest.approx(length(TRUTH.root[-1] - TRUTH.root[0]), rel=0.2)
+
+
 def test_a_capture_that_knows_only_the_drift_gets_travel_too():
     truth = walking(facing=1.4)
     capture = filmed(truth)

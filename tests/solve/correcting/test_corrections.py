@@ -157,14 +157,15 @@ def test_a_foot_is_planted_and_freed():
 
 @pytest.mark.parametrize(("joints", "limbs"), [(("elbow.R", "wrist.R"), RIGHT_ARM), (("knee.L", "ankle.L"), [4, 6])])
 def test_a_limb_that_was_left_to_rest_follows_its_points(joints, limbs):
-    leg = about(Y, -0.7 * np.sin(np.pi * TIMES / 5) ** 2)
+    leg = about(Y, -0.95 * np.sin(np.pi * TIMES / 5) ** 2)
     truth = reaching() if limbs == RIGHT_ARM else posed(TIMES, thigh_L=leg, shin_L=leg, foot_L=leg)
     capture = lose(filmed(truth), slice(45, 105), ARM_MARKS if limbs == RIGHT_ARM else slice(25, 33))
     take = take_of(capture)
     mended = corrected(take, *true_points(truth, range(45, 106, 10), joints))
     before, after = (limb_errors(each.motion, truth)[55:95, limbs].mean() for each in (take, mended))
     assert after < 15 < 30 < before
-    assert any(each.reason.endswith("out of sight") for each in doubtful_stretches(take))
+    row = "Right arm out of sight" if limbs == RIGHT_ARM else "Legs guessed, not seen"
+    assert row in [each.reason for each in doubtful_stretches(take)]
 
 
 def test_one_photo_is_corrected():

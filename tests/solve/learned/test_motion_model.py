@@ -56,7 +56,7 @@ def test_the_hips_velocity_is_read(fps):
     truth = 0.6 * np.array([np.sin(1.3), 0, -np.cos(1.3)])
     fixed, moving = (estimate([landmarks], 1 / fps, still).velocity.mean(0) for still in (True, False))
     assert length(fixed - truth) < 0.25
-    # From the steps alone the way is right, but only about half the speed is read.
+    # From the steps alone the way is right, but the speed is read low.
     assert np.degrees(angle_between(moving, truth)) < 10
     assert 0.4 < length(moving) / 0.6 < 1.2
 
