@@ -17,7 +17,7 @@ def _is_plain(action: bpy.types.Action) -> bool:
 
 
 def take_place_of(new: bpy.types.Action, old: bpy.types.Action) -> bool:
-    """Give `old`, which nothing uses, the keys and the users of `new`, and delete that. False if they differ in kind."""
+    """If they are alike, give `old`, which nothing uses, the keys and the users of `new`, and delete that."""
     if not (_is_plain(new) and _is_plain(old)):
         return False
     if HAS_SLOTS and (new.slots[0].handle, new.slots[0].identifier) != (old.slots[0].handle, old.slots[0].identifier):
