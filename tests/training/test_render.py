@@ -27,7 +27,8 @@ def test_a_clip_shows_its_truth_and_a_second_run_only_adds_to_the_first(shared, 
     for number in (1, 2):  # in the first, a second person misleads the tracker
         clip = as_clip(read_pair(pair_file(tmp_path, number)))
         points = clip.truth.points[:, 11:17]
-        assert np.nanmedian(length(clip.seen.rays[:, 11:17] - points[..., :2] / points[..., 2:]) * points[..., 2]) < 0.1
+        off = length(clip.seen.rays[:, 11:17] - points[..., :2] / points[..., 2:]) * points[..., 2]
+        assert np.nanmedian(off[clip.truth.inside[:, 11:17] > 0]) < 0.1
     assert "clips 1" in run("evaluate", "--work", tmp_path).stdout
 
 
