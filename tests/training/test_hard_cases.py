@@ -13,12 +13,10 @@ from keypose_addon.settings import Settings
 from keypose_addon.solve.skeleton import INDEX, SIDES
 from training import split
 from training.evaluate import figures
-from training.filming.film import staged
 from training.motions import arms
 from training.motions.exercises import exercise
 from training.motions.performance import FRAMES
 from training.pairs import Pair
-from training.render import track
 
 CLIPS = 5
 ARMS_SEEN = 0.5  # the tracker's mean heat at elbows and wrists, under which it has little idea of them
@@ -27,6 +25,10 @@ ARMS_SEEN = 0.5  # the tracker's mean heat at elbows and wrists, under which it 
 @pytest.fixture
 def solved(shared):
     """Pairs of one routine, with what a bake makes of each."""
+    pytest.importorskip("moderngl", reason="needs the render extra")
+    from training.filming.film import staged
+    from training.render import track
+
     avatars = split.avatars(shared / "training" / "avatars", "test")
 
     def solve(kind, routine, with_arms=None):
