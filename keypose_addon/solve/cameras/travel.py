@@ -20,10 +20,7 @@ ACCELERATION = 3.0  # m/s² of a camera that is held by hand
 RESTING_SPEED = 0.3  # m/s: slower than this, a camera is more likely to stand than to travel
 STEP_SPEED = (0.12, 0.5)  # m/s that a planted sole seems to move, across the line of sight and along it
 SLIP_SPREADS = 2.0  # beyond this a sole is not planted after all
-VELOCITY_SPREAD = (
-    15.0,
-    4.0,
-)  # of the model's doubt of the hips' velocity, for a camera that stands and one that follows
+VELOCITY_SPREAD = (15.0, 4.0)  # of the model's doubt of the hips' velocity, for a standing and a following camera
 HEIGHT_SPREAD = 0.15  # metres between a planted sole and the floor
 UP_SPREAD = 8.0  # of the model's doubt
 TURN_SPEED = 0.3  # rad/s from the rough turns, which hold where no corner is seen

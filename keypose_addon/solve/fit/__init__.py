@@ -139,6 +139,7 @@ def solve_fit(
     solved, shots, spans = [], [], _shots(capture, present)
     if footages and not (shared.stop and all(shared.start <= span.start < shared.stop for span in spans)):
         warnings.append(_PARTLY_JOINED if shared.stop else _NOT_JOINED)
+    longest = max((span.stop - span.start for span in spans), default=0)
     for frames in spans:
 
         def report(stage: str, share: float, frames: slice = frames) -> None:
@@ -155,9 +156,7 @@ def solve_fit(
             solved.append(_placed(shots[-1], others, settings))
         else:
             view = read_stretch(capture, body, frames, settings)
-            if frames.stop - frames.start < _MINOR_SHARE * max(span.stop - span.start for span in spans) and is_doubted(
-                view
-            ):
+            if frames.stop - frames.start < _MINOR_SHARE * longest and is_doubted(view):
                 continue
             if (kept := believed_frames(view, capture.times, frames)) != frames:
                 view = read_stretch(capture, body, kept, settings)
